@@ -1,0 +1,1 @@
+"""Sampled, exact and limit ratios, with their confidence bounds."""

@@ -1,0 +1,42 @@
+"""The result of an evaluation. This module imports no compiled code."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
+
+Method = Literal["exact", "sampled", "limit"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """An algorithm's ratio on an instance.
+
+    `optimum` is the size of a maximum matching, its weight if `weighted`, and its mean under stochastic
+    probing. `interval` is a 95% confidence interval, and `upper_bound` holds but with probability 1e-9;
+    both equal the ratio where it is exact. A limit has no upper bound: `stderr` is then an estimate of its
+    numerical error, and `finite` is the sampled result of the instance at its given size. `g` is set where
+    the user replaced the paper's function. `seconds` leaves out start-up, compiling and building.
+    """
+
+    algorithm: str
+    vertices: int
+    edges: int
+    bipartite: bool
+    optimum: int | float
+    ratio: float
+    stderr: float
+    method: Method
+    fraction: str | None
+    samples: int | None
+    seed: int | None
+    seconds: float
+    interval: tuple[float, float]
+    upper_bound: float | None
+    weighted: bool = False
+    g: tuple[tuple[float, float], ...] | None = None
+    finite: Result | None = None
+    notes: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)

@@ -1,0 +1,6 @@
+"""Instances: explicit preference lists, blueprints, their optimum, and the families that build them."""
+
+from hardsearch.instances.blueprint import Blueprint, Instance, Link, Turn, VertexType
+from hardsearch.instances.graph import Graph, Scenario
+
+__all__ = ["Blueprint", "Graph", "Instance", "Link", "Scenario", "Turn", "VertexType"]

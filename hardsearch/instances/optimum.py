@@ -1,0 +1,135 @@
+"""Maximum matchings: computed, or shown by a perfect matching or a vertex cover that is checked here."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+import rustworkx
+from numpy.typing import NDArray
+
+from hardsearch.errors import TooLargeError
+from hardsearch.instances.blueprint import Blueprint, Instance
+from hardsearch.instances.graph import Graph
+
+SMALL = 1_000  # rustworkx is cubic at worst, and the faster solvers take longer to import than this needs
+MAX_WEIGHTED_VERTICES = 50_000
+
+
+def decimal(value: float) -> Fraction:
+    """A weight or probability as the decimal that was written for it: 0.1 is 1/10."""
+    return Fraction(repr(float(value)))
+
+
+def optimum(instance: Instance, weighted: bool = False) -> Fraction:
+    """The size of a maximum matching or, if `weighted`, the weight of a maximum-weight matching.
+
+    Edge probabilities are ignored: this is the optimum with every edge present.
+    """
+    weighted = weighted and instance.weighted
+    if isinstance(instance, Blueprint) and (pairs := perfect_type_pairs(instance, weighted)) is not None:
+        return _pairs_value(instance, pairs, weighted)
+    try:
+        graph = instance.expand()
+    except TooLargeError as error:
+        raise TooLargeError(f"the types do not pair off into a maximum matching, and {error}") from error
+    mates = maximum_matching(graph, weighted)
+    if weighted and graph.weights is not None:
+        return sum(map(decimal, graph.weights[mates[graph.owners] == graph.neighbours]), Fraction()) / 2
+    return Fraction(int((mates >= 0).sum()), 2)
+
+
+def maximum_matching(graph: Graph, weighted: bool = False) -> NDArray[np.int32]:
+    """Each vertex's partner, or -1, in a matching of maximum size or, if `weighted`, weight."""
+    weights = graph.weights if weighted and graph.weighted else None
+    if weights is None and ((graph.owners ^ 1) == graph.neighbours).sum() == graph.vertices:
+        return np.arange(graph.vertices, dtype=np.int32) ^ 1  # planted as 0-1, 2-3, ...
+    if weights is None and graph.vertices > SMALL:
+        return _large_matching(graph)
+    if graph.vertices > MAX_WEIGHTED_VERTICES:
+        raise TooLargeError(f"a maximum-weight matching is limited to {MAX_WEIGHTED_VERTICES:,} vertices")
+    arcs = graph.edge_arcs()
+    values = [1] * len(arcs) if weights is None else _whole([decimal(w) for w in weights[arcs]])
+    edges = list(zip(graph.owners[arcs].tolist(), graph.neighbours[arcs].tolist(), values, strict=True))
+    mates = np.full(graph.vertices, -1, dtype=np.int32)
+    for v, u in _heaviest(graph.vertices, edges):
+        mates[v], mates[u] = u, v
+    return mates
+
+
+def perfect_type_pairs(blueprint: Blueprint, weighted: bool = False) -> list[tuple[int, int]] | None:
+    """Pairs of types whose i-to-i edges are a perfect matching (of maximum weight), or None if none is found.
+
+    Every kind of link between two types of one count holds those edges. A clique of even count that
+    is left over is paired with itself.
+    """
+    types = blueprint.types
+    # Pair links win ties, because they are what a reader takes for the perfect matching.
+    links = [(a, b, k) for a, b, k in blueprint.each_link() if a != b and types[a].count == types[b].count]
+    gains = _whole([decimal(k.weight if weighted else 1) * types[a].count for a, _, k in links])
+    edges = [(a, b, g * len(types) + (k.kind == "pair")) for (a, b, k), g in zip(links, gains, strict=True)]
+    pairs = sorted((min(pair), max(pair)) for pair in _heaviest(len(types), edges))
+    paired = {a for pair in pairs for a in pair}
+    pairs += [
+        (a, b) for a, b, _ in blueprint.each_link() if a == b and a not in paired and types[a].count % 2 == 0
+    ]
+    if len({a for pair in pairs for a in pair}) < len(types):
+        return None
+    if weighted and not _covered(blueprint, pairs):
+        return None
+    return pairs
+
+
+def _pairs_value(blueprint: Blueprint, pairs: list[tuple[int, int]], weighted: bool) -> Fraction:
+    weight = {(a, b): decimal(link.weight if weighted else 1) for a, b, link in blueprint.each_link()}
+    return sum((weight[a, b] * blueprint.types[a].count / (1 + (a == b)) for a, b in pairs), Fraction())
+
+
+def _covered(blueprint: Blueprint, pairs: list[tuple[int, int]]) -> bool:
+    """Whether prices on the types exist that cover every link and are tight on `pairs`.
+
+    By LP duality they prove the pairs' matching heaviest. Tightness makes each cover constraint,
+    p[a] + p[b] >= w, the difference p[mate of b] - p[a] <= w[b's pair] - w, so Bellman-Ford finds the
+    prices in exact arithmetic; averaging with the mirrored solution restores tightness.
+    """
+    weight = {(a, b): decimal(link.weight) for a, b, link in blueprint.each_link()}
+    weight |= {(b, a): w for (a, b), w in weight.items()}
+    mate = {a: b for pair in pairs for a, b in (pair, pair[::-1])}
+    ceiling = {a: weight[a, b] for a, b in mate.items()}
+    price = dict(ceiling)
+    for _ in mate:
+        for (a, b), w in weight.items():
+            price[mate[b]] = min(price[mate[b]], price[a] + ceiling[b] - w)
+    price = {a: (price[a] + ceiling[a] - price[b]) / 2 for a, b in mate.items()}
+    return min(price.values()) >= 0 and all(price[a] + price[b] >= w for (a, b), w in weight.items())
+
+
+def _whole(values: Sequence[Fraction]) -> list[int]:
+    """Whole numbers in the same proportions, rounded only where they would pass 100 bits."""
+    scale = Fraction(math.lcm(*(value.denominator for value in values)))
+    scale = min(scale, 2**100 / max(values, default=Fraction(1)))
+    return [round(value * scale) for value in values]
+
+
+def _heaviest(vertices: int, edges: list[tuple[int, int, int]]) -> set[tuple[int, int]]:
+    graph: rustworkx.PyGraph[int, int] = rustworkx.PyGraph()
+    graph.add_nodes_from(range(vertices))
+    graph.add_edges_from(edges)
+    return rustworkx.max_weight_matching(graph, weight_fn=int)
+
+
+def _large_matching(graph: Graph) -> NDArray[np.int32]:
+    if graph.sides is None:
+        from hardsearch.instances.blossom import blossom_matching
+
+        return blossom_matching(graph.starts, graph.neighbours)
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import maximum_bipartite_matching
+
+    left = graph.sides[graph.owners] == 0
+    ends = graph.owners[left], graph.neighbours[left]
+    matrix = csr_array((np.ones(graph.edges, np.int8), ends), shape=(graph.vertices, graph.vertices))
+    mates: NDArray[np.int32] = maximum_bipartite_matching(matrix, perm_type="column").astype(np.int32)
+    matched = np.flatnonzero(mates >= 0)
+    mates[mates[matched]] = matched
+    return mates

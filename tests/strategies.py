@@ -1,0 +1,42 @@
+"""Hypothesis strategies for small instances."""
+
+from itertools import combinations, combinations_with_replacement
+
+from hypothesis import strategies as st
+
+from hardsearch.instances import Blueprint, Graph, Link, Turn, VertexType
+from hardsearch.instances.blueprint import OPPOSITE
+
+WEIGHTS = st.sampled_from([0.1, 0.5, 1.0, 1.25, 2.0, 3.7])
+
+
+@st.composite
+def graphs(draw, max_vertices=8, bipartite=False, weighted=False):
+    """A graph with random preferences and a random decision order."""
+    n = draw(st.integers(2, max_vertices))
+    possible = [(v, u) for v, u in combinations(range(n), 2) if (v + u) % 2 or not bipartite]
+    edges = [edge for edge in possible if draw(st.booleans())] or possible[:1]
+    lists = {v: draw(st.permutations([a + b - v for a, b in edges if v in (a, b)])) for v in range(n)}
+    weights = {edge: draw(WEIGHTS) for edge in edges} if weighted else None
+    return Graph.from_preferences(lists, weights=weights, order=draw(st.permutations(range(n))))
+
+
+@st.composite
+def blueprints(
+    draw, max_types=5, counts=(1, 2, 3, 5), kinds=tuple(OPPOSITE), bipartite=False, weighted=False
+):
+    """A blueprint with every kind of link that its counts allow, and a random decision order."""
+    k = draw(st.integers(2, max_types))
+    two_counts = draw(st.tuples(st.sampled_from(counts), st.sampled_from(counts)))
+    sizes = [draw(st.sampled_from(two_counts)) for _ in range(k)]
+    links = [[] for _ in range(k)]
+    for a, b in combinations_with_replacement(range(k), 2):
+        if (bipartite and (a + b) % 2 == 0) or ((a, b) != (0, 1) and draw(st.booleans())):
+            continue
+        kind = draw(st.sampled_from(kinds)) if a != b and sizes[a] == sizes[b] else "join"
+        weight = draw(WEIGHTS) if weighted else 1.0
+        links[a].append(Link(f"T{b}", kind, kind != "pair" and draw(st.booleans()), weight))
+        if a != b:
+            links[b].append(Link(f"T{a}", OPPOSITE[kind], kind != "pair" and draw(st.booleans()), weight))
+    types = tuple(VertexType(f"T{a}", sizes[a], tuple(draw(st.permutations(links[a])))) for a in range(k))
+    return Blueprint(types, tuple(Turn(t.name, draw(st.booleans())) for t in draw(st.permutations(types))))
