@@ -1,0 +1,58 @@
+"""What a user can tell the readers where a file does not say it."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from hardsearch.errors import unknown
+
+INPUT_FORMATS = ("json", "prefs", "edgelist", "graph6", "mtx", "dimacs", "graphml")
+
+
+def _option(flag: str, help: str, *choices: str) -> Any:
+    return field(default=None, metadata={"flag": flag, "help": help, "choices": choices})
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """Answers to what a file may leave open. None lets the file decide, or stops where it cannot.
+
+    Each field's `metadata` holds its command-line `flag`, its `help` text and its `choices`, if any.
+    """
+
+    input_format: str | None = _option(
+        "--input-format", "The file's format, if not the one detected. graph6 covers sparse6.", *INPUT_FORMATS
+    )
+    encoding: str | None = _option(
+        "--encoding", "The encoding of a file that is not Unicode, such as cp1252."
+    )
+    delimiter: str | None = _option(
+        "--delimiter", "What separates an edge list's columns: one character, 'tab' or 'space'."
+    )
+    header: bool | None = _option(
+        "--header/--no-header", "Whether an edge list's first row names the columns."
+    )
+    columns: str | None = _option(
+        "--columns", "The columns of the two ends and of a value, by name or from 1: 'from,to' or '2,3,5'."
+    )
+    comments: str | None = _option(
+        "--comments", "The characters that start a comment in an edge list, or 'none'. Usually '#%'."
+    )
+    decimal: str | None = _option(
+        "--decimal", "The decimal mark, where 1,234 could be either.", "point", "comma"
+    )
+    values: str | None = _option(
+        "--values", "What an edge's number in the file means.", "weight", "probability", "ignore"
+    )
+    duplicates: str | None = _option(
+        "--duplicates", "Which value counts where an edge has several.", "first", "last", "min", "max", "sum"
+    )
+    two_mode: bool | None = _option(
+        "--two-mode/--one-mode",
+        "Whether the first and second ends (a matrix's rows and columns) are separate sets of vertices.",
+    )
+
+    def __post_init__(self) -> None:
+        for option in fields(self):
+            value, choices = getattr(self, option.name), option.metadata["choices"]
+            if value is not None and choices and value not in choices:
+                raise unknown(f"value of {option.metadata['flag']}", value, choices)

@@ -1,0 +1,5 @@
+"""Reading graphs from a file or standard input."""
+
+from hardsearch.formats.options import ReadOptions
+
+__all__ = ["ReadOptions"]
