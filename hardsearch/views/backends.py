@@ -1,0 +1,147 @@
+"""A scene as SVG, TikZ or PDF."""
+
+import io
+from collections.abc import Callable
+from html import escape
+from typing import Any
+
+from hardsearch.formats.text import latex_text
+from hardsearch.views.scene import DASH, Box, Line, Scene, Shape, Text
+
+
+def to_svg(scene: Scene) -> str:
+    width, height = _short(scene.width), _short(scene.height)
+    return "\n".join(
+        [
+            f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}pt" height="{height}pt" '
+            f'viewBox="0 0 {width} {height}" font-family="Helvetica, Arial, sans-serif" '
+            'stroke-linejoin="round">',
+            '<rect width="100%" height="100%" fill="#FFFFFF"/>',
+            *map(_svg_shape, scene.shapes),
+            "</svg>\n",
+        ]
+    )
+
+
+def to_tikz(scene: Scene) -> str:
+    """A bare tikzpicture, for `\\input`."""
+    used = {getattr(shape, key, None) for shape in scene.shapes for key in ("colour", "fill")}
+    return "\n".join(
+        [
+            r"% Needs \usepackage{tikz}. To scale it: \resizebox{\linewidth}{!}{\input{FILE}}",
+            r"\begin{tikzpicture}[x=1pt, y=-1pt, line join=round, inner sep=0pt]",
+            *(rf"\definecolor{{c{c[1:]}}}{{HTML}}{{{c[1:]}}}" for c in sorted(filter(None, used))),
+            rf"\useasboundingbox (0,0) rectangle {_at(scene.width, scene.height)};",
+            *map(_tikz_shape, scene.shapes),
+            "\\end{tikzpicture}%\n",
+        ]
+    )
+
+
+def to_pdf(scene: Scene) -> bytes:
+    """One page of the scene's size, with its font embedded as TrueType, which publishers ask for."""
+    import matplotlib.style
+    from matplotlib.figure import Figure
+    from matplotlib.transforms import Affine2D
+
+    with matplotlib.style.context(["default", {"pdf.fonttype": 42}]):
+        figure = Figure(figsize=(scene.width / 72, scene.height / 72))
+        points = Affine2D().translate(0, -scene.height).scale(1 / 72, -1 / 72) + figure.dpi_scale_trans
+        for shape in scene.shapes:
+            artist = figure.add_artist(_artist(shape))
+            artist.set_transform(points)
+            artist.set_zorder(1)
+        file = io.BytesIO()
+        figure.savefig(file, format="pdf", metadata={"CreationDate": None})
+    return file.getvalue()
+
+
+BACKENDS: dict[str, Callable[[Scene], str | bytes]] = {"svg": to_svg, "pdf": to_pdf, "tikz": to_tikz}
+
+
+def _short(number: float) -> str:
+    return f"{number:.2f}".rstrip("0").rstrip(".")
+
+
+def _at(x: float, y: float) -> str:
+    return f"({_short(x)},{_short(y)})"
+
+
+def _svg_shape(shape: Shape) -> str:
+    if isinstance(shape, Text):
+        return (
+            f'<text x="{_short(shape.x)}" y="{_short(shape.baseline)}" font-size="{shape.size}" '
+            f'fill="{shape.colour}" text-anchor="{shape.anchor}">{escape(shape.text)}</text>'
+        )
+    if isinstance(shape, Box):
+        stroke = f' stroke="{shape.colour}" stroke-width="{shape.line}"' if shape.colour else ""
+        return (
+            f'<rect x="{_short(shape.x - shape.width / 2)}" y="{_short(shape.y - shape.height / 2)}" '
+            f'width="{_short(shape.width)}" height="{_short(shape.height)}" rx="{_short(shape.radius)}" '
+            f'fill="{shape.fill or "none"}"{stroke}/>'
+        )
+    points = " ".join(f"{_short(x)},{_short(y)}" for x, y in shape.points)
+    if shape.filled:
+        return f'<polygon points="{points}" fill="{shape.colour}"/>'
+    dashes = f' stroke-dasharray="{DASH[0]} {DASH[1]}"' if shape.dashed else ""
+    return (
+        f'<polyline points="{points}" fill="none" stroke="{shape.colour}" stroke-width="{shape.width}" '
+        f'stroke-opacity="{shape.opacity}"{dashes}/>'
+    )
+
+
+def _tikz_shape(shape: Shape) -> str:
+    if isinstance(shape, Text):
+        anchor = {"start": "base west", "middle": "base", "end": "base east"}[shape.anchor]
+        font = rf"\fontsize{{{shape.size}}}{{{shape.size}}}\sffamily"
+        options = f"anchor={anchor}, text=c{shape.colour[1:]}, font={font}"
+        return rf"\node[{options}] at {_at(shape.x, shape.baseline)} {{{latex_text(shape.text)}}};"
+    if isinstance(shape, Box):
+        style = [f"fill=c{shape.fill[1:]}"] if shape.fill else []
+        style += [f"draw=c{shape.colour[1:]}, line width={shape.line}pt"] if shape.colour else []
+        if shape.width == shape.height == 2 * shape.radius:
+            return rf"\path[{', '.join(style)}] {_at(shape.x, shape.y)} circle ({_short(shape.radius)}pt);"
+        style += [f"rounded corners={_short(shape.radius)}pt"] if shape.radius else []
+        corner = _at(shape.x - shape.width / 2, shape.y - shape.height / 2)
+        return rf"\path[{', '.join(style)}] {corner} rectangle +{_at(shape.width, shape.height)};"
+    path = " -- ".join(_at(*point) for point in shape.points)
+    if shape.filled:
+        return rf"\fill[c{shape.colour[1:]}] {path} -- cycle;"
+    style = [f"c{shape.colour[1:]}", f"line width={shape.width}pt"]
+    style += [f"opacity={shape.opacity}"] if shape.opacity < 1 else []
+    style += [f"dash pattern=on {DASH[0]}pt off {DASH[1]}pt"] if shape.dashed else []
+    return rf"\draw[{', '.join(style)}] {path};"
+
+
+def _artist(shape: Shape) -> Any:
+    from matplotlib import font_manager, patches, text
+
+    if isinstance(shape, Text):
+        glyphs = font_manager.get_font(font_manager.findfont("DejaVu Sans"))
+        shown = "".join(c if glyphs.get_char_index(ord(c)) else f"U+{ord(c):04X}" for c in shape.text)
+        return text.Text(
+            shape.x,
+            shape.baseline,
+            shown,
+            fontsize=0.88 * shape.size,  # DejaVu Sans is that much wider than Helvetica
+            color=shape.colour,
+            ha={"start": "left", "middle": "center", "end": "right"}[shape.anchor],
+            parse_math=False,
+        )
+    if isinstance(shape, Box):
+        width, height = shape.width - 2 * shape.radius, shape.height - 2 * shape.radius
+        corner = shape.x - width / 2, shape.y - height / 2
+        style = patches.BoxStyle("Round", pad=shape.radius)
+        colours: dict[str, Any] = {"fc": shape.fill or "none", "ec": shape.colour or "none", "lw": shape.line}
+        if not width and not height:
+            return patches.Circle(corner, shape.radius, **colours)
+        return patches.FancyBboxPatch(corner, width, height, style, **colours)
+    return patches.Polygon(
+        shape.points,
+        closed=shape.filled,
+        fill=shape.filled,
+        color=shape.colour,
+        alpha=shape.opacity,
+        lw=0 if shape.filled else shape.width,
+        ls=(0, [length / shape.width for length in DASH]) if shape.dashed else "-",
+    )

@@ -1,0 +1,153 @@
+"""Places for the nodes of a small graph, by annealing on a triangular lattice.
+
+The cost charges for crossings, for edges that graze a node, and for long edges. The lattice makes
+triangles equilateral and rows straight. Seeds and step counts are fixed, so a graph has one layout.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hardsearch.compiling import inlined, kernel
+
+Places = NDArray[np.float64]
+Edges = tuple[tuple[int, int, bool], ...]
+
+ROW = 3**0.5 / 4  # the lattice has half the spacing that nodes keep, which is 1
+CROSSING = 3.0
+CLEARANCE = 0.45
+STARTS = 4
+WORK = 1.5e7  # tests of an edge against a node or an edge, for each start
+
+
+@lru_cache(maxsize=16)
+def arrange(nodes: int, edges: Edges) -> Places:
+    """A row (x, y) for each node. An edge is its ends and whether it is matched, which keeps it shorter."""
+    ends, pull = edge_arrays(edges)
+    per_step = (1 + 2 * len(edges) / nodes) * (nodes + len(edges))
+    steps = int(min(WORK / per_step, 3000 * nodes))
+    tries = [_anneal(nodes, ends, pull, np.random.default_rng(s).random((steps, 6))) for s in range(STARTS)]
+    places = min(tries, key=lambda found: found[1])[0]
+    turns = [np.exp(1j * np.pi * step / 6) * (places @ [1, 1j]) for step in range(6)]
+    flattest = min(turns, key=lambda turn: round(float(np.ptp(turn.imag)), 6))  # a figure should lie wide
+    return np.column_stack([flattest.real, flattest.imag])
+
+
+def edge_arrays(edges: Edges) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+    ends = np.array([edge[:2] for edge in edges], dtype=np.int64).reshape(-1, 2)
+    return ends, np.array([0.9 if matched else 0.3 for _, _, matched in edges])
+
+
+def crossings(places: Places, edges: Edges) -> int:
+    return int(_crossings(places, edge_arrays(edges)[0]))
+
+
+@kernel
+def node_cost(places: Places, ends: NDArray[np.int64], pull: NDArray[np.float64], v: int) -> float:
+    """Every term of the cost that depends on where v is."""
+    x, y = places[v, 0], places[v, 1]
+    cost = 0.004 * x * x + 0.015 * y * y
+    for u in range(len(places)):
+        if u != v:
+            square = (places[u, 0] - x) ** 2 + (places[u, 1] - y) ** 2
+            cost += 60 - 40 * square if square < 0.99 else 0.2 / square
+    for e in range(len(ends)):
+        a, b = ends[e, 0], ends[e, 1]
+        if a != v and b != v:
+            cost += _grazing(places, a, b, v)
+            continue
+        length = np.sqrt((places[a, 0] - places[b, 0]) ** 2 + (places[a, 1] - places[b, 1]) ** 2)
+        cost += pull[e] * length * (1 + 0.25 * length) + 0.25 * _askew(places, a, b)
+        for u in range(len(places)):
+            if u != a and u != b:
+                cost += _grazing(places, a, b, u)
+        for f in range(len(ends)):
+            cost += CROSSING * _cross(places, a, b, ends[f, 0], ends[f, 1])
+    return cost
+
+
+@inlined
+def _turn(places: Places, a: int, b: int, c: int) -> float:
+    x, y = places[a, 0], places[a, 1]
+    return (places[b, 0] - x) * (places[c, 1] - y) - (places[b, 1] - y) * (places[c, 0] - x)
+
+
+@inlined
+def _askew(places: Places, a: int, b: int) -> bool:
+    """Whether edge ab is off the lattice's three directions."""
+    dx, dy = abs(places[a, 0] - places[b, 0]), abs(places[a, 1] - places[b, 1])
+    return min(dy, abs(dy - 4 * ROW * dx)) > 1e-9
+
+
+@inlined
+def _cross(places: Places, a: int, b: int, c: int, d: int) -> bool:
+    one, other = (
+        _turn(places, a, b, c) * _turn(places, a, b, d),
+        _turn(places, c, d, a) * _turn(places, c, d, b),
+    )
+    return max(one, other) < -1e-9
+
+
+@inlined
+def _grazing(places: Places, a: int, b: int, v: int) -> float:
+    """The charge for edge ab passing node v. Passing under it is worst: that reads as two other edges."""
+    dx, dy = places[b, 0] - places[a, 0], places[b, 1] - places[a, 1]
+    along = (places[v, 0] - places[a, 0]) * dx + (places[v, 1] - places[a, 1]) * dy
+    square, area = dx * dx + dy * dy, _turn(places, a, b, v)
+    if area * area >= CLEARANCE**2 * square or along < 1e-9 or along > square - 1e-9:
+        return 0.0
+    return 40 * (1 - abs(area) / (CLEARANCE * np.sqrt(square)))
+
+
+@kernel
+def _crossings(places: Places, ends: NDArray[np.int64]) -> int:
+    count = 0
+    for e in range(len(ends)):
+        for f in range(e):
+            count += _cross(places, ends[e, 0], ends[e, 1], ends[f, 0], ends[f, 1])
+    return count
+
+
+@kernel
+def _move(
+    places: Places, ends: NDArray[np.int64], pull: NDArray[np.float64], v: int, x: float, y: float
+) -> float:
+    before = node_cost(places, ends, pull, v)
+    places[v, 0], places[v, 1] = x, y
+    return node_cost(places, ends, pull, v) - before
+
+
+@kernel
+def _anneal(
+    nodes: int, ends: NDArray[np.int64], pull: NDArray[np.float64], dice: NDArray[np.float64]
+) -> tuple[Places, float]:
+    """The places, and their cost less that of the start. Each step reads one row of `dice`."""
+    places, cost = np.zeros((nodes, 2)), 0.0
+    for v in range(nodes):
+        places[v, 0], places[v, 1] = 2 * (v % 6) - 5, 4 * ROW * (v // 6 - nodes // 12)
+    for step in range(len(dice)):
+        kind, who, across, down, reach, luck = dice[step]
+        heat = 4.0 * 0.004 ** (step / len(dice))
+        v, u = int(who * nodes), int(reach * nodes)
+        if kind < 0.4 and len(ends):
+            arc = int(who * 2 * len(ends))
+            v, u = ends[arc // 2, arc % 2], ends[arc // 2, 1 - arc % 2]
+        span = 1 + int(6 * reach**2) + (kind < 0.2)
+        rows, columns = int(down * (2 * span + 1)) - span, int(across * (2 * span + 1)) - span
+        dx, dy = (columns + np.sign(rows) * (rows % 2) / 2) / 2, rows * ROW
+        vx, vy, ux, uy = places[v, 0], places[v, 1], places[u, 0], places[u, 1]
+        if kind < 0.2:  # jump to beside a neighbour
+            change = _move(places, ends, pull, v, ux + dx, uy + dy)
+        elif kind < 0.35:  # slide an edge
+            change = _move(places, ends, pull, v, vx + dx, vy + dy)
+            change += _move(places, ends, pull, u, ux + dx, uy + dy)
+        elif kind < 0.45:  # swap two nodes
+            change = _move(places, ends, pull, v, ux, uy) + _move(places, ends, pull, u, vx, vy)
+        else:
+            change = _move(places, ends, pull, v, vx + dx, vy + dy)
+        if change <= -heat * np.log1p(-luck):
+            cost += change
+        else:
+            places[v, 0], places[v, 1], places[u, 0], places[u, 1] = vx, vy, ux, uy
+    return places, cost

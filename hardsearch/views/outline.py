@@ -1,0 +1,139 @@
+"""What a drawing shows of an instance: a node for each vertex or type, and its ranked ties."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hardsearch.algorithms.algorithm import Algorithm
+from hardsearch.instances import Blueprint, Graph, Instance
+from hardsearch.instances.optimum import maximum_matching, perfect_type_pairs
+from hardsearch.views.scene import printable
+
+LONGEST_LABEL = 14
+
+
+@dataclass(frozen=True)
+class Tie:
+    """An edge or link as one end lists it. `kind` is a link's, or "edge", or "chance" if it may be absent.
+
+    `value` is its weight and probability, as text.
+    """
+
+    to: int
+    kind: str
+    matched: bool = False
+    descending: bool = False
+    value: str = ""
+
+
+@dataclass(frozen=True)
+class Outline:
+    """`counts` is None for an explicit graph. `ranked` and `order` are set where the algorithm uses them."""
+
+    labels: list[str]
+    counts: list[int] | None
+    ties: list[list[Tie]]
+    matching: str
+    ranked: bool
+    order: list[tuple[int, bool]] | None
+    value_name: str
+
+    def each_tie(self) -> Iterator[tuple[int, Tie]]:
+        """Every tie once, as its lower end lists it."""
+        return ((v, tie) for v, row in enumerate(self.ties) for tie in row if v <= tie.to)
+
+    @cached_property
+    def edges(self) -> tuple[tuple[int, int, bool], ...]:
+        """The ends of every tie but the loops, and whether it is in the matching."""
+        return tuple(sorted((v, tie.to, tie.matched) for v, tie in self.each_tie() if v != tie.to))
+
+    @cached_property
+    def rungs(self) -> list[tuple[int, int]] | None:
+        """The pairs of a perfect matching across two sides, or None.
+
+        Next comes the pair that the fewest of the rest reach, which brings out any staircase.
+        """
+        if self.matching != "perfect matching" or any(v == tie.to for v, tie in self.each_tie()):
+            return None
+        sides = Graph.from_preferences({v: [tie.to for tie in row] for v, row in enumerate(self.ties)}).sides
+        if sides is None:
+            return None
+        pairs = [(u, v) if sides[v] else (v, u) for v, u, matched in self.edges if matched]
+        reach = [{tie.to for tie in row} for row in self.ties]
+        rungs = []
+        while pairs:
+            tops = {top for top, _ in pairs}
+            rungs.append(min(pairs, key=lambda pair: (len(reach[pair[1]] & tops), -len(reach[pair[0]]))))
+            pairs.remove(rungs[-1])
+        return rungs
+
+
+def outline_of(instance: Instance, algorithm: Algorithm | None = None) -> Outline:
+    """Without an algorithm, the outline has everything that the instance holds."""
+    weighted = instance.weighted and (algorithm is None or algorithm.uses_weights)
+    ranked = algorithm is None or algorithm.uses_preferences
+    ordered = instance.order is not None if algorithm is None else algorithm.uses_order
+    if isinstance(instance, Blueprint):
+        return _of_blueprint(instance, weighted, ranked, ordered)
+    return _of_graph(instance, weighted, ranked, ordered)
+
+
+def _of_graph(graph: Graph, weighted: bool, ranked: bool, ordered: bool) -> Outline:
+    mates = maximum_matching(graph, weighted)
+    chances = graph.probabilities
+    if graph.scenarios:
+        chances = np.sum([scenario.probability * scenario.present for scenario in graph.scenarios], axis=0)
+    ties: list[list[Tie]] = [[] for _ in graph.labels]
+    for arc, (v, u) in enumerate(zip(graph.owners.tolist(), graph.neighbours.tolist(), strict=True)):
+        values = [f"{graph.weights[arc]:.4g}"] if weighted and graph.weights is not None else []
+        uncertain = chances is not None and chances[arc] < 1 - 1e-9
+        values += [f"p={chances[arc]:.3g}"] if uncertain and chances is not None else []
+        ties[v].append(Tie(u, "chance" if uncertain else "edge", int(mates[v]) == u, value=" ".join(values)))
+    perfect = "perfect matching" if mates.min() >= 0 else "maximum matching"
+    return Outline(
+        labels=_short_labels(graph.labels),
+        counts=None,
+        ties=ties,
+        matching="maximum-weight matching" if weighted else perfect,
+        ranked=ranked,
+        order=[(v, False) for v in graph.decision_order.tolist()] if ordered else None,
+        value_name=" and ".join(["weight"] * weighted + ["probability"] * graph.stochastic),
+    )
+
+
+def _of_blueprint(blueprint: Blueprint, weighted: bool, ranked: bool, ordered: bool) -> Outline:
+    mates = {a: b for pair in perfect_type_pairs(blueprint, weighted) or () for a, b in (pair, pair[::-1])}
+    index = blueprint.index
+    ties = [
+        [
+            Tie(
+                to=index[link.to],
+                kind=link.kind,
+                matched=mates.get(a) == index[link.to],
+                descending=ranked and link.descending and link.kind != "pair",
+                value=f"{link.weight:.4g}" if weighted else "",
+            )
+            for link in vertex_type.links
+        ]
+        for a, vertex_type in enumerate(blueprint.types)
+    ]
+    order = [(index[turn.type], turn.descending) for turn in blueprint.order or ()]
+    return Outline(
+        labels=_short_labels(list(index)),
+        counts=[vertex_type.count for vertex_type in blueprint.types],
+        ties=ties,
+        matching="maximum-weight matching" if weighted else "perfect matching",
+        ranked=ranked,
+        order=(order or [(a, False) for a in index.values()]) if ordered else None,
+        value_name="weight" * weighted,
+    )
+
+
+def _short_labels(labels: Sequence[str]) -> list[str]:
+    """A long label is cut, and ends with its node's number so that no two read alike."""
+    shown = map(printable, labels)
+    return [s if len(s) <= LONGEST_LABEL else f"{s[: LONGEST_LABEL - 4]}..{v}" for v, s in enumerate(shown)]

@@ -1,0 +1,96 @@
+"""An instance's construction in words. This module imports nothing heavy."""
+
+from collections.abc import Iterable
+
+from hardsearch.instances import Blueprint, Graph, Instance, Link, VertexType
+from hardsearch.views.scene import printable
+
+MAX_LISTS = 48
+MAX_ITEMS = 48
+
+
+def describe(instance: Instance, *, preferences: bool = True) -> list[str]:
+    """Lines of plain text from which a reader can build the instance, unless it is very large.
+
+    Without `preferences`, for an algorithm that ignores them, the lines only say who is adjacent.
+    """
+    kind = "bipartite" if instance.bipartite else "non-bipartite"
+    edges = f"{instance.edges:,} edge{'s' * (instance.edges > 1)}"
+    opening = f"A {kind} graph of {instance.vertices:,} vertices and {edges}"
+    if isinstance(instance, Blueprint):
+        lines = _blueprint_lines(instance, opening, preferences)
+    else:
+        lines = _graph_lines(instance, opening, preferences)
+    return [printable(line) for line in lines]
+
+
+def _blueprint_lines(blueprint: Blueprint, opening: str, preferences: bool) -> list[str]:
+    types = blueprint.types
+    lines = [f"{opening}, in {len(types)} type{'s' * (len(types) > 1)}. X[i] is vertex i of type X."]
+    lines += [_type_line(vertex_type, preferences) for vertex_type in types[:MAX_LISTS]]
+    if len(types) > MAX_LISTS:
+        lines.append(f"The other {len(types) - MAX_LISTS} types are in the JSON export.")
+    if preferences and any(link.kind != "pair" for _, _, link in blueprint.each_link()):
+        lines.append("Within a type the lowest index is preferred, unless the list says otherwise.")
+    if blueprint.order is not None:
+        turns = (turn.type + " (highest index first)" * turn.descending for turn in blueprint.order)
+        lines.append(f"Decision order, each type from its lowest index: {_some(turns)}.")
+    return lines
+
+
+def _type_line(vertex_type: VertexType, preferences: bool) -> str:
+    name, count = vertex_type.name, vertex_type.count
+    opening = f"{name} has {count:,} {'vertex' if count == 1 else 'vertices'}"
+    if not vertex_type.links:
+        return f"{opening}, without neighbours."
+    phrases = [_link_phrase(name, link, preferences) for link in vertex_type.links]
+    if preferences and (len(phrases) > 1 or vertex_type.links[0].kind != "pair"):
+        return f"{opening}. {name}[i] prefers {_some(phrases, ', then ')}."
+    return f"{opening}. {name}[i] is adjacent to {_some(phrases)}."
+
+
+def _link_phrase(owner: str, link: Link, preferences: bool) -> str:
+    phrase = {
+        "pair": f"{link.to}[i]",
+        "join": f"the rest of {link.to}" if link.to == owner else f"all of {link.to}",
+        "staircase": f"every {link.to}[j] with j >= i",
+        "staircase-back": f"every {link.to}[j] with j <= i",
+    }[link.kind]
+    remarks = ["highest index first"] * (preferences and link.descending and link.kind != "pair")
+    remarks += [f"weight {link.weight:.15g}"] * (link.weight != 1)
+    return f"{phrase} ({'; '.join(remarks)})" if remarks else phrase
+
+
+def _graph_lines(graph: Graph, opening: str, preferences: bool) -> list[str]:
+    if graph.vertices > MAX_LISTS:
+        degrees = graph.starts[1:] - graph.starts[:-1]
+        return [
+            f"{opening}, with degrees from {degrees.min():,} to {degrees.max():,}.",
+            "Its lists are in the JSON export.",
+        ]
+    lines = [f"{opening}. Each vertex's neighbours{', favourite first' * preferences}:"]
+    for v, label in enumerate(graph.labels):
+        arcs = range(graph.starts[v], graph.starts[v + 1])
+        lines.append(f"{label}: {', '.join(_neighbour(graph, arc) for arc in arcs) or '(none)'}")
+    if graph.order is not None:
+        lines.append(f"Decision order: {_some(graph.labels[v] for v in graph.order)}.")
+    for scenario in graph.scenarios or ():
+        present = (arc for arc in graph.edge_arcs() if scenario.present[arc])
+        edges = (
+            f"{graph.labels[graph.owners[arc]]}-{graph.labels[graph.neighbours[arc]]}" for arc in present
+        )
+        lines.append(f"With probability {scenario.probability:.15g} the edges are: {_some(edges) or 'none'}.")
+    return lines
+
+
+def _neighbour(graph: Graph, arc: int) -> str:
+    values = {"weight": graph.weights, "probability": graph.probabilities}
+    remarks = [f"{name} {row[arc]:.15g}" for name, row in values.items() if row is not None and row[arc] != 1]
+    return graph.labels[graph.neighbours[arc]] + (f" ({'; '.join(remarks)})" if remarks else "")
+
+
+def _some(items: Iterable[str], separator: str = ", ") -> str:
+    items = list(items)
+    return separator.join(items[:MAX_ITEMS]) + f" and {len(items) - MAX_ITEMS:,} more" * (
+        len(items) > MAX_ITEMS
+    )
