@@ -1,3 +1,67 @@
-"""Find the graphs on which randomized greedy matching does worst."""
+"""Find the graphs on which randomized greedy matching does worst.
+
+Each name below is imported on first use, so that importing the package costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from hardsearch.algorithms import vertex_iterative as vertex_iterative
+    from hardsearch.api.archiving import add_to_zoo as add_to_zoo
+    from hardsearch.api.archiving import export_table as export_table
+    from hardsearch.api.archiving import rerun as rerun
+    from hardsearch.api.catalogue import list_algorithms as list_algorithms
+    from hardsearch.api.catalogue import list_families as list_families
+    from hardsearch.api.evaluating import compare as compare
+    from hardsearch.api.evaluating import evaluate as evaluate
+    from hardsearch.api.evaluating import load as load
+    from hardsearch.api.evaluating import rank_graphs as rank_graphs
+    from hardsearch.api.exporting import export as export
+    from hardsearch.errors import CheckError as CheckError
+    from hardsearch.errors import HardsearchError as HardsearchError
+    from hardsearch.errors import InputError as InputError
+    from hardsearch.evaluation.result import Result as Result
+    from hardsearch.formats.reading import ReadOptions as ReadOptions
+    from hardsearch.formats.reading import read_graphs as read_graphs
+    from hardsearch.instances import Blueprint as Blueprint
+    from hardsearch.instances import Graph as Graph
+    from hardsearch.instances import Link as Link
+    from hardsearch.instances import Turn as Turn
+    from hardsearch.instances import VertexType as VertexType
+    from hardsearch.instances.convert import from_networkx as from_networkx
+    from hardsearch.instances.convert import to_networkx as to_networkx
+    from hardsearch.instances.families import family as family
+    from hardsearch.zoo.entry import Entry as Entry
+    from hardsearch.zoo.store import Zoo as Zoo
+
+_EXPORTS = {
+    "algorithms": ("vertex_iterative",),
+    "api.archiving": ("add_to_zoo", "export_table", "rerun"),
+    "api.catalogue": ("list_algorithms", "list_families"),
+    "api.evaluating": ("compare", "evaluate", "load", "rank_graphs"),
+    "api.exporting": ("export",),
+    "errors": ("CheckError", "HardsearchError", "InputError"),
+    "evaluation.result": ("Result",),
+    "formats.reading": ("ReadOptions", "read_graphs"),
+    "instances": ("Blueprint", "Graph", "Link", "Turn", "VertexType"),
+    "instances.convert": ("from_networkx", "to_networkx"),
+    "instances.families": ("family",),
+    "zoo.entry": ("Entry",),
+    "zoo.store": ("Zoo",),
+}
+_HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
+
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'hardsearch' has no attribute {name!r}")
+    return getattr(import_module(f"hardsearch.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,126 @@
+"""Adding to the zoo, tabulating it, and rerunning its entries."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from hardsearch.algorithms import NAMES, get_algorithm
+from hardsearch.algorithms.algorithm import Algorithm
+from hardsearch.errors import InputError, unknown
+from hardsearch.evaluation.result import Method
+from hardsearch.formats.options import ReadOptions
+from hardsearch.zoo.entry import Entry, read_entry
+from hardsearch.zoo.listing import to_csv, to_latex
+from hardsearch.zoo.sources import AS_DETECTED, Params, ZooLike, algorithm_of, load_sources
+from hardsearch.zoo.store import Zoo, as_zoo
+
+if TYPE_CHECKING:
+    from hardsearch.zoo.admission import Admission
+    from hardsearch.zoo.rerun import Rerun
+
+Progress = Callable[[str], object] | None
+EntryLike = Entry | str | os.PathLike[str]
+
+_TABLES = {"csv": to_csv, "latex": to_latex}
+
+
+def add_to_zoo(
+    source: object,
+    algorithm: str | Algorithm | None = None,
+    *,
+    params: Params = None,
+    g: Any = None,
+    method: Method | None = None,
+    samples: int | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    note: str | None = None,
+    published: bool = False,
+    zoo: ZooLike = None,
+    options: ReadOptions = AS_DETECTED,
+    progress: Progress = None,
+) -> list[Admission]:
+    """Evaluate each graph of a source afresh and keep it for good. A duplicate gains any better evidence."""
+    from hardsearch.zoo.admission import admit
+
+    store = as_zoo(zoo)
+    admissions = []
+    chosen = None
+    for found in list(load_sources(source, params=params, zoo=store, options=options)):
+        if progress:
+            for line in found.notes:
+                progress(line)
+        chosen = chosen or found.algorithm(algorithm, g)
+        origin = found.origin
+        if found.entry and found.is_entry and chosen.name != found.entry.result.algorithm:
+            origin = replace(origin, parent=found.entry.id, note=None, published=False)
+        admissions.append(
+            admit(
+                store,
+                found.instance,
+                chosen,
+                replace(origin, note=note or origin.note, published=published or origin.published),
+                kept=True,
+                method=method or (None if samples is None else "sampled"),
+                samples=samples,
+                seed=seed,
+                threads=threads,
+            )
+        )
+    return admissions
+
+
+def export_table(entries: Iterable[Entry], format: str) -> str:
+    """Entries as the text of a `csv` or `latex` table."""
+    if format not in _TABLES:
+        raise unknown("table format", format, _TABLES)
+    return _TABLES[format](entries)
+
+
+def find_entry(entry: EntryLike, zoo: Zoo) -> Entry:
+    """An entry, from its id or its file."""
+    if isinstance(entry, Entry):
+        return entry
+    name = os.fspath(entry)
+    return read_entry(Path(name)) if name.endswith(".json") or os.sep in name else zoo.get(name)
+
+
+def rerun(
+    *entries: EntryLike,
+    algorithm: str | Algorithm | None = None,
+    samples: int | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    zoo: ZooLike = None,
+    progress: Progress = None,
+) -> list[Rerun]:
+    """Evaluate entries again, by id or file, and compare with what they store. With none, the whole zoo.
+
+    In the whole zoo, an entry is skipped if it needs the user's own algorithm or `algorithm` does not apply.
+    """
+    from hardsearch.evaluation.evaluate import applies
+    from hardsearch.zoo.rerun import Rerun, rerun_entry
+
+    store = as_zoo(zoo)
+    found = [find_entry(entry, store) for entry in entries] or store.entries()
+    if not found and not store.problems:
+        raise InputError(f"there is no entry in {store.folder} to rerun")
+    given = algorithm if algorithm is None or algorithm in NAMES else get_algorithm(algorithm)
+    plan = [(e, algorithm_of(e, given) if entries or given or e.built_in else None) for e in found]
+    reruns = []
+    for number, (entry, chosen) in enumerate(plan, 1):
+        if progress:
+            progress(f"[{number}/{len(plan)}] {entry.id}: {entry.instance.vertices:,} vertices")
+        if chosen is None:
+            reruns.append(
+                Rerun(entry, "skipped", None, note=f"your own algorithm: {store.rerun_line(entry)}")
+            )
+        elif not entries and not applies(chosen, entry.instance):
+            reruns.append(Rerun(entry, "skipped", None, note=f"{chosen.name} does not apply"))
+        else:
+            reruns.append(rerun_entry(entry, chosen, samples=samples, seed=seed, threads=threads))
+    return reruns

@@ -1,0 +1,86 @@
+"""The table of commands, and the one place where errors become a line and an exit status."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Annotated
+
+import typer
+
+import hardsearch
+from hardsearch.cli import archiving, catalogue, evaluating
+from hardsearch.cli.common import new_group, note
+from hardsearch.errors import CheckError, HardsearchError
+
+BROKEN_PIPE = 141
+
+app = new_group("Find the graphs on which randomized greedy matching does worst.")
+zoo_app = new_group("List, show, add, export and browse the archived instances.")
+
+evaluating.register(app)
+archiving.register(app, zoo_app)
+catalogue.register(app)
+app.add_typer(zoo_app, name="zoo")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"hardsearch {hardsearch.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Options that stand before the command."""
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run a command line and return its exit status: 0 done, 1 a check failed, 2 bad input or usage."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        status = _invoke(list(arguments) or ["--help"])
+        sys.stdout.flush()
+    except BrokenPipeError:
+        _drop_output()
+        return BROKEN_PIPE
+    except typer.TyperException as error:
+        return _fail(error.format_message(), 2)
+    except HardsearchError as error:
+        return _fail(str(error), 1 if isinstance(error, CheckError) else 2)
+    except MemoryError:
+        return _fail("out of memory", 2)
+    except OSError as error:
+        _drop_output()
+        return _fail(": ".join(map(str, filter(None, [error.filename, error.strerror or error]))), 2)
+    return status
+
+
+def _invoke(arguments: list[str]) -> int:
+    command = typer.main.get_command(app)
+    try:
+        with command.make_context("hardsearch", arguments) as context:
+            command.invoke(context)
+    except typer.Exit as stop:
+        return stop.exit_code
+    return 0
+
+
+def _fail(message: str, status: int) -> int:
+    note(f"error: {' '.join(message.splitlines())}")
+    return status
+
+
+def _drop_output() -> None:
+    """Where standard output is what failed, keep Python from failing on it again as it exits."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        with suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

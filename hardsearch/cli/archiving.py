@@ -1,0 +1,246 @@
+"""The commands `zoo list`, `zoo show`, `zoo add`, `zoo export` and `rerun`."""
+
+import shlex
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hardsearch.api import archiving
+from hardsearch.api.exporting import export_source
+from hardsearch.cli.common import (
+    AlgorithmOption,
+    ExactOption,
+    GOption,
+    JsonOption,
+    ParamOption,
+    SamplesOption,
+    SeedOption,
+    SourceArgument,
+    ThreadsOption,
+    ZooOption,
+    at_most_one,
+    chosen_method,
+    note,
+    parse_params,
+    print_fields,
+    print_json,
+    print_table,
+    ratio_text,
+    reads_files,
+    result_fields,
+    say,
+)
+from hardsearch.errors import CheckError, InputError
+from hardsearch.formats.options import ReadOptions
+from hardsearch.instances.serial import to_data
+from hardsearch.zoo.entry import Entry
+from hardsearch.zoo.listing import SORT_KEYS, rounded_up
+from hardsearch.zoo.sources import load_source
+from hardsearch.zoo.store import Zoo
+
+ID_HELP = "An entry's id, a unique prefix of it, or its file."
+FORMAT_HELP = (
+    "prefs, json, edgelist, graph6, graphml, dot, svg, pdf, tikz or checker. Default: by --out, or json."
+)
+IdArgument = Annotated[str, typer.Argument(metavar="ID", help=ID_HELP)]
+VERDICTS = {True: "ok", False: "DISAGREES", None: "-"}
+
+
+def register(app: typer.Typer, zoo_app: typer.Typer) -> None:
+    zoo_app.command("list")(list_entries)
+    for command in (show, add, export):
+        zoo_app.command()(command)
+    app.command()(rerun)
+
+
+def list_entries(
+    algorithm: Annotated[str | None, typer.Option(metavar="NAME", help="Just this algorithm's.")] = None,
+    graphs: Annotated[str | None, typer.Option(metavar="general|bipartite", help="Just this class.")] = None,
+    method: Annotated[str | None, typer.Option(metavar="exact|sampled", help="Just this evidence.")] = None,
+    min_vertices: Annotated[int | None, typer.Option(metavar="N", min=0, help="No smaller ones.")] = None,
+    max_vertices: Annotated[int | None, typer.Option(metavar="N", min=0, help="No larger ones.")] = None,
+    sort: Annotated[str, typer.Option(metavar="KEY", help=f"One of {', '.join(SORT_KEYS)}.")] = "ratio",
+    csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
+    latex: Annotated[bool, typer.Option("--latex", help="Print a LaTeX table.")] = False,
+    zoo: ZooOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """List the entries, hardest first."""
+    at_most_one(json=as_json, csv=csv, latex=latex)
+    store = Zoo(zoo)
+    entries = store.entries(
+        algorithm=algorithm,
+        graphs=graphs,
+        method=method,
+        min_vertices=min_vertices,
+        max_vertices=max_vertices,
+        sort=sort,
+    )
+    if as_json:
+        print_json([entry.to_dict() for entry in entries])
+    elif csv or latex:
+        print(archiving.export_table(entries, "csv" if csv else "latex"), end="")
+    elif entries:
+        head = ["id", "algorithm", "graph", "vertices", "edges", "ratio", "at most", "limit", "origin"]
+        print_table(head, map(_cells, entries), right=head[3:5])
+    elif store.entries():
+        note("no entry passes the filters")
+    else:
+        note(f"{store.folder} has no entries: `hardsearch search` and `hardsearch zoo add` make them")
+    _stop_on_problems(store)
+
+
+def _cells(entry: Entry) -> list[object]:
+    result, origin = entry.result, entry.origin
+    marks = ", weighted" * result.weighted + ", stochastic" * entry.instance.stochastic
+    return [
+        entry.id,
+        result.algorithm + " (own g)" * bool(result.g),
+        ("bipartite" if result.bipartite else "general") + marks,
+        f"{result.vertices:,}",
+        f"{result.edges:,}",
+        ratio_text(result),
+        result.upper_bound and rounded_up(result.upper_bound),
+        entry.limit and f"{entry.limit.ratio:.5f}",
+        " ".join(filter(None, [origin.kind, origin.name])) + ", published" * origin.published,
+    ]
+
+
+def _stop_on_problems(zoo: Zoo) -> None:
+    if problems := zoo.problems:
+        note(*(f"error: {problem}" for problem in problems))
+        raise typer.Exit(2)
+
+
+def show(id: IdArgument, zoo: ZooOption = None, as_json: JsonOption = False) -> None:
+    """Show an entry: its evidence, origin and construction."""
+    store = Zoo(zoo)
+    entry = archiving.find_entry(id, store)
+    line = (
+        store.rerun_line(entry)
+        if entry.id.startswith(id.lower())
+        else entry.rerun_line.replace(entry.id, shlex.quote(id))
+    )
+    if as_json:
+        print_json({**entry.to_dict(), "rerun": line, "instance": to_data(entry.instance)})
+        return
+    from hardsearch.views.words import describe
+
+    print_entry(entry, line)
+    say("", *describe(entry.instance))
+
+
+def print_entry(entry: Entry, rerun_line: str) -> None:
+    limit = (
+        entry.limit and f"{entry.limit.ratio:.6f} as the counts grow (error about {entry.limit.error:.1e})"
+    )
+    print_fields([("id", entry.id + ", kept" * entry.kept), *result_fields(entry.result), ("limit", limit)])
+    print_fields([("origin", entry.origin), ("note", entry.origin.note), ("rerun", rerun_line)])
+
+
+@reads_files
+def add(
+    source: SourceArgument,
+    param: ParamOption = None,
+    algorithm: AlgorithmOption = None,
+    g: GOption = None,
+    samples: SamplesOption = None,
+    exact: ExactOption = False,
+    seed: SeedOption = None,
+    threads: ThreadsOption = None,
+    remark: Annotated[str | None, typer.Option("--note", metavar="TEXT", help="A note to store.")] = None,
+    published: Annotated[bool, typer.Option("--published", help="It is from the literature.")] = False,
+    zoo: ZooOption = None,
+    as_json: JsonOption = False,
+    *,
+    options: ReadOptions,
+) -> None:
+    """Evaluate an instance afresh and keep it for good."""
+    store = Zoo(zoo)
+    admissions = archiving.add_to_zoo(
+        source,
+        algorithm,
+        params=parse_params(param),
+        g=g,
+        method=chosen_method(samples, exact),
+        samples=samples,
+        seed=seed,
+        threads=threads,
+        note=remark,
+        published=published,
+        zoo=store,
+        options=options,
+        progress=note,
+    )
+    if as_json:
+        results = [{**admission.entry.to_dict(), "outcome": admission.outcome} for admission in admissions]
+        print_json(results[0] if len(results) == 1 else results)
+        return
+    for admission in admissions:
+        say(f"added to {store.folder}" if admission.outcome == "added" else "already in the zoo")
+        print_entry(admission.entry, store.rerun_line(admission.entry))
+
+
+def export(
+    id: Annotated[str, typer.Argument(metavar="ID", help="An entry, or any other SOURCE.")],
+    format: Annotated[str | None, typer.Option("--format", metavar="FORMAT", help=FORMAT_HELP)] = None,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write here, not to stdout.")] = None,
+    param: ParamOption = None,
+    zoo: ZooOption = None,
+) -> None:
+    """Write an entry as a graph file, a drawing or a stand-alone checker."""
+    source = load_source(id, params=parse_params(param), zoo=zoo)
+    content, notes = export_source(source, format, out)
+    note(*source.notes, *notes)
+    if out is not None:
+        note(f"wrote {out}")
+    elif isinstance(content, bytes) and sys.stdout.isatty():
+        raise InputError(f"{format} is not text: give --out FILE or redirect the output")
+    else:
+        sys.stdout.buffer.write(content if isinstance(content, bytes) else content.encode())
+
+
+def rerun(
+    ids: Annotated[list[str] | None, typer.Argument(metavar="ID...", help=ID_HELP)] = None,
+    everything: Annotated[bool, typer.Option("--all", help="Every entry.")] = False,
+    samples: SamplesOption = None,
+    seed: SeedOption = None,
+    algorithm: AlgorithmOption = None,
+    threads: ThreadsOption = None,
+    zoo: ZooOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Evaluate entries again, and exit 1 if one disagrees.
+
+    The stored result is reproduced bit for bit, or tested statistically given --seed or --samples.
+    Another --algorithm gives its result and no verdict.
+    """
+    if bool(ids) == everything:
+        raise InputError("give either the ids to rerun or --all")
+    store = Zoo(zoo)
+    reruns = archiving.rerun(
+        *ids or (), algorithm=algorithm, samples=samples, seed=seed, threads=threads, zoo=store, progress=note
+    )
+    if as_json:
+        print_json([one.to_dict() for one in reruns])
+    else:
+        rows = [
+            [
+                one.entry.id,
+                (one.result or one.entry.result).algorithm,
+                None if one.check == "other algorithm" else ratio_text(one.entry.result),
+                one.result and ratio_text(one.result),
+                one.check,
+                VERDICTS[one.ok],
+            ]
+            for one in reruns
+        ]
+        print_table(["id", "algorithm", "stored", "now", "check", "verdict"], rows)
+        say(*(f"{one.entry.id}: {line}" for one in reruns for line in (*one.faults, one.note) if line))
+    if failed := [one.entry.id for one in reruns if one.ok is False]:
+        note(*(f"error: {problem}" for problem in store.problems if everything))
+        raise CheckError(f"the stored evidence does not hold for {', '.join(failed)}")
+    if everything:
+        _stop_on_problems(store)

@@ -1,0 +1,66 @@
+"""The commands `families` and `algorithms`."""
+
+from dataclasses import asdict
+
+import typer
+
+from hardsearch.api.catalogue import list_algorithms, list_families
+from hardsearch.cli.common import JsonOption, ZooOption, note, print_json, print_table, ratio_text, say
+from hardsearch.instances.families import Parameter
+from hardsearch.zoo.store import Zoo
+
+SHOWN_CHOICES = 4
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(families)
+    app.command()(algorithms)
+
+
+def families(as_json: JsonOption = False) -> None:
+    """List the families, with each parameter's default and what a search tries."""
+    found = list_families()
+    if as_json:
+        print_json(
+            [
+                {"name": f.name, "summary": f.summary, "parameters": list(map(asdict, f.parameters))}
+                for f in found
+            ]
+        )
+        return
+    for family in found:
+        say(family.name, f"  {family.summary}")
+        say(*(f"    {f'{p.name}={p.default}':<28} {_span(p)}" for p in family.parameters))
+
+
+def _span(parameter: Parameter) -> str:
+    if not parameter.choices:
+        return f"{parameter.low} to {parameter.high}"
+    more = len(parameter.choices) - SHOWN_CHOICES
+    return ", ".join(map(str, parameter.choices[:SHOWN_CHOICES])) + f" and {more} more" * (more > 0)
+
+
+def algorithms(zoo: ZooOption = None, as_json: JsonOption = False) -> None:
+    """List the algorithms, with their published bounds and the zoo's best."""
+    store = Zoo(zoo)
+    found = list_algorithms(zoo=store)
+    note(*store.problems)
+    if as_json:
+        print_json([algorithm.to_dict() for algorithm in found])
+        return
+    sources: dict[str, int] = {}
+    rows = []
+    for algorithm in found:
+        for graphs, standing in (("bipartite", algorithm.bipartite), ("general", algorithm.general)):
+            if standing:
+                bounds = [
+                    bound and f"{bound.value:.4g} [{sources.setdefault(bound.source, len(sources) + 1)}]"
+                    for bound in (standing.guarantee, standing.hardest)
+                ]
+                best = standing.best
+                rows.append(
+                    [algorithm.name, graphs, *bounds, best and ratio_text(best.result), best and best.id]
+                )
+    print_table(["algorithm", "graphs", "guarantee", "published", "the zoo's best", "id"], rows)
+    say("", *(f"[{number}] {source}" for source, number in sources.items()), "")
+    print_table(["algorithm", "what it does"], [(algorithm.name, algorithm.summary) for algorithm in found])

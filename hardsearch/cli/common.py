@@ -1,0 +1,194 @@
+"""The options and the printing that commands share.
+
+Reports go to standard output, and notes and progress to standard error. Nothing printed is read as
+markup, and control characters in users' text are shown as escapes.
+"""
+
+import inspect
+import json
+import math
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import fields
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from hardsearch.errors import InputError
+from hardsearch.evaluation.result import Method, Result
+from hardsearch.formats.options import ReadOptions
+from hardsearch.zoo.listing import g_text, rounded_up
+
+
+def _option(flag: str, metavar: str | None, help: str, **limits: Any) -> Any:
+    return typer.Option(flag, metavar=metavar, help=help, show_default=False, **limits)
+
+
+SourceArgument = Annotated[
+    str,
+    typer.Argument(metavar="SOURCE", help="A family, FILE.py:NAME, a graph file, - for stdin, or a zoo id."),
+]
+ParamOption = Annotated[
+    list[str] | None,
+    _option("--param", "KEY=VALUE", "A family's parameter; or scale, perturb or perturb_seed. Repeatable."),
+]
+AlgorithmOption = Annotated[
+    str | None,
+    _option("--algorithm", "NAME", "An algorithm, or FILE.py:NAME. Default: an entry's own, or rdo."),
+]
+GOption = Annotated[
+    str | None, _option("--g", "Y:G,...", "The corners of your own g: 0:0.5,0.4:0.55,1:0.55.")
+]
+SamplesOption = Annotated[int | None, _option("--samples", "N", "The number of random executions.", min=1)]
+ExactOption = Annotated[bool, _option("--exact", None, "Compute the ratio exactly, as a fraction.")]
+SeedOption = Annotated[int | None, _option("--seed", "S", "The seed of the random numbers.", min=0)]
+ThreadsOption = Annotated[int | None, _option("--threads", "N", "Default: every usable core.", min=1)]
+ZooOption = Annotated[
+    Path | None, _option("--zoo", "DIR", "Use this zoo alone. Default: instance_zoo and the curated zoo.")
+]
+RunsOption = Annotated[Path, typer.Option("--runs", metavar="DIR", help="The folder of runs.")]
+JsonOption = Annotated[bool, _option("--json", None, "Print one JSON value and nothing else.")]
+
+
+def new_group(help: str) -> typer.Typer:
+    return typer.Typer(
+        help=help,
+        add_completion=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+
+
+def reads_files(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the reading flags. They arrive together, as its keyword `options: ReadOptions`."""
+    flags = []
+    for option in fields(ReadOptions):
+        about = option.metadata
+        metavar = "|".join(about["choices"]) or None
+        annotation = Annotated[option.type, _option(about["flag"], metavar, about["help"])]  # type: ignore[name-defined]
+        flags.append(
+            inspect.Parameter(
+                option.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+            )
+        )
+
+    @wraps(command)
+    def with_flags(**given: Any) -> None:
+        options = ReadOptions(**{flag.name: given.pop(flag.name) for flag in flags})
+        command(**given, options=options)
+
+    own = inspect.signature(command, eval_str=True).parameters
+    parameters = [parameter for parameter in own.values() if parameter.name != "options"] + flags
+    vars(with_flags)["__signature__"] = inspect.Signature(parameters)
+    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return with_flags
+
+
+def parse_params(pairs: Iterable[str] | None) -> dict[str, str]:
+    params: dict[str, str] = {}
+    for pair in pairs or ():
+        key, equals, value = pair.partition("=")
+        if not key or not equals:
+            raise InputError(f"--param takes KEY=VALUE, not {pair!r}")
+        if params.setdefault(key, value) != value:
+            raise InputError(f"--param {key} is given twice")
+    return params
+
+
+def at_most_one(**given: object) -> None:
+    """Refuse flags that exclude each other."""
+    if len(names := [f"--{name}" for name, value in given.items() if value]) > 1:
+        raise InputError(f"{' and '.join(names)} cannot be used together")
+
+
+def chosen_method(samples: int | None, exact: bool, limit: bool = False) -> Method | None:
+    """The method that the flags name. With `--limit`, `--samples` counts for the finite instance."""
+    at_most_one(exact=exact, limit=limit)
+    at_most_one(samples=samples, exact=exact)
+    return "limit" if limit else "exact" if exact else "sampled" if samples else None
+
+
+def printable(value: object) -> str:
+    text = str(value)
+    return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+def say(*lines: str) -> None:
+    """Lines of a report."""
+    for line in lines:
+        print(printable(line))
+
+
+def note(*lines: str) -> None:
+    """Lines of progress or remarks, which never mix with a report."""
+    for line in lines:
+        print(printable(line), file=sys.stderr, flush=True)
+
+
+def print_json(data: object) -> None:
+    print(json.dumps(_plain(data), indent=2, allow_nan=False))
+
+
+def _plain(data: Any) -> Any:
+    """Strict JSON's types alone: a NaN or an infinity becomes null."""
+    if isinstance(data, dict):
+        return {key: _plain(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [_plain(value) for value in data]
+    if isinstance(data, float):
+        return data if math.isfinite(data) else None
+    if isinstance(data, Path):
+        return str(data)
+    return _plain(data.tolist()) if hasattr(data, "tolist") else data
+
+
+def print_table(head: Sequence[str], rows: Iterable[Sequence[object]], *, right: Sequence[str] = ()) -> None:
+    """A line for each row, never cut or wrapped, so that ids and digits survive `grep` and a narrow window."""
+    cells = [[printable("" if cell is None else cell) for cell in row] for row in (head, *rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    layout = "  ".join(f"{{:{'>' if h in right else '<'}{w}}}" for h, w in zip(head, widths, strict=True))
+    for row in cells:
+        print(layout.format(*row).rstrip())
+
+
+def print_fields(rows: Iterable[tuple[str, object]]) -> None:
+    """Names and values in two columns. A value of None is left out."""
+    say(*(f"{name:<11} {value}" for name, value in rows if value is not None))
+
+
+def ratio_text(result: Result) -> str:
+    """The ratio with its standard error, or marked as exact."""
+    if result.method == "exact":
+        return f"{result.ratio:.6f} exact"
+    return f"{result.ratio:.6f} ± {rounded_up(result.stderr)}" + " in the limit" * (result.method == "limit")
+
+
+def result_fields(result: Result) -> list[tuple[str, object]]:
+    """A result in full, for `print_fields`."""
+    if result.finite:
+        limit = f"{result.ratio:.6f} as the counts grow (numerical error about {result.stderr:.1e})"
+        return [*result_fields(result.finite), ("limit", limit)]
+    graph = ("bipartite" if result.bipartite else "general") + ", weighted" * result.weighted
+    rows: list[tuple[str, object]] = [
+        ("algorithm", result.algorithm),
+        ("g", result.g and g_text(result.g)),
+        ("graph", f"{result.vertices:,} vertices, {result.edges:,} edges, {graph}"),
+        ("optimum", f"{result.optimum:,.10g}"),
+    ]
+    if result.method == "exact":
+        return [*rows, ("ratio", f"{result.ratio:.6f} = {result.fraction}, exact")]
+    low, high = result.interval
+    bound = result.upper_bound
+    return [
+        *rows,
+        ("ratio", f"{ratio_text(result)} (one standard error)"),
+        ("interval", f"{math.floor(low * 1e6) / 1e6:.6f} to {rounded_up(high)} (95%)"),
+        ("at most", bound and f"{rounded_up(bound)} (fails with probability 1e-9)"),
+        ("samples", f"{result.samples:,} from seed {result.seed}, in {result.seconds:.2f} s"),
+    ]
+
+
+def print_result(result: Result) -> None:
+    print_fields([*result_fields(result), *(("note", line) for line in result.notes)])

@@ -1,0 +1,130 @@
+"""Lists of entries: filtered, sorted, and as a pandas frame, CSV or a LaTeX table."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Callable, Iterable
+from decimal import ROUND_CEILING, Decimal
+from typing import TYPE_CHECKING, Any
+
+from hardsearch.algorithms import NAMES
+from hardsearch.errors import unknown
+from hardsearch.formats.text import csv_cell, latex_text
+from hardsearch.zoo.entry import Entry
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SORT_KEYS: dict[str, Callable[[Entry], Any]] = {
+    "ratio": lambda entry: entry.result.ratio,
+    "vertices": lambda entry: entry.result.vertices,
+    "edges": lambda entry: entry.result.edges,
+    "algorithm": lambda entry: entry.result.algorithm,
+    "id": lambda entry: entry.id,
+}
+_RESULT_COLUMNS = (
+    *("algorithm", "vertices", "edges", "bipartite", "weighted", "optimum", "ratio", "stderr"),
+    *("upper_bound", "method", "fraction", "samples", "seed", "seconds"),
+)
+COLUMNS = ("id", *_RESULT_COLUMNS, "limit", "limit_error", "g", "kept", "published", "origin", "note")
+
+
+def select(
+    entries: Iterable[Entry],
+    algorithm: str | None,
+    graphs: str | None,
+    method: str | None,
+    min_vertices: int | None,
+    max_vertices: int | None,
+    sort: str,
+) -> list[Entry]:
+    """The entries that pass every filter that is not None, in rising order of `sort`."""
+    entries = list(entries)
+    for what, value, known in (
+        ("algorithm", algorithm, dict.fromkeys([*NAMES, *(e.result.algorithm for e in entries)])),
+        ("class of graphs", graphs, ("general", "bipartite")),
+        ("method", method, ("exact", "sampled")),
+        ("sort key", sort, SORT_KEYS),
+    ):
+        if value is not None and value not in known:
+            raise unknown(what, value, known)
+    chosen = [
+        entry
+        for entry in entries
+        if algorithm in (None, entry.result.algorithm)
+        and graphs in (None, "bipartite" if entry.result.bipartite else "general")
+        and method in (None, entry.result.method)
+        and (min_vertices is None or entry.result.vertices >= min_vertices)
+        and (max_vertices is None or entry.result.vertices <= max_vertices)
+    ]
+    return sorted(chosen, key=lambda e: (SORT_KEYS[sort](e), e.result.ratio, e.result.vertices, e.id))
+
+
+def rounded_up(value: float, digits: int = 6) -> str:
+    """An upper bound in print, never lower than the bound itself.
+
+    >>> rounded_up(0.6404001, 4), rounded_up(0.625, 4)
+    ('0.6405', '0.6250')
+    """
+    return str(Decimal(repr(float(value))).quantize(Decimal(1).scaleb(-digits), ROUND_CEILING))
+
+
+def g_text(g: Iterable[tuple[float, float]]) -> str:
+    """The corners of g as `--g` takes them."""
+    return ",".join(f"{y!r}:{value!r}" for y, value in g)
+
+
+def to_frame(entries: Iterable[Entry]) -> pd.DataFrame:
+    import pandas as pd
+
+    rows = pd.DataFrame([_row(entry) for entry in entries], columns=COLUMNS, dtype=object)
+    # Nullable whole numbers: as a float, a seed could lose its last digits.
+    types = {"samples": "Int64", "seed": "UInt64", "limit": float, "limit_error": float}
+    return rows.astype(types).infer_objects()
+
+
+def to_csv(entries: Iterable[Entry]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(COLUMNS)
+    # A bare carriage return is not quoted under this line ending, and would start a new row.
+    writer.writerows([csv_cell(value).replace("\r", "\n") for value in _row(entry)] for entry in entries)
+    return text.getvalue()
+
+
+def to_latex(entries: Iterable[Entry]) -> str:
+    """A `tabular` that needs no package."""
+    head = ("Entry", "Algorithm", "Graph", "Vertices", "Edges", "Ratio", "Std.\\ error", "At most", "Limit")
+    rows = [" & ".join(cells) + r" \\" for cells in (head, *map(_latex_cells, entries))]
+    lines = [r"\begin{tabular}{lllrrrrrr}", r"\hline", rows[0], r"\hline", *rows[1:], r"\hline"]
+    return "\n".join([*lines, r"\end{tabular}", ""])
+
+
+def _latex_cells(entry: Entry) -> tuple[str, ...]:
+    result = entry.result
+    return (
+        rf"\texttt{{{entry.id}}}",
+        latex_text(result.algorithm) + (" (own $g$)" if result.g else ""),
+        "bipartite" if result.bipartite else "general",
+        f"{result.vertices:,}",
+        f"{result.edges:,}",
+        f"{result.ratio:.6f}",
+        "exact" if result.method == "exact" else rounded_up(result.stderr),
+        "" if result.upper_bound is None else rounded_up(result.upper_bound),
+        f"{entry.limit.ratio:.4f}" if entry.limit else "",
+    )
+
+
+def _row(entry: Entry) -> list[Any]:
+    result, origin = entry.result, entry.origin
+    return [
+        entry.id,
+        *(getattr(result, name) for name in _RESULT_COLUMNS),
+        *(entry.limit or (None, None)),
+        result.g and g_text(result.g),
+        entry.kept,
+        origin.published,
+        str(origin),
+        origin.note,
+    ]

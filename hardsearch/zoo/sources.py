@@ -1,0 +1,181 @@
+"""A SOURCE: a family's name, a file, standard input or a zoo id; from Python, also a graph itself."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from hardsearch.algorithms import get_algorithm
+from hardsearch.algorithms.algorithm import Algorithm
+from hardsearch.errors import InputError, unknown
+from hardsearch.formats.options import ReadOptions
+from hardsearch.instances import Blueprint, Instance
+from hardsearch.instances.convert import as_instance
+from hardsearch.instances.families import FAMILIES, Family, Parameter, get_family
+from hardsearch.instances.limits import check_size
+from hardsearch.instances.perturb import perturb
+from hardsearch.plugins import is_reference
+from hardsearch.zoo.entry import Entry, NewerFormatError, Origin, parse_entry
+from hardsearch.zoo.store import Zoo, as_zoo
+
+Params = Mapping[str, Any] | None
+ZooLike = Zoo | str | os.PathLike[str] | None
+
+RESERVED = {
+    "scale": Parameter("scale", 1.0, 0.0, 1.0),
+    "perturb": Parameter("perturb", 0.0, 0.0, 1.0),
+    "perturb_seed": Parameter("perturb_seed", 0),
+}
+AS_DETECTED = ReadOptions()
+
+
+@dataclass(frozen=True)
+class Source:
+    """An instance and where it is from. `entry` is the one that it was taken from, perhaps then changed."""
+
+    instance: Instance
+    name: str
+    origin: Origin
+    notes: tuple[str, ...] = ()
+    entry: Entry | None = None
+    has_preferences: bool = True
+
+    @property
+    def is_entry(self) -> bool:
+        """Whether this is an entry's instance unchanged, so that the entry's evidence holds for it."""
+        return self.entry is not None and self.entry.instance is self.instance
+
+    def algorithm(self, name: str | Algorithm | None = None, g: Any = None) -> Algorithm:
+        """The algorithm that was asked for; by default the entry's, or else RDO."""
+        if self.entry is None:
+            return get_algorithm("rdo" if name is None else name, g)
+        return algorithm_of(self.entry, name, g)
+
+
+def algorithm_of(entry: Entry, name: str | Algorithm | None = None, g: Any = None) -> Algorithm:
+    """An entry's algorithm with its g, unless another is named. No name from an entry is ever loaded."""
+    stored = entry.result
+    if name is None and not entry.built_in:
+        raise InputError(
+            f"entry {entry.id} is for your own algorithm {stored.algorithm!r}: give --algorithm FILE.py:NAME"
+        )
+    if entry.built_in and name in (None, stored.algorithm):
+        return get_algorithm(stored.algorithm, stored.g if g is None else g)
+    return get_algorithm(name or "", g)
+
+
+def load_sources(
+    source: object, *, params: Params = None, zoo: ZooLike = None, options: ReadOptions = AS_DETECTED
+) -> Iterator[Source]:
+    """Each instance of a source. A name is tried as a family, then as a file, then as a zoo id."""
+    given = dict(params or {})
+    if isinstance(source, Family) or (
+        isinstance(source, str) and (source in FAMILIES or is_reference(source))
+    ):
+        found = iter([_from_family(get_family(source), given)])
+    elif isinstance(source, str | os.PathLike):
+        found = _from_name(os.fspath(source), as_zoo(zoo), options)
+    elif isinstance(source, Entry):
+        found = iter([_from_entry(source)])
+    else:
+        found = iter([Source(as_instance(source), "graph", Origin("user"))])
+    if strays := given.keys() - RESERVED.keys():
+        raise unknown("parameter of a source that is not a family", min(strays), RESERVED)
+    changes = {name: RESERVED[name].parse(value) for name, value in given.items()}
+    return (_changed(one, changes) for one in found) if changes else found
+
+
+def load_source(
+    source: object, *, params: Params = None, zoo: ZooLike = None, options: ReadOptions = AS_DETECTED
+) -> Source:
+    """The one instance of a source."""
+    found = list(islice(load_sources(source, params=params, zoo=zoo, options=options), 2))
+    if len(found) != 1:
+        raise InputError(f"{source} holds {'several graphs' if found else 'no graph'}, and one is needed")
+    return found[0]
+
+
+def _from_family(family: Family, given: dict[str, Any]) -> Source:
+    """Takes the family's own parameters out of `given`."""
+    own = {parameter.name for parameter in family.parameters}
+    values = family.complete(
+        {key: given.pop(key) for key in list(given) if key in own or key not in RESERVED}
+    )
+    kind: Any = "family" if FAMILIES.get(family.name) is family else "user"
+    return Source(family(**values), family.name, Origin(kind, family.name, values))
+
+
+def _from_name(name: str, zoo: Zoo, options: ReadOptions) -> Iterator[Source]:
+    if name == "-" or os.path.exists(name):
+        return _from_file(name, options)
+    if entry := zoo.find(name):
+        return iter([_from_entry(entry)])
+    raise InputError(f"{name!r} is not a family, a file or a zoo id; the families are: {', '.join(FAMILIES)}")
+
+
+def _from_entry(entry: Entry) -> Source:
+    return Source(entry.instance, entry.id, entry.origin, entry=entry)
+
+
+def _from_file(name: str, options: ReadOptions) -> Iterator[Source]:
+    from hardsearch.formats.reading import read_graphs
+
+    notes: tuple[str, ...] = ()
+    if (data := _entry_data(Path(name))) is not None:
+        try:
+            entry = parse_entry(data)
+        except NewerFormatError as error:
+            raise NewerFormatError(f"{name}: {error}") from error
+        except InputError as error:
+            notes = (f"read as a plain instance and not as an entry: {error}",)
+        else:
+            counts = (
+                f"read entry {entry.id}: {entry.instance.vertices:,} vertices, {entry.instance.edges:,} edges"
+            )
+            yield replace(_from_entry(entry), notes=(counts,))
+            return
+    origin = Origin("file", "standard input" if name == "-" else Path(name).name)
+    for read in read_graphs(name, options):
+        yield Source(read.instance, read.name, origin, (*read.notes, *notes), None, read.has_preferences)
+
+
+def _entry_data(path: Path) -> dict[str, Any] | None:
+    """The data of a file that starts as an entry does. The readers explain whatever else is in a file."""
+    with suppress(OSError, ValueError, RecursionError):
+        if path.is_file() and str(path) != "-":
+            with path.open("rb") as file:
+                start = file.read(64).removeprefix(b"\xef\xbb\xbf").lstrip()
+            data = json.loads(path.read_bytes()) if start.startswith(b"{") else {}
+            if "format" in data and "instance" in data:
+                return data
+    return None
+
+
+def _changed(source: Source, changes: dict[str, Any]) -> Source:
+    instance = source.instance
+    if "scale" in changes:
+        instance = _scaled(instance, changes["scale"])
+    if "perturb" in changes:
+        instance = perturb(instance, changes["perturb"], changes.get("perturb_seed", 0))
+    elif "perturb_seed" in changes:
+        raise InputError("perturb_seed does nothing without perturb=STRENGTH")
+    origin = Origin("user", parent=source.entry.id) if source.entry else source.origin
+    return replace(source, instance=instance, origin=replace(origin, parameters=origin.parameters | changes))
+
+
+def _scaled(instance: Instance, factor: float) -> Blueprint:
+    if not isinstance(instance, Blueprint):
+        raise InputError("scale multiplies the counts of a blueprint, and this instance is explicit lists")
+    check_size(int(min(factor, 1e12) * instance.vertices))
+    counts = [round(max(factor, 0) * vertex_type.count) for vertex_type in instance.types]
+    if min(counts) < 1:
+        raise InputError(
+            f"scale={factor} leaves type {instance.types[counts.index(0)].name!r} with no vertex"
+        )
+    return instance.with_counts(counts)

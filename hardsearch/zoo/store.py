@@ -1,0 +1,175 @@
+"""A folder of entries, and the curated ones that ship with the package."""
+
+from __future__ import annotations
+
+import os
+import shlex
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from hardsearch.errors import InputError
+from hardsearch.files import write_atomically, writing
+from hardsearch.zoo.entry import Entry, read_entry
+from hardsearch.zoo.listing import select, to_frame
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+DEFAULT_FOLDER = Path("instance_zoo")
+LOCK_SECONDS = 120
+
+
+def curated_folder() -> Path:
+    """The curated zoo: inside an installed package, or beside the package in a checkout."""
+    here = Path(__file__).resolve().parent
+    return here / "curated" if (here / "curated").is_dir() else here.parents[1] / DEFAULT_FOLDER
+
+
+class Zoo:
+    """The entries in `folder` or, without one, those in ./instance_zoo and in the read-only curated zoo.
+
+    Every call sees the files as they are now, so several processes can share a zoo.
+    """
+
+    def __init__(self, folder: str | os.PathLike[str] | None = None) -> None:
+        self.folder = DEFAULT_FOLDER if folder is None else Path(folder)
+        self._named = folder is not None
+        self._read: dict[Path, tuple[tuple[int, ...], Entry | InputError]] = {}
+
+    def __repr__(self) -> str:
+        return f"Zoo({str(self.folder)!r})" if self._named else "Zoo()"
+
+    def entries(
+        self,
+        *,
+        algorithm: str | None = None,
+        graphs: str | None = None,
+        method: str | None = None,
+        min_vertices: int | None = None,
+        max_vertices: int | None = None,
+        sort: str = "ratio",
+    ) -> list[Entry]:
+        """The readable entries, hardest first. `graphs` is "bipartite", or "general" for the others."""
+        by_id = {entry.id: entry for entry in self._files().values() if isinstance(entry, Entry)}
+        return select(by_id.values(), algorithm, graphs, method, min_vertices, max_vertices, sort)
+
+    def frame(self) -> pd.DataFrame:
+        """The entries as a pandas frame, a row for each."""
+        return to_frame(self.entries())
+
+    @property
+    def problems(self) -> list[str]:
+        """A line for each file that cannot be read as an entry."""
+        return [str(error) for error in self._files().values() if isinstance(error, InputError)]
+
+    def get(self, prefix: str) -> Entry:
+        """The entry whose id starts with `prefix`."""
+        if (entry := self.find(prefix)) is None:
+            raise InputError(f"no entry in {self.folder} has the id {prefix!r}; see `hardsearch zoo list`")
+        return entry
+
+    def find(self, prefix: str) -> Entry | None:
+        """As `get`, but None where no id starts so."""
+        if not prefix:
+            return None
+        prefix, files = prefix.lower(), self._files()
+        found = {e.id: e for e in files.values() if isinstance(e, Entry) and e.id.startswith(prefix)}
+        damaged = {
+            p.stem: e for p, e in files.items() if isinstance(e, InputError) and p.stem.startswith(prefix)
+        }
+        if len(ids := sorted(found.keys() | damaged.keys())) > 1:
+            raise InputError(
+                f"the id {prefix!r} is ambiguous: {', '.join(ids[:8])}{', ...' * (len(ids) > 8)}"
+            )
+        if damaged and not found:
+            raise damaged[ids[0]]
+        return found[ids[0]] if ids else None
+
+    def rerun_line(self, entry: Entry) -> str:
+        """The command that reruns an entry of this zoo from the current folder."""
+        return entry.rerun_line + (f" --zoo {shlex.quote(str(self.folder))}" if self._named else "")
+
+    def check_writable(self) -> None:
+        """Make the folder, or say why nothing could be stored, before time is spent on an evaluation."""
+        with writing(self.folder):
+            self.folder.mkdir(parents=True, exist_ok=True)
+            with tempfile.TemporaryFile(dir=self.folder, prefix=".", buffering=0) as probe:
+                probe.write(b"\n")
+
+    def own_files(self) -> dict[Path, Entry]:
+        """The entries that admission may change, by file."""
+        return {path: entry for path, entry in self._scan(self.folder) if isinstance(entry, Entry)}
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """The system frees this lock when its holder dies, so a killed search blocks nobody."""
+        from filelock import FileLock, Timeout
+
+        lock = FileLock(self.folder / ".lock", timeout=LOCK_SECONDS)
+        with writing(self.folder):
+            try:
+                lock.acquire()
+            except Timeout as error:
+                raise InputError(f"another process has locked {self.folder} for {LOCK_SECONDS} s") from error
+        try:
+            yield
+        finally:
+            lock.release()
+
+    def save(self, entry: Entry) -> None:
+        usual = self.folder / f"{entry.id}.json"
+        paths = [path for path, stored in self.own_files().items() if stored.id == entry.id]
+        if not paths and usual.exists():  # it may be edited, or of a newer format: not ours to overwrite
+            usual = next(
+                path
+                for number in range(2, 1 << 30)
+                if not (path := usual.with_stem(f"{entry.id}-{number}")).exists()
+            )
+        for path in paths or [usual]:
+            write_atomically(path, entry.to_json())
+
+    def evict(self, entry: Entry) -> None:
+        for path, stored in self.own_files().items():
+            if stored.id == entry.id and not stored.kept:
+                with writing(path):
+                    path.unlink(missing_ok=True)
+
+    def _files(self) -> dict[Path, Entry | InputError]:
+        """What each file holds. The zoo's own come last, so that they stand in for curated ones."""
+        curated = curated_folder()
+        alone = self._named or curated.resolve() == self.folder.resolve()
+        return dict([*([] if alone else self._scan(curated)), *self._scan(self.folder)])
+
+    def _scan(self, folder: Path) -> Iterator[tuple[Path, Entry | InputError]]:
+        try:
+            paths = sorted(p for p in folder.iterdir() if p.suffix == ".json" and not p.name.startswith("."))
+        except FileNotFoundError:
+            return
+        except OSError as error:
+            raise InputError(f"cannot read the zoo {folder}: {error.strerror or error}") from error
+        for path in paths:
+            content = self._load(path)
+            if isinstance(content, Entry) or os.path.lexists(path):  # else another process just evicted it
+                yield path, content
+
+    def _load(self, path: Path) -> Entry | InputError:
+        try:
+            status = path.stat()
+        except OSError as error:
+            return InputError(f"cannot read {path}: {error.strerror or error}")
+        if not path.is_file():
+            return InputError(f"{path} is not a file")
+        version = status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+        if path not in self._read or self._read[path][0] != version:
+            try:
+                self._read[path] = version, read_entry(path)
+            except InputError as error:
+                self._read[path] = version, error
+        return self._read[path][1]
+
+
+def as_zoo(zoo: Zoo | str | os.PathLike[str] | None) -> Zoo:
+    return zoo if isinstance(zoo, Zoo) else Zoo(zoo)
