@@ -1,0 +1,187 @@
+"""From the edges that a file lists to a simple graph, with a note of all that was dropped on the way."""
+
+from array import array
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hardsearch.errors import InputError
+from hardsearch.formats.decoding import fault, shown
+from hardsearch.formats.options import ReadOptions
+from hardsearch.instances import Graph, Instance
+from hardsearch.instances.limits import MAX_WEIGHT, check_size
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One graph of a file. `notes` say what was read, which reading was taken and what was dropped."""
+
+    instance: Instance
+    name: str = ""
+    notes: tuple[str, ...] = ()
+    has_preferences: bool = False
+
+
+@dataclass
+class Listed:
+    """Edges as a file gives them: vertex numbers, the line of each, and any "weight" and "probability"."""
+
+    tails: array = field(default_factory=lambda: array("i"))
+    heads: array = field(default_factory=lambda: array("i"))
+    lines: array = field(default_factory=lambda: array("i"))
+    values: dict[str, NDArray[np.float64]] = field(default_factory=dict)
+
+    def add(self, tail: int, head: int, line: int) -> None:
+        self.tails.append(tail)
+        self.heads.append(head)
+        self.lines.append(line)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+
+def counted(count: int, thing: str, things: str = "") -> str:
+    return f"1 {thing}" if count == 1 else f"{count:,} {things or thing + 's'}"
+
+
+def assemble(labels: Sequence[str], listed: Listed, options: ReadOptions, notes: list[str]) -> Graph:
+    """The graph in which each vertex prefers its edges in the order listed. It adds to `notes`."""
+    tails, heads, lines = np.asarray(listed.tails), np.asarray(listed.heads), np.asarray(listed.lines)
+    rows = np.flatnonzero(tails != heads)
+    _note_dropped(notes, "self-loop", "", lines[tails == heads])
+    pairs = np.minimum(tails, heads)[rows].astype(np.int64) * len(labels) + np.maximum(tails, heads)[rows]
+    _, first, edge_of = np.unique(pairs, return_index=True, return_inverse=True)
+    check_size(len(labels), len(first))
+    repeats = np.delete(np.arange(len(rows)), first)
+    turned = tails[rows[repeats]] != tails[rows[first[edge_of[repeats]]]]
+    _note_dropped(notes, "edge", " already listed in the other direction", lines[rows[repeats[turned]]])
+    _note_dropped(notes, "repeated edge", "", lines[rows[repeats[~turned]]])
+    values = {
+        name: _merged(name, column[rows], first, edge_of, lines[rows], options.duplicates)
+        for name, column in listed.values.items()
+    }
+    if values and len(repeats) and options.duplicates:
+        notes.append(f"an edge listed more than once has the {options.duplicates} of its values")
+    edges = np.flatnonzero(_usable(values, lines[rows[first]], options, notes))
+    edges = edges[np.argsort(first[edges])]
+    kept = rows[first[edges]]
+    return from_edges(labels, tails[kept], heads[kept], {name: v[edges] for name, v in values.items()})
+
+
+def from_edges(
+    labels: Sequence[str],
+    tails: NDArray[np.integer],
+    heads: NDArray[np.integer],
+    values: dict[str, NDArray[np.float64]],
+) -> Graph:
+    """The graph of distinct edges, each vertex preferring the earlier."""
+    ends = np.stack([tails, heads], axis=1).ravel()
+    arcs = np.argsort(ends, kind="stable")
+    per_arc = {name: column[arcs // 2] for name, column in values.items()}
+    return Graph(
+        labels=tuple(labels),
+        starts=np.searchsorted(ends[arcs], np.arange(len(labels) + 1)),
+        neighbours=ends[arcs ^ 1].astype(np.int32),
+        weights=per_arc.get("weight"),
+        probabilities=per_arc.get("probability"),
+    )
+
+
+def numbered_labels(count: int, first: int, prefix: str = "") -> list[str]:
+    return [f"{prefix}{v}" for v in range(first, first + count)]
+
+
+def declared_sizes(words: Sequence[str], line: int) -> list[int]:
+    """The counts in a header. No memory is spent on them before they are held against the limits."""
+    for word in words:
+        if not (word.isascii() and word.isdigit() and len(word) < 100):
+            raise fault(line, f"{shown(word)} is not a count")
+    return [int(word) for word in words]
+
+
+def vertex_number(word: str, count: int, line: int) -> int:
+    """The number, from 0, of a vertex that the file counts from 1."""
+    if not (word.isascii() and word.isdigit() and len(word) < 100 and int(word) <= count):
+        raise fault(line, f"{shown(word)} is not a number from 1 to {count:,}, as the header requires")
+    return int(word) - 1
+
+
+def count_from_zero(listed: Listed, rows: int, columns: int, notes: list[str]) -> None:
+    """Mend the numbers of a file that should count from 1, but has a vertex 0 and no vertex n."""
+    tails, heads = np.asarray(listed.tails), np.asarray(listed.heads)
+    if not (zero := (tails < 0) | (heads < 0)).any():
+        return
+    line = listed.lines[zero.argmax()]
+    if (last := (tails == rows - 1) | (heads == columns - 1)).any():
+        cause = f"vertices count from 0 here, but from 1 on line {listed.lines[last.argmax()]}"
+        raise fault(line, f"{cause}: the header's size is too small")
+    tails += 1
+    heads += 1
+    notes.append(f"the file counts from 0 (line {line}), and its vertices are labelled from 1")
+
+
+def _note_dropped(notes: list[str], thing: str, why: str, lines: NDArray[np.integer]) -> None:
+    if len(lines):
+        where = "line" if len(lines) == 1 else "the first on line"
+        notes.append(f"dropped {counted(len(lines), thing)}{why} ({where} {lines.min()})")
+
+
+def _merged(
+    name: str,
+    values: NDArray[np.float64],
+    first: NDArray[np.intp],
+    edge_of: NDArray[np.intp],
+    lines: NDArray[np.integer],
+    rule: str | None,
+) -> NDArray[np.float64]:
+    """One value for each edge, from the values of all its rows."""
+    merged = values[first]
+    if rule is None and (differs := values != merged[edge_of]).any():
+        row = differs.argmax()
+        earlier = first[edge_of[row]]
+        raise fault(
+            lines[row],
+            f"this edge has {name} {values[row]}, but {values[earlier]} on line {lines[earlier]}: give "
+            "--duplicates first|last|min|max|sum, --values ignore, or --two-mode if its ends are of two kinds",
+        )
+    if rule == "sum":
+        return np.bincount(edge_of, values).astype(np.float64)
+    if rule == "last":
+        last = first.copy()
+        np.maximum.at(last, edge_of, np.arange(len(values)))
+        return values[last]
+    if rule in ("min", "max"):
+        (np.minimum if rule == "min" else np.maximum).at(merged, edge_of, values)
+    return merged
+
+
+def _usable(
+    values: dict[str, NDArray[np.float64]], lines: NDArray[np.integer], options: ReadOptions, notes: list[str]
+) -> NDArray[np.bool_]:
+    """Which edges stay. One without a positive weight goes only on the user's word."""
+
+    def refuse(bad: NDArray[np.bool_], name: str, cause: str) -> None:
+        if bad.any():
+            edge = np.flatnonzero(bad)[lines[bad].argmin()]
+            raise fault(lines[edge], f"the {name} {values[name][edge]:g} {cause}")
+
+    usable = np.ones(len(lines), dtype=bool)
+    if (chances := values.get("probability")) is not None:
+        refuse((chances < 0) | (chances > 1), "probability", "is not from 0 to 1: see --values")
+    if (weights := values.get("weight")) is not None:
+        usable = weights > 0
+        if options.values != "weight":
+            choice = "--values weight drops such edges, and --values ignore keeps all, unweighted"
+            refuse(~usable, "weight", f"is not positive: {choice}")
+        extreme = usable & ((weights < 1 / MAX_WEIGHT) | (weights > MAX_WEIGHT))
+        refuse(extreme, "weight", "is not from 1e-100 to 1e100: rescale, or give --values ignore")
+        _note_dropped(notes, "edge", " of zero or negative weight", lines[~usable])
+    if not usable.any():
+        raise NoEdgesError("; ".join(["the graph has no edges, so it has no ratio", *notes[-1:]]))
+    return usable
+
+
+class NoEdgesError(InputError):
+    """A graph without edges, which a file of many graphs may skip."""

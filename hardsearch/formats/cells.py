@@ -1,0 +1,74 @@
+"""Splitting a line into cells, with the quoting of CSV or, between spaces, that of JSON."""
+
+import json
+import re
+from contextlib import suppress
+from functools import cache
+
+SPACE = " "  # as a delimiter, any run of white space
+
+_QUOTES = re.compile("[\"'\u201c]")
+_PLAIN_LABEL = re.compile(r"[\w.+/-]+")
+
+
+class QuoteError(ValueError):
+    """A cell opens a double quote, and does not end where that closes."""
+
+
+def quoted(label: str) -> str:
+    """A label as one cell between spaces: as it is if plain, or else as a JSON string."""
+    if _PLAIN_LABEL.fullmatch(label):
+        return label
+    return json.dumps(label, ensure_ascii=not label.isprintable())
+
+
+def split(line: str, delimiter: str, comments: str = "", keep: int = 0) -> list[str]:
+    """The cells of a line, unquoted, without empty ones at the end.
+
+    After `keep` cells, a cell that starts with one of the `comments` characters ends the line.
+    """
+    if _QUOTES.search(line) or (comments and any(map(line.__contains__, comments))):
+        cells = _split_slowly(line, delimiter, comments, keep)
+    elif delimiter == SPACE:
+        return line.split()
+    else:
+        cells = [cell.strip() for cell in line.split(delimiter)]
+    while delimiter != SPACE and cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+@cache
+def _cell(delimiter: str) -> re.Pattern[str]:
+    d = r"\s" if delimiter == SPACE else re.escape(delimiter)
+    pad = rf"[^\S{d}]*+"
+    end = r"(?:\s++|\Z)" if delimiter == SPACE else rf"{pad}(?:{d}|\Z|(?=[#%]))"
+    escaped = r'(?P<json>"(?:[^"\\]|\\.)*+")|' if delimiter == SPACE else ""
+    return re.compile(
+        rf"""{pad}(?:{escaped}"(?P<csv>(?:[^"]|"")*+)"|'(?P<single>[^']*)'|\u201c(?P<curly>[^\u201d]*)\u201d"""
+        rf"""|(?P<bare>(?!")[^{d}]*+)){end}"""
+    )
+
+
+def _split_slowly(line: str, delimiter: str, comments: str, keep: int) -> list[str]:
+    line = line.strip() if delimiter == SPACE else line
+    cells: list[str] = []
+    place = 0
+    while place < len(line):
+        if len(cells) >= keep and line[place : place + 20].lstrip().startswith(tuple(comments)):
+            break
+        if (found := _cell(delimiter).match(line, place)) is None or found.lastgroup is None:
+            raise QuoteError
+        cells.append(_unquoted(found.lastgroup, found[found.lastgroup]))
+        place = found.end()
+    return cells
+
+
+def _unquoted(quoting: str, text: str) -> str:
+    if quoting == "json":
+        with suppress(ValueError):
+            return str(json.loads(text))
+        return text[1:-1]
+    if quoting == "csv":
+        return text.replace('""', '"')
+    return text.strip() if quoting == "bare" else text

@@ -1,0 +1,142 @@
+"""From a file, a gzip file or standard input to numbered lines of text."""
+
+import codecs
+import gzip
+import io
+import re
+import sys
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO
+
+from hardsearch.errors import InputError, TooLargeError
+
+MAX_BYTES = 500_000_000
+# Graph files shrink about tenfold. One that grows far more, and past a harmless size, is a gzip bomb.
+MAX_GROWTH, HARMLESS_BYTES = 200, 16_000_000
+_CHUNK = 1 << 20
+
+_MARKS = {  # UTF-32's marks begin with UTF-16's, so they come first
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_CONTAINERS = {
+    rb"PK\x03\x04": "a zip archive or a spreadsheet",
+    rb"\xd0\xcf\x11\xe0": "a spreadsheet",
+    rb"BZh\d1AY": "packed with bzip2",
+    rb"\xfd7zXZ": "packed with xz",
+    rb"\x28\xb5\x2f\xfd": "packed with zstd",
+    rb"\x1f\x8b": "packed twice",
+    rb"(?s).{257}ustar[\0 ]": "a tar archive",
+}
+
+
+def fault(line: int, message: str) -> InputError:
+    return InputError(f"line {line}: {message}")
+
+
+def shown(text: str) -> str:
+    """A piece of a file, quoted and cut to fit in a message."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def read_text(path: str | Path, encoding: str | None) -> str:
+    """The text of a file, or of standard input for "-", with every line ended by a plain newline."""
+    data = _read_bytes(path)
+    if data.startswith(b"\x1f\x8b"):
+        data = _unpack(data)
+    for magic, kind in _CONTAINERS.items():
+        if re.match(magic, data):
+            raise InputError(f"this is {kind}: unpack it, or save it as text")
+    text = _decode(data, encoding).replace("\r\n", "\n").replace("\r", "\n")
+    if "\0" in text:
+        raise fault(_line_at(text, text.index("\0")), "a zero byte: this is not text, or it needs --encoding")
+    # Joined files keep their marks, and DOS ended a file with Ctrl-Z.
+    return text.lstrip("\ufeff").replace("\n\ufeff", "\n").rstrip("\x1a")
+
+
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Every line with its number, split a chunk at a time so that a large file is not held twice."""
+    start, number = 0, 1
+    while start < len(text):
+        end = text.find("\n", start + _CHUNK)
+        lines = text[start : len(text) if end < 0 else end].split("\n")
+        yield from enumerate(lines, number)
+        start, number = len(text) if end < 0 else end + 1, number + len(lines)
+
+
+def content_lines(text: str) -> Iterator[tuple[int, str]]:
+    """The lines that are neither blank nor comments, stripped."""
+    for number, line in numbered_lines(text):
+        if (line := line.strip()).strip(",;") and line[0] not in "#%":
+            yield number, line
+
+
+def _read_bytes(path: str | Path) -> bytes:
+    too_large = TooLargeError(f"the file is past the limit of {MAX_BYTES // 10**6} MB")
+    try:
+        if path == "-":
+            if sys.stdin is None:
+                raise InputError("it is closed")
+            return _read_up_to(sys.stdin.buffer, MAX_BYTES, too_large)
+        if Path(path).stat().st_size > MAX_BYTES:
+            raise too_large
+        with open(path, "rb") as file:
+            return _read_up_to(file, MAX_BYTES, too_large)
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror or error}") from error
+
+
+def _unpack(data: bytes) -> bytes:
+    limit = min(MAX_BYTES, max(HARMLESS_BYTES, MAX_GROWTH * len(data)))
+    too_large = TooLargeError(
+        f"it unpacks to over {limit // 10**6} MB, past the limit for a gzip file of {len(data):,} bytes"
+    )
+    try:
+        return _read_up_to(gzip.GzipFile(fileobj=io.BytesIO(data)), limit, too_large)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"the gzip data is damaged or cut short: {error}") from error
+
+
+def _read_up_to(file: IO[bytes] | gzip.GzipFile, limit: int, too_large: TooLargeError) -> bytes:
+    data = io.BytesIO()
+    while chunk := file.read(_CHUNK):
+        data.write(chunk)
+        if data.tell() > limit:
+            raise too_large
+    return data.getvalue()
+
+
+def _decode(data: bytes, encoding: str | None) -> str:
+    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    encoding = marked or encoding or _evident_encoding(data[:400])
+    try:
+        return data.decode(encoding)
+    except LookupError as error:
+        raise InputError(f"unknown encoding {shown(encoding)}") from error
+    except UnicodeError as error:
+        if encoding != "utf-8":
+            raise InputError(f"the text is not {encoding}, or is cut short: give its --encoding") from error
+    # Old files often have an author's name in a comment, in a code page that then does not matter.
+    text = data.decode(errors="surrogateescape")
+    if bad := re.search(r"(?:\A|(?<=[\r\n]))(?![#%])[^\r\n]*?([\udc80-\udcff])", text):
+        cause = f"byte 0x{ord(bad[1]) & 0xFF:02x} is not UTF-8: give the file's --encoding, such as cp1252"
+        raise fault(_line_at(text, bad.start()), cause)
+    return data.decode(errors="replace")
+
+
+def _evident_encoding(head: bytes) -> str:
+    """UTF-16 without a mark has a zero in every other byte, and XML may declare its encoding."""
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 16:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""", head)
+    return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else "utf-8"
+
+
+def _line_at(text: str, place: int) -> int:
+    return text.count("\n", 0, place) + 1

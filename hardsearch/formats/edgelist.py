@@ -1,0 +1,155 @@
+"""Edge lists, as text or CSV."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from hardsearch.formats.assembly import Listed, Reading, assemble
+from hardsearch.formats.cells import quoted
+from hardsearch.formats.columns import UNNAMED, Columns, choose_columns, named_values, names_two_kinds
+from hardsearch.formats.decoding import fault, shown
+from hardsearch.formats.heading import Heading, find_heading
+from hardsearch.formats.labels import check_comments, tidy_labels
+from hardsearch.formats.options import ReadOptions
+from hardsearch.formats.table import DELIMITERS, Table
+from hardsearch.formats.values import DATE, NUMBER, parse_numbers, unnamed_values
+from hardsearch.instances import Graph
+
+# The first line of a file from KONECT or the Network Repository says what its columns hold.
+_KONECT = re.compile(r"\s*% *(sym|asym|bip) +(\w+)")
+
+
+def write(graph: Graph) -> str:
+    """One edge a line, under a comment that names the columns and that other readers skip."""
+    arcs, labels = graph.edge_arcs(), [quoted(label) for label in graph.labels]
+    columns = {
+        "source": [labels[v] for v in graph.owners[arcs].tolist()],
+        "target": [labels[v] for v in graph.neighbours[arcs].tolist()],
+    }
+    for name, values in ("weight", graph.weights), ("probability", graph.probabilities):
+        if values is not None:
+            columns[name] = list(map(repr, values[arcs].tolist()))
+    rows = map(" ".join, zip(*columns.values(), strict=True))
+    return "\n".join(["# " + " ".join(columns), *rows, ""])
+
+
+def read(text: str, options: ReadOptions) -> Iterator[Reading]:
+    table = Table(text, options)
+    notes = [f"cells are separated by {DELIMITERS.get(table.delimiter, repr(table.delimiter))}"]
+    heading = find_heading(table, options, notes)
+    options = _with_konect_header(text, heading, options)
+    columns = choose_columns(heading, options)
+    labels, listed, words = _collect(table, heading, columns, options, notes)
+    check_comments(table, labels, heading.start, heading.width, notes)
+    if not (heading.in_comment and heading.names and heading.names[0] == "source"):
+        labels = tidy_labels(labels, listed, notes)
+    _add_values(listed, words, table, heading, options, notes)
+    used = {*columns.ends, *(k for what, k in columns.values.items() if what in words)}
+    names = heading.names or []
+    if unused := [k for k in range(max(heading.width, len(names))) if k not in used]:
+        listing = ", ".join(shown(names[k]) if k < len(names) and names[k] else str(k + 1) for k in unused)
+        notes.append(f"ignored column {listing} (see --columns)")
+    labels = _settle_modes(labels, listed, names_two_kinds(heading.names, columns.ends), options, notes)
+    yield Reading(assemble(labels, listed, options, notes), notes=tuple(notes))
+
+
+def _with_konect_header(text: str, heading: Heading, options: ReadOptions) -> ReadOptions:
+    if (konect := _KONECT.match(text)) is None:
+        return options
+    if options.two_mode is None:
+        options = replace(options, two_mode=konect[1] == "bip")
+    if options.columns is None and heading.names is None and heading.width > 2:
+        weighted = konect[2] != "unweighted" or options.values is not None
+        options = replace(options, columns="1,2,3" if weighted else "1,2")
+    return options
+
+
+def _collect(
+    table: Table, heading: Heading, columns: Columns, options: ReadOptions, notes: list[str]
+) -> tuple[list[str], Listed, dict[str, list[str]]]:
+    """The labels in order of appearance, the edges, and the text of each edge's values."""
+    index: dict[str, int] = {}
+    listed = Listed()
+    words: dict[str, list[str]] = {what: [] for what in columns.values}
+    attributes: dict[str, dict[int, str]] = {}
+    first, second = columns.ends
+    width = max(heading.width, len(heading.names or ()))
+    any_width = options.columns is not None or options.values == "ignore"
+    for line, cells, extra in table.rows():
+        if line < heading.start:
+            continue
+        if cells == heading.names and not heading.in_comment:
+            notes.append(f"line {line} repeats the header")
+            continue
+        if len(cells) <= max(first, second) or (
+            table.delimiter != " " and not (cells[first] and cells[second])
+        ):
+            raise fault(
+                line, f"expected two vertices, not {shown(table.delimiter.join(cells))}: see --delimiter"
+            )
+        if len(cells) > width and not any_width:
+            cause = f"{len(cells)} cells, where the other rows have {width}"
+            raise fault(
+                line, f"{cause}: quote labels that hold the delimiter, or give --delimiter or --columns"
+            )
+        for what, k in columns.values.items():
+            words[what].append(cells[k] if k < len(cells) else "")
+        for name, value in extra.items() if extra else ():
+            attributes.setdefault(name, {})[len(listed)] = value
+        listed.add(
+            index.setdefault(cells[first], len(index)), index.setdefault(cells[second], len(index)), line
+        )
+    for what, name in named_values(list(attributes), options).items():
+        given = attributes.pop(name)
+        words[what] = [given.get(edge, "1") for edge in range(len(listed))]  # networkx's own default
+    if attributes:
+        notes.append(f"ignored the edges' {shown(', '.join(attributes))} (see --values)")
+    return list(index), listed, words
+
+
+def _add_values(
+    listed: Listed,
+    words: dict[str, list[str]],
+    table: Table,
+    heading: Heading,
+    options: ReadOptions,
+    notes: list[str],
+) -> None:
+    """Parse the columns of values. One of dates, or of text under a header, is taken out of `words`."""
+    column = words.get(UNNAMED)
+    if column and options.values is None:
+        text = heading.names is not None and not any(map(NUMBER.match, column))
+        if text or all(map(DATE.fullmatch, column)):
+            del words[UNNAMED]
+    for what, column in words.items():
+        values = parse_numbers(column, listed.lines, options, table.delimiter)
+        listed.values |= (
+            unnamed_values(values, heading.start, options, notes) if what == UNNAMED else {what: values}
+        )
+
+
+def _settle_modes(
+    labels: list[str], listed: Listed, two_kinds: bool, options: ReadOptions, notes: list[str]
+) -> list[str]:
+    """Keep the two columns' vertices apart where they are two sets that share labels."""
+    tails, heads = np.asarray(listed.tails), np.asarray(listed.heads)
+    if options.two_mode is False or not (shared := np.isin(heads, tails)).any():
+        return labels
+    if options.two_mode is None:
+        if two_kinds:
+            cause = (
+                f"{shown(labels[heads[shared.argmax()]])} is in both columns, which are named as two kinds"
+            )
+            raise fault(listed.lines[shared.argmax()], f"{cause} of vertex: give --two-mode or --one-mode")
+        if (tails == heads).any():
+            notes.append(
+                "both columns name one set of vertices (--two-mode if each side has its own numbers)"
+            )
+        return labels
+    left, tails[:] = np.unique(tails, return_inverse=True)
+    right, heads[:] = np.unique(heads, return_inverse=True)
+    heads += len(left)
+    notes.append("the columns are two sets of vertices, labelled L.name and R.name (see --one-mode)")
+    return [f"L.{labels[v]}" for v in left] + [f"R.{labels[v]}" for v in right]

@@ -1,0 +1,132 @@
+"""nauty's graph6 and sparse6: one graph a line, in printable characters of six bits each."""
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hardsearch.errors import TooLargeError
+from hardsearch.formats.assembly import Listed, NoEdgesError, Reading, assemble, from_edges, numbered_labels
+from hardsearch.formats.decoding import content_lines, fault, shown
+from hardsearch.formats.options import ReadOptions
+from hardsearch.instances import Graph
+from hardsearch.instances.limits import check_size
+
+LINE = re.compile(r"(?:>>(?:graph|sparse|digraph)6<<)?([:;&]?)([?-~]*)")
+MAX_WRITTEN_VERTICES = 20_000  # a bit for each pair of vertices: 33 MB
+
+_SMALL = 62
+_BITS = (np.arange(-63, 65)[:, None] >> np.arange(5, -1, -1) & 1).astype(np.uint8)  # by character
+
+
+def write(graph: Graph) -> str:
+    n = graph.vertices
+    if n > MAX_WRITTEN_VERTICES:
+        raise TooLargeError(f"graph6 is written for up to {MAX_WRITTEN_VERTICES:,} vertices, not {n:,}")
+    arcs = graph.edge_arcs()
+    high = graph.neighbours[arcs].astype(np.int64)
+    places = high * (high - 1) // 2 + graph.owners[arcs]
+    body = np.full(_length(n), 63, dtype=np.uint8)
+    np.add.at(body, places // 6, (32 >> places % 6).astype(np.uint8))
+    size = [n] if n <= _SMALL else [63, n >> 12, n >> 6 & 63, n & 63]
+    return "".join(chr(63 + six) for six in size) + body.tobytes().decode() + "\n"
+
+
+def read(text: str, options: ReadOptions) -> Iterator[Reading | str]:
+    """Each line's graph, or the name of one that has no edges."""
+    for line, content in content_lines(text):
+        if content.startswith((">A ", ">Z ")):  # what nauty's programs print on standard error
+            continue
+        if (found := LINE.fullmatch(content.rstrip(",;").strip('"'))) is None:
+            raise fault(line, f"{shown(content)} is not graph6 or sparse6: see --input-format")
+        kind, code = found.groups()
+        if kind in ("&", ";"):
+            raise fault(line, "digraph6 and incremental sparse6 are not read: convert to graph6")
+        if not code:
+            continue
+        n, body = _size(code.encode(), line)
+        notes: list[str] = []
+        try:
+            graph = _sparse(n, body, line, notes) if kind else _dense(n, body, line)
+        except NoEdgesError:
+            yield f":{line}"
+        else:
+            yield Reading(graph, f":{line}", (*notes, *_code_note(kind + code)))
+
+
+def _code_note(code: str) -> list[str]:
+    """Standard input cannot be looked at again, so a short graph is named by its code."""
+    return [f"its code is {code}"] if len(code) <= 60 else []
+
+
+def _length(n: int) -> int:
+    return (n * (n - 1) // 2 + 5) // 6
+
+
+def _size(code: bytes, line: int) -> tuple[int, bytes]:
+    start, end = (0, 1) if code[0] != 126 else (1, 4) if code[1:2] != b"~" else (2, 8)
+    if len(code) < end:
+        raise fault(line, "the number of vertices is cut short")
+    n = 0
+    for char in code[start:end]:
+        n = n << 6 | char - 63
+    check_size(n)
+    return n, code[end:]
+
+
+def _bits(body: bytes) -> NDArray[np.uint8]:
+    return _BITS[np.frombuffer(body, dtype=np.uint8)].ravel()
+
+
+@lru_cache(maxsize=_SMALL)
+def _small_layout(n: int) -> tuple[tuple[str, ...], NDArray[np.intp], NDArray[np.intp], NDArray[np.int32]]:
+    """For every ordered pair in turn, its bit and its second vertex, and where each vertex's pairs start."""
+    v, u = np.nonzero(~np.eye(n, dtype=bool))
+    high = np.maximum(v, u)
+    bit = high * (high - 1) // 2 + np.minimum(v, u)
+    return tuple(numbered_labels(n, 0)), bit, np.arange(n + 1) * (n - 1), u.astype(np.int32)
+
+
+def _dense(n: int, body: bytes, line: int) -> Graph:
+    if len(body) != _length(n):
+        cause = f"graph6 of {n:,} vertices has {_length(n):,} characters after the size, not {len(body):,}"
+        raise fault(line, f"{cause}: the line is damaged, or see --input-format")
+    padding = -(n * (n - 1) // 2) % 6
+    if body and (body[-1] - 63) % (1 << padding):
+        raise fault(line, "the bits that pad graph6 are not zero: the line is damaged, or see --input-format")
+    if not body.strip(b"?"):
+        raise NoEdgesError
+    if n <= _SMALL:  # generators send these by the million, so the work that they share is done once
+        labels, bit, row_starts, seconds = _small_layout(n)
+        arcs = _bits(body)[bit].nonzero()[0]
+        return Graph(labels, arcs.searchsorted(row_starts), seconds[arcs])
+    sixes = np.frombuffer(body, dtype=np.uint8) - 63
+    check_size(n, int(np.bitwise_count(sixes).sum()))
+    busy = np.flatnonzero(sixes)
+    which, offset = np.nonzero(_BITS[sixes[busy] + 63])
+    places = busy[which] * 6 + offset
+    column_starts = np.arange(n) * (np.arange(n) - 1) // 2
+    high = np.searchsorted(column_starts, places, side="right") - 1
+    return from_edges(numbered_labels(n, 0), places - column_starts[high], high, {})
+
+
+def _sparse(n: int, body: bytes, line: int, notes: list[str]) -> Graph:
+    """Each word is a step bit and a vertex x: an edge to the current vertex, or a jump if x is beyond it."""
+    k = max(n - 1, 0).bit_length() or 1
+    bits = _bits(body)
+    words = bits[: len(bits) // (k + 1) * (k + 1)].reshape(-1, k + 1)
+    targets = np.zeros(len(words), dtype=np.int64)
+    for column in range(1, k + 1):
+        targets = 2 * targets + words[:, column]
+    steps = np.cumsum(words[:, 0], dtype=np.int64)
+    after = steps + np.maximum.accumulate(np.maximum(targets - steps, 0))
+    current = np.concatenate([[0], after[:-1]])[: len(words)] + words[:, 0]
+    if (after[:-2] >= n).any() and (after >= n).argmax() * (k + 1) < len(bits) - 6:
+        raise fault(line, f"sparse6 goes past its {n:,} vertices: the line is damaged")
+    edges = np.flatnonzero((targets <= current) & (current < n))
+    listed = Listed()
+    for edge in edges[np.lexsort((targets[edges], current[edges]))].tolist():
+        listed.add(targets[edge], current[edge], line)
+    return assemble(numbered_labels(n, 0) if len(listed) else [], listed, ReadOptions(), notes)

@@ -1,0 +1,157 @@
+"""Matrix Market: an adjacency matrix, or rows against columns."""
+
+import re
+from collections.abc import Iterator
+from itertools import compress
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hardsearch.errors import InputError
+from hardsearch.formats.assembly import (
+    Listed,
+    Reading,
+    assemble,
+    count_from_zero,
+    counted,
+    declared_sizes,
+    numbered_labels,
+    vertex_number,
+)
+from hardsearch.formats.decoding import content_lines, fault, shown
+from hardsearch.formats.options import ReadOptions
+from hardsearch.formats.values import parse_numbers
+from hardsearch.instances.limits import MAX_EDGES, MAX_WEIGHT, check_size
+
+BANNER = re.compile(r"^[ \t]*%+ *MatrixMarket\b(.*)", re.IGNORECASE | re.MULTILINE)
+
+_FIELDS = {"pattern": 0, "real": 1, "double": 1, "integer": 1, "unsigned-integer": 1, "complex": 2}
+_SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
+
+
+def read(text: str, options: ReadOptions) -> Iterator[Reading]:
+    layout, width, symmetry = _banner(text)
+    lines = ((line, re.split(r"\s[#%]", content)[0].split()) for line, content in content_lines(text))
+    line, words = next(lines, (1, []))
+    if len(words) != (3 if layout == "coordinate" else 2):
+        raise fault(line, "expected the matrix's size; without one, give --input-format edgelist")
+    rows, columns, *declared = declared_sizes(words, line)
+    if rows != columns and (symmetry != "general" or options.two_mode is False):
+        raise fault(line, f"a matrix of {rows:,} by {columns:,} is not square, so it is no adjacency matrix")
+    check_size(max(rows, columns))
+    if (count := declared[0] if declared else _stored(rows, columns, symmetry)) > 2 * MAX_EDGES:
+        check_size(0, count)
+    places = None if declared else _array_places(rows, columns, symmetry)
+    listed, numbers = _entries(lines, places, rows, columns, width, count)
+    notes: list[str] = []
+    count_from_zero(listed, rows, columns, notes)
+    if width:
+        parts = [parse_numbers(numbers[k::width], listed.lines, options) for k in range(width)]
+        values = np.hypot(parts[0], parts[1]) if width == 2 else parts[0]
+        listed = _with_values(listed, values, width == 1 and symmetry != "skew-symmetric", options, notes)
+    labels = _settle_reading(listed, rows, columns, symmetry, options, notes)
+    yield Reading(assemble(labels, listed, options, notes), notes=tuple(notes))
+
+
+def _banner(text: str) -> tuple[str, int, str]:
+    if (found := BANNER.search(text)) is None:
+        raise InputError("there is no %%MatrixMarket banner: see --input-format")
+    match found[1].lower().split():
+        case ["matrix", "coordinate" | "array" as layout, field, symmetry]:
+            if field in _FIELDS and symmetry in _SYMMETRIES and (layout, field) != ("array", "pattern"):
+                return layout, _FIELDS[field], symmetry
+    cause = f"{shown(found[1].strip())} is not like 'matrix coordinate real general'"
+    raise fault(text.count("\n", 0, found.start()) + 1, cause)
+
+
+def _stored(rows: int, columns: int, symmetry: str) -> int:
+    if symmetry == "general":
+        return rows * columns
+    return rows * (rows + (-1 if symmetry == "skew-symmetric" else 1)) // 2
+
+
+def _array_places(rows: int, columns: int, symmetry: str) -> Iterator[tuple[int, int]]:
+    for j in range(columns):
+        for i in range(0 if symmetry == "general" else j + (symmetry == "skew-symmetric"), rows):
+            yield i, j
+
+
+def _entries(
+    lines: Iterator[tuple[int, list[str]]],
+    places: Iterator[tuple[int, int]] | None,
+    rows: int,
+    columns: int,
+    width: int,
+    count: int,
+) -> tuple[Listed, list[str]]:
+    listed, numbers = Listed(), []
+    cells = width if places else width + 2
+    for line, words in lines:
+        if len(listed) == count:
+            cause = f"more entries than the {count:,} declared"
+            raise fault(line, f"{cause}; if the file has no size line, give --input-format edgelist")
+        if len(words) != cells:
+            raise fault(
+                line, f"the banner calls for {counted(cells, 'number')}, not {shown(' '.join(words))}"
+            )
+        if places:
+            listed.add(*next(places), line)
+        else:
+            listed.add(vertex_number(words[0], rows, line), vertex_number(words[1], columns, line), line)
+        numbers += words[cells - width :]
+    if len(listed) < count:
+        raise InputError(f"the file is cut short: it has {len(listed):,} of the {count:,} entries declared")
+    return listed, numbers
+
+
+def _with_values(
+    listed: Listed, values: NDArray[np.float64], real: bool, options: ReadOptions, notes: list[str]
+) -> Listed:
+    """The nonzero entries. Their values are weights where all can be."""
+    kept = Listed()
+    for entry in compress(zip(listed.tails, listed.heads, listed.lines, strict=True), values != 0):
+        kept.add(*entry)
+    if len(kept) < len(listed):
+        notes.append(f"dropped {counted(len(listed) - len(kept), 'entry', 'entries')} equal to zero")
+    values = values[values != 0]
+    positive = real and bool(((values >= 1 / MAX_WEIGHT) & (values <= MAX_WEIGHT)).all())
+    meaning = options.values or ("weight" if positive else "ignore")
+    if meaning == "ignore":
+        why = "" if options.values else ", as not all can be weights (--values weight takes their magnitudes)"
+        notes.append(f"the matrix's values were ignored{why}")
+    elif meaning == "weight":
+        kept.values["weight"] = np.abs(values)
+        notes.append(f"the matrix's {'values' if positive else 'magnitudes'} are the weights (see --values)")
+    else:
+        kept.values[meaning] = values
+    return kept
+
+
+def _settle_reading(
+    listed: Listed, rows: int, columns: int, symmetry: str, options: ReadOptions, notes: list[str]
+) -> list[str]:
+    """The labels of the reading taken. For rows against columns, `listed` is renumbered to match."""
+    two_mode = options.two_mode
+    if two_mode is None:
+        two_mode = symmetry == "general" and not (rows == columns and _is_adjacency(listed, rows))
+    if not two_mode:
+        notes.append("read as an adjacency matrix (--two-mode reads rows against columns)")
+        return numbered_labels(rows, 1)
+    check_size(rows + columns)
+    if symmetry != "general":
+        mirrored = [k for k in range(len(listed)) if listed.tails[k] != listed.heads[k]]
+        for k in mirrored:
+            listed.add(listed.heads[k], listed.tails[k], listed.lines[k])
+        listed.values = {what: np.concatenate([v, v[mirrored]]) for what, v in listed.values.items()}
+    np.asarray(listed.heads)[:] += rows
+    other = " (--one-mode reads an adjacency matrix)" if rows == columns else ""
+    notes.append(f"read as {rows:,} rows r1, r2, ... against {columns:,} columns c1, c2, ...{other}")
+    return numbered_labels(rows, 1, "r") + numbered_labels(columns, 1, "c")
+
+
+def _is_adjacency(listed: Listed, n: int) -> bool:
+    """Whether a matrix stored in full is symmetric, with nothing on its diagonal."""
+    tails, heads = np.asarray(listed.tails, dtype=np.int64), np.asarray(listed.heads, dtype=np.int64)
+    forward, backward = np.argsort(tails * n + heads), np.argsort(heads * n + tails)
+    mirrors = [(tails, heads), (heads, tails), *((values, values) for values in listed.values.values())]
+    return not (tails == heads).any() and all(np.array_equal(a[forward], b[backward]) for a, b in mirrors)
