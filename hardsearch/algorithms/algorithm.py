@@ -1,4 +1,6 @@
-"""What the rest of hardsearch knows of an algorithm."""
+"""What the rest of hardsearch knows of an algorithm. This module imports no compiled code."""
+
+from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,16 +9,41 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from hardsearch.instances import Graph, Instance
+from hardsearch.instances import Instance
 
-Sampler = Callable[[int, int, int], NDArray[np.float64]]
-"""(seed, first, count) -> the size or weight of the matching in samples first, ..., first + count - 1.
-
-A sample depends on the seed and its own number alone, and threads may share a sampler.
-"""
+PAPER = "Tang, Wu and Zhang (STOC 2020)"
 
 Knots = tuple[tuple[float, float], ...]
 """A piecewise-linear function on [0, 1], as its corners (y, g(y))."""
+
+Values = NDArray[np.float64]
+Mates = NDArray[np.int32]
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """Random executions of one algorithm on one instance.
+
+    A sample depends on the seed and its own number alone, and threads may share a sampler.
+    `run(seed, first, values, mates)` fills `values`, and `mates` too unless that has no rows. `cost` is
+    a fixed model of the nanoseconds that a sample takes.
+    """
+
+    run: Callable[[np.uint64, int, Values, Mates], None]
+    vertices: int
+    cost: float
+
+    def __call__(self, seed: int, first: int, count: int) -> Values:
+        """The size or weight of the matching in samples first, ..., first + count - 1."""
+        values = np.empty(count)
+        self.run(np.uint64(seed), int(first), values, np.empty((0, 0), np.int32))
+        return values
+
+    def matchings(self, seed: int, first: int, count: int) -> Mates:
+        """A row for each of the same samples: every vertex's partner, or -1."""
+        mates = np.full((count, self.vertices), -1, np.int32)
+        self.run(np.uint64(seed), int(first), np.empty(count), mates)
+        return mates
 
 
 @dataclass(frozen=True)
@@ -35,24 +62,31 @@ class Bounds:
     hardest: Bound | None = None
 
 
+ONE_HALF = Bounds(Bound(0.5, PAPER), Bound(0.5, PAPER))
+
+
 @dataclass(frozen=True)
 class Algorithm:
     """A greedy matching algorithm. The `uses_` flags say what the adversary controls besides the graph.
 
-    `exact(graph, budget)` is the expected size or weight, and raises TooLargeError past about `budget`
-    elementary steps; it is None where the randomness is continuous. `general` is None for an algorithm
-    that is defined on bipartite graphs alone. `g` is set where the user replaced the paper's function.
+    `exact(instance, budget)` is the expected size or weight with every edge present. It raises
+    TooLargeError past about `budget` steps of a few nanoseconds, and InputError where the randomness is
+    continuous; a user's algorithm has none. `general` is None for an algorithm that is defined on
+    bipartite graphs alone. Every single execution on weights reaches the ratio `floor`. `with_g` gives
+    the algorithm with the user's function in place of the paper's, and that one has `g` set.
     """
 
     name: str
     summary: str
     sampler: Callable[[Instance], Sampler]
-    exact: Callable[[Graph, int], Fraction] | None
+    exact: Callable[[Instance, int], Fraction] | None
     bipartite: Bounds
     general: Bounds | None
     uses_preferences: bool = False
     uses_order: bool = False
     uses_weights: bool = False
+    floor: float = 0.5
+    with_g: Callable[[Knots], Algorithm] | None = None
     g: Knots | None = None
 
     def bounds(self, bipartite: bool) -> Bounds:

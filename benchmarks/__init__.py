@@ -1,0 +1,1 @@
+"""Speed and memory against plain baselines. Run `python -m benchmarks`."""

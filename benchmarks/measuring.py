@@ -1,0 +1,79 @@
+"""What the benchmarks share: a row of the table, fair timing, and the C baselines' compiler."""
+
+import ctypes
+import os
+import platform
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from hardsearch.machine import usable_cpus
+
+ROUNDS = 7
+ROUND_SECONDS = 0.05
+
+
+@dataclass(frozen=True)
+class Row:
+    measure: str
+    figure: str
+    target: str = "report"
+    met: bool = True
+    detail: str = ""
+
+
+def at_least(measure: str, factor: float, target: float, detail: str = "") -> Row:
+    return Row(measure, f"{factor:.2f}x", f"at least {target:g}x", factor >= target, detail)
+
+
+def under(measure: str, factor: float, target: float, detail: str = "") -> Row:
+    return Row(measure, f"{factor:.2f}x", f"under {target:g}x", factor < target, detail)
+
+
+def seconds_each(*jobs: Callable[[int], object]) -> list[float]:
+    """For each `job(count)`, the thread's CPU seconds per unit of count.
+
+    The jobs take turns and the best round counts, so that a busy machine slows them alike.
+    """
+    counts = [_fitting_count(job) for job in jobs]
+    rounds = [[_timed(job, n) / n for job, n in zip(jobs, counts, strict=True)] for _ in range(ROUNDS)]
+    return [min(times) for times in zip(*rounds, strict=True)]
+
+
+@cache
+def c_library(name: str) -> ctypes.CDLL:
+    """The C file of that name in this folder, compiled with -O3 -march=native."""
+    source = Path(__file__).with_name(f"{name}.c")
+    with tempfile.TemporaryDirectory() as folder:
+        library = Path(folder) / f"{name}.so"
+        flags = ["-O3", "-march=native", "-shared", "-fPIC"]
+        try:
+            subprocess.run([os.environ.get("CC", "cc"), *flags, source, "-o", library], check=True)
+        except (OSError, subprocess.CalledProcessError) as error:
+            raise SystemExit(f"the baselines need a C compiler, `cc` or $CC: {error}") from error
+        return ctypes.CDLL(str(library))
+
+
+def machine() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
+    return f"{names[0] if names else platform.machine()}, {usable_cpus()} cores, Python {platform.python_version()}"
+
+
+def _timed(job: Callable[[int], object], count: int) -> float:
+    start = time.thread_time()
+    job(count)
+    return time.thread_time() - start
+
+
+def _fitting_count(job: Callable[[int], object]) -> int:
+    job(1)  # compiles
+    count = 1
+    while (seconds := _timed(job, count)) < ROUND_SECONDS / 8:
+        count *= 4
+    return max(1, round(count * ROUND_SECONDS / seconds))

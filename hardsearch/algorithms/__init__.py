@@ -1,0 +1,45 @@
+"""The table of algorithms. Numba is loaded only when one is asked for."""
+
+from importlib import import_module
+
+from hardsearch.algorithms.algorithm import Algorithm
+from hardsearch.algorithms.knots import GivenG, as_knots
+from hardsearch.algorithms.user import vertex_iterative
+from hardsearch.errors import InputError, unknown
+from hardsearch.plugins import is_reference, load_reference
+
+__all__ = ["NAMES", "Algorithm", "get_algorithm", "vertex_iterative"]
+
+# Each is the ALGORITHM of the module of that name.
+NAMES = (
+    "rdo",
+    "mrg",
+    "ranking",
+    "franking",
+    "irp",
+    "random-edge",
+    "weighted-greedy",
+    "perturbed-greedy",
+    "one-sided-greedy",
+)
+
+
+def get_algorithm(name: str | Algorithm, g: GivenG | None = None) -> Algorithm:
+    """A built-in algorithm by name, or the user's as `FILE.py:NAME`; with `g` in place of the paper's."""
+    algorithm = name if isinstance(name, Algorithm) else _load(name)
+    if g is None:
+        return algorithm
+    if algorithm.with_g is None:
+        raise InputError(f"{algorithm.name} has no function g to replace")
+    return algorithm.with_g(as_knots(g))
+
+
+def _load(name: str) -> Algorithm:
+    if not isinstance(name, str):
+        raise InputError("an algorithm is a name, or a function under @hardsearch.vertex_iterative")
+    if is_reference(name):
+        return load_reference(name, Algorithm, "@hardsearch.vertex_iterative")
+    if name not in NAMES:
+        raise unknown("algorithm", name, NAMES)
+    algorithm: Algorithm = import_module(f"{__name__}.{name.replace('-', '_')}").ALGORITHM
+    return algorithm

@@ -1,0 +1,165 @@
+"""Modified Randomized Greedy: vertices decide in a random order, and each takes a random free neighbour.
+
+The kernels also take a fixed decision order, for IRP.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from hardsearch.algorithms.algorithm import PAPER, Algorithm, Bound, Bounds, Mates, Sampler, Values
+from hardsearch.algorithms.shared import free_sets, staircases
+from hardsearch.algorithms.shared.layout import Flat, Table, flat, has_staircase, widest
+from hardsearch.algorithms.shared.lists import RANDOM_ORDER, Rows, on_lists
+from hardsearch.algorithms.shared.streams import BATCH, ONE, Ids, U, below, deal, restack, stream_of
+from hardsearch.bits import choose
+from hardsearch.compiling import inlined, kernel
+from hardsearch.instances import Graph, Instance
+
+
+def sampler(instance: Instance, order: Ids = RANDOM_ORDER) -> Sampler:
+    if isinstance(instance, Graph):
+        return on_lists(instance, _on_lists, order, cost=30 + 14 * instance.vertices + 0.6 * instance.edges)
+    if has_staircase(instance):
+        return staircases.by_preference(instance, order, at_random=True)
+    cost = 100 + instance.vertices * (5 + widest(instance))
+    return Sampler(partial(_on_blueprint, flat(instance), order), instance.vertices, cost)
+
+
+@inlined
+def _deal_free(batch: Ids, deck: Ids, order: Ids, free: np.ndarray, stream: U, dealt: int) -> U:
+    """Put the free ones of the next deciders into `batch`, without a branch. Returns their number."""
+    waiting = U(0)
+    for k in range(dealt, min(len(deck), dealt + BATCH)):
+        batch[waiting] = v = U(order[U(k)]) if len(order) else deal(deck, stream, k)
+        waiting += free[v]
+    return waiting
+
+
+@kernel
+def _on_lists(
+    rows: Rows, neighbours: Ids, order: Ids, seed: U, first: int, sizes: Values, mates: Mates
+) -> None:
+    n = rows.shape[1] - 1
+    deck, batch, options = np.empty(n, np.uint32), np.empty(BATCH, np.uint32), np.empty(n, np.uint32)
+    free = np.empty(n, np.uint8)
+    for sample in range(len(sizes)):
+        stream, starts, size = stream_of(seed, first + sample), rows[min(sample, len(rows) - 1)], 0
+        restack(deck)
+        free[:] = 1
+        for dealt in range(0, n, BATCH):
+            for place in range(_deal_free(batch, deck, order, free, stream, dealt)):
+                v, degree = U(batch[place]), U(0)
+                for arc in range(U(starts[v]), choose(free[v], starts[v + ONE], starts[v])):
+                    options[degree] = u = neighbours[arc]
+                    degree += free[u]
+                if degree:
+                    u = options[below(stream, U(n) + v, degree)]
+                    free[v] = free[u] = 0
+                    size += 1
+                    if len(mates):
+                        mates[sample, v], mates[sample, u] = u, v
+        sizes[sample] = size
+
+
+@kernel
+def _on_blueprint(links: Flat, order: Ids, seed: U, first: int, sizes: Values, mates: Mates) -> None:
+    """Each type keeps its free vertices at the front of its stretch of `pool`, so a draw from it is direct.
+
+    A decider numbers its free neighbours: the paired ones, and then each joined type's in pool order.
+    """
+    type_of, offsets, shifts, joins, in_couples = links
+    n, types = len(type_of), len(joins)
+    deck, batch, free = np.empty(n, np.uint32), np.empty(BATCH, np.uint32), np.empty(n, np.uint8)
+    pool, place_of, left = np.empty(n, np.uint32), np.empty(n, np.uint32), np.zeros(types + 1, np.uint64)
+    for sample in range(len(sizes)):
+        stream, size, open_type = stream_of(seed, first + sample), 0, 0
+        restack(deck)
+        restack(pool)
+        restack(place_of)
+        free[:] = 1
+        for a in range(types):
+            left[a] = offsets[a + 1] - offsets[a]
+        for dealt in range(0, n, BATCH):
+            hopeful = U(0)
+            for place in range(_deal_free(batch, deck, order, free, stream, dealt)):
+                batch[hopeful] = v = U(batch[place])
+                hopeful += U(_degree(free, left, shifts, joins, v, type_of[v]) > 0)
+            for place in range(hopeful):
+                v = U(batch[place])
+                if not free[v]:
+                    continue
+                t = type_of[v]
+                _remove(free, pool, place_of, left, offsets, v, t)
+                degree = _degree(free, left, shifts, joins, v, t)
+                if not degree:
+                    continue
+                rest, spot = below(stream, U(n) + v, degree), U(0)
+                for pair in range(shifts.shape[1]):  # `rest` wraps round once it has found its neighbour
+                    u = v + U(shifts[t, U(pair)])
+                    spot = choose(rest < free[u], place_of[u], spot)
+                    rest -= free[u]
+                for join in range(joins.shape[1]):
+                    b = joins[t, U(join)]
+                    spot = choose(rest < left[b], U(offsets[b]) + rest, spot)
+                    rest -= left[b]
+                u = U(pool[spot])
+                _remove(free, pool, place_of, left, offsets, u, type_of[u])
+                size += 1
+                if len(mates):
+                    mates[sample, v], mates[sample, u] = u, v
+            if in_couples and not len(mates):
+                while open_type < types and not (left[open_type] and _joined(left, joins, open_type)):
+                    open_type += 1
+                if open_type == types:  # every couple that is still free will match, so stop dealing
+                    size += _free_couples(free, offsets, shifts)
+                    break
+        sizes[sample] = size
+
+
+@inlined
+def _joined(left: np.ndarray, joins: Ids, t: int) -> U:
+    count = U(0)
+    for join in range(joins.shape[1]):
+        count += left[joins[t, U(join)]]
+    return count
+
+
+@inlined
+def _degree(free: np.ndarray, left: np.ndarray, shifts: Table, joins: Ids, v: U, t: int) -> U:
+    degree = _joined(left, joins, t)
+    for pair in range(shifts.shape[1]):
+        degree += free[v + U(shifts[t, U(pair)])]
+    return degree
+
+
+@inlined
+def _remove(
+    free: np.ndarray, pool: Ids, place_of: Ids, left: np.ndarray, offsets: Table, v: U, t: int
+) -> None:
+    free[v] = 0
+    left[t] -= ONE
+    last, place = pool[U(offsets[t]) + left[t]], place_of[v]
+    pool[place], place_of[last] = last, place
+
+
+@inlined
+def _free_couples(free: np.ndarray, offsets: Table, shifts: Table) -> int:
+    couples = 0
+    for a in range(len(shifts)):
+        shift = shifts[a, 0]
+        for v in range(offsets[a], offsets[a + 1] if shift > 0 else 0):
+            couples += np.int64(free[U(v)] & free[U(v + shift)])
+    return couples
+
+
+DYER_FRIEZE = Bound(2 / 3, f"{PAPER}, after Dyer and Frieze")
+
+ALGORITHM = Algorithm(
+    name="mrg",
+    summary="Random decision order; each vertex takes a random free neighbour.",
+    sampler=sampler,
+    exact=partial(free_sets.expected_size, free_sets.ANYONE, free_sets.AT_RANDOM),
+    bipartite=Bounds(Bound(0.639, PAPER), DYER_FRIEZE),
+    general=Bounds(Bound(0.531, PAPER), DYER_FRIEZE),
+)

@@ -1,0 +1,206 @@
+"""Random Decision Order: vertices decide in a random order, and each takes its favourite free neighbour.
+
+Mispredicted branches are the main cost of a plain scan. So both kernels deal deciders in small batches and
+drop the matched ones without a branch. A sample depends on the stream's permutation alone, and is the
+same on a blueprint as on its lists.
+"""
+
+from functools import partial
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from hardsearch.algorithms.algorithm import PAPER, Algorithm, Bound, Bounds, Mates, Sampler, Values
+from hardsearch.algorithms.shared import free_sets, staircases
+from hardsearch.algorithms.shared.components import Words
+from hardsearch.algorithms.shared.layout import Table, has_staircase, padded, widest
+from hardsearch.algorithms.shared.lists import RANDOM_ORDER, Rows, on_lists
+from hardsearch.algorithms.shared.streams import BATCH, ONE, Ids, U, deal, restack, stream_of
+from hardsearch.bits import choose, count_bits, highest_bit, lowest_bit
+from hardsearch.compiling import inlined, kernel
+from hardsearch.instances import Blueprint, Graph, Instance
+
+
+def sampler(instance: Instance) -> Sampler:
+    if isinstance(instance, Graph):
+        return on_lists(instance, _on_lists, cost=30 + 10 * instance.vertices + 0.4 * instance.edges)
+    if has_staircase(instance):
+        return staircases.by_preference(instance, RANDOM_ORDER, at_random=False)
+    cost = 100 + instance.vertices * (4 + widest(instance) / 2)
+    return Sampler(partial(_on_blueprint, _plan(instance)), instance.vertices, cost)
+
+
+@kernel
+def _on_lists(rows: Rows, neighbours: Ids, seed: U, first: int, sizes: Values, mates: Mates) -> None:
+    n = rows.shape[1] - 1
+    deck, batch, free = np.empty(n, np.uint32), np.empty(BATCH, np.uint32), np.empty(n, np.uint8)
+    for sample in range(len(sizes)):
+        stream, starts, size = stream_of(seed, first + sample), rows[min(sample, len(rows) - 1)], 0
+        restack(deck)
+        free[:] = 1
+        for dealt in range(0, n, BATCH):
+            waiting = U(0)
+            for k in range(dealt, min(n, dealt + BATCH)):
+                batch[waiting] = v = deal(deck, stream, k)
+                waiting += free[v]
+            for place in range(waiting):
+                v = U(batch[place])
+                arc, end = U(starts[v]), choose(free[v], starts[v + ONE], 0)
+                while arc + U(4) <= end and not _any_of_four(free, neighbours, arc):
+                    arc += U(4)
+                while arc < end and not free[neighbours[arc]]:
+                    arc += ONE
+                if arc < end:
+                    u = neighbours[arc]
+                    free[v] = free[u] = 0
+                    size += 1
+                    if len(mates):
+                        mates[sample, v], mates[sample, u] = u, v
+        sizes[sample] = size
+
+
+@inlined
+def _any_of_four(free: np.ndarray, neighbours: Ids, arc: U) -> int:
+    first_two = free[neighbours[arc]] | free[neighbours[arc + ONE]]
+    return first_two | free[neighbours[arc + U(2)]] | free[neighbours[arc + U(3)]]
+
+
+class _Plan(NamedTuple):
+    """A blueprint over a bitset of free vertices, in which every type starts at a new word.
+
+    A type goes through *stages*, one for each of its joins, moving on when the joined type is used up, and
+    a last stage with no join. In a stage, a decider takes the first free one of the paired neighbours that
+    it ranks above the join, and failing that the first free vertex of the join.
+    """
+
+    slots: Ids  # by vertex: its place in the bitset
+    full: Words  # by word: all free; the last word is never empty, and stands for "no join"
+    type_of: Ids  # by word
+    first_vertex: Table  # by word
+    first_word: Table  # by type, and then the last word
+    first_stage: Ids  # by type
+    scans: Table  # by stage: the join's first word, the word past its last, and the step, 1 or -1
+    shifts: Table  # by stage: the words to each of those paired neighbours, or 0
+    joined: Table  # the two types of each join
+    in_couples: bool  # no type has two pair links
+
+
+def _plan(blueprint: Blueprint) -> _Plan:
+    counts = [t.count for t in blueprint.types]
+    words = [-(-count // 64) for count in counts]
+    bounds = [0, *accumulate(words)]
+    first_stage, scans, shifts = [], [], []
+    for a, vertex_type in enumerate(blueprint.types):
+        first_stage.append(len(scans))
+        above: list[int] = []
+        for link in vertex_type.links:
+            low, high = bounds[blueprint.index[link.to]], bounds[blueprint.index[link.to] + 1]
+            if link.kind == "pair":
+                above = [low - bounds[a], *above]  # the favourite is tried last, and so prevails
+            else:
+                scans.append((high - 1, low - 1, -1) if link.descending else (low, high, 1))
+                shifts.append(above)
+        scans.append((bounds[-1], 0, 1))
+        shifts.append(above)
+    type_of = np.repeat(np.arange(len(counts), dtype=np.uint32), words)
+    gaps = 64 * np.array(bounds[:-1]) - blueprint.offsets[:-1]
+    full = np.full(bounds[-1] + 1, 2**64 - 1, np.uint64)
+    full[np.array(bounds[1:]) - 1] = [(2**64 - 1) >> (-count % 64) for count in counts]
+    joined = [(a, b) for a, b, link in blueprint.each_link() if link.kind == "join"]
+    return _Plan(
+        np.arange(blueprint.vertices, dtype=np.uint32) + np.repeat(gaps.astype(np.uint32), counts),
+        full,
+        type_of,
+        64 * np.arange(bounds[-1]) - gaps[type_of],
+        np.array(bounds),
+        np.array(first_stage, np.uint32),
+        np.array(scans),
+        padded(shifts),
+        np.array(joined, np.int64).reshape(-1, 2),
+        max(map(len, shifts)) <= 1,
+    )
+
+
+@kernel
+def _on_blueprint(plan: _Plan, seed: U, first: int, sizes: Values, mates: Mates) -> None:
+    slots, full, type_of, first_vertex, first_word, first_stage, scans, shifts, joined, in_couples = plan
+    n, no_join = len(slots), U(len(full) - 1)
+    deck, batch, free = np.empty(n, np.uint32), np.empty(BATCH, np.uint32), np.empty(len(full), np.uint64)
+    stages, cursors = np.empty(len(first_stage), np.uint32), np.empty(len(first_stage), np.uint64)
+    lowest = np.empty(len(first_stage), np.int64)  # by type: no word before this one has a free vertex
+    for sample in range(len(sizes)):
+        stream, size, open_join = stream_of(seed, first + sample), 0, 0
+        for k in range(n):
+            deck[U(k)] = slots[U(k)]
+        for k in range(len(full)):
+            free[U(k)] = full[U(k)]
+        for a in range(len(stages)):
+            stages[a], cursors[a], lowest[a] = first_stage[a], scans[first_stage[a], 0], first_word[a]
+        for dealt in range(0, n, BATCH):
+            waiting = U(0)
+            for k in range(dealt, min(n, dealt + BATCH)):
+                batch[waiting] = v = deal(deck, stream, k)
+                waiting += (free[v >> U(6)] >> (v & U(63))) & ONE
+            for place in range(waiting):
+                v = U(batch[place])
+                home, bit, t = v >> U(6), ONE << (v & U(63)), type_of[v >> U(6)]
+                decides = free[home] & bit != 0
+                free[home] &= ~bit  # if it finds no one, no one can take it either
+                stage, word = U(stages[t]), cursors[t]
+                while not free[word]:
+                    word += U(scans[stage, 2])
+                    if word == U(scans[stage, 1]):
+                        stage += ONE
+                        word = U(scans[stage, 0])
+                    stages[t], cursors[t] = stage, word
+                options = free[word]
+                taken = choose(scans[stage, 2] < 0, ONE << U(highest_bit(options)), options & -options)
+                for pair in range(shifts.shape[1]):
+                    other = home + U(shifts[stage, U(pair)])
+                    paired = free[other] & bit
+                    word, taken = choose(paired, other, word), choose(paired, bit, taken)
+                matched = decides & (word != no_join)
+                free[word] ^= choose(matched, taken, 0)
+                size += matched
+                if len(mates) and matched:
+                    x, y = first_vertex[home] + lowest_bit(bit), first_vertex[word] + lowest_bit(taken)
+                    mates[sample, x], mates[sample, y] = y, x
+            if in_couples and not len(mates):
+                while open_join < len(joined) and (
+                    _used_up(free, lowest, first_word, joined[open_join, 0])
+                    or _used_up(free, lowest, first_word, joined[open_join, 1])
+                ):
+                    open_join += 1
+                if open_join == len(joined):  # every couple that is still free will match, so stop dealing
+                    size += _free_couples(free, first_word, first_stage, shifts)
+                    break
+        sizes[sample] = size
+
+
+@inlined
+def _used_up(free: Words, lowest: Table, first_word: Table, a: int) -> bool:
+    while lowest[a] < first_word[a + 1] and not free[lowest[a]]:
+        lowest[a] += 1
+    return lowest[a] == first_word[a + 1]
+
+
+@inlined
+def _free_couples(free: Words, first_word: Table, first_stage: Ids, shifts: Table) -> int:
+    couples = 0
+    for a in range(len(first_stage)):
+        shift = shifts[(first_stage[a + 1] if a + 1 < len(first_stage) else len(shifts)) - 1, 0]
+        for word in range(first_word[a], first_word[a + 1] if shift > 0 else 0):
+            couples += count_bits(free[U(word)] & free[U(word + shift)])
+    return couples
+
+
+ALGORITHM = Algorithm(
+    name="rdo",
+    summary="Random decision order; each vertex takes its favourite free neighbour.",
+    sampler=sampler,
+    exact=partial(free_sets.expected_size, free_sets.ANYONE, free_sets.FAVOURITE),
+    bipartite=Bounds(Bound(0.639, PAPER), Bound(0.646, PAPER)),
+    general=Bounds(Bound(0.531, PAPER), Bound(0.625, PAPER)),
+    uses_preferences=True,
+)

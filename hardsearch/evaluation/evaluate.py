@@ -1,0 +1,195 @@
+"""From an instance and an algorithm to a checked result."""
+
+from contextlib import suppress
+from dataclasses import replace
+from time import perf_counter
+from typing import Any
+
+from hardsearch.algorithms import NAMES, Algorithm, get_algorithm
+from hardsearch.errors import CheckError, InputError
+from hardsearch.evaluation import exact
+from hardsearch.evaluation.options import check_options
+from hardsearch.evaluation.result import Method, Result
+from hardsearch.evaluation.sampled import Estimator, samples_for
+from hardsearch.instances import Blueprint, Graph, Instance
+from hardsearch.instances.optimum import optimum
+from hardsearch.machine import usable_cpus
+
+DEFAULT_SECONDS = 0.7
+MAX_DEFAULT_SAMPLES = 1_000_000
+
+
+def applies(algorithm: Algorithm, instance: Instance) -> bool:
+    return algorithm.general is not None or instance.bipartite
+
+
+def evaluate_instance(
+    instance: Instance,
+    algorithm: Algorithm,
+    *,
+    method: Method | None = None,
+    samples: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+) -> Result:
+    """The algorithm's ratio. With neither a method nor samples, it is exact where that is cheap.
+
+    Raises CheckError for a result that is significantly under the proven guarantee.
+    """
+    check_options(method, samples, seed, threads)
+    if not applies(algorithm, instance):
+        raise InputError(f"{algorithm.name} needs a bipartite graph, and this one has an odd cycle")
+    result = None
+    if method == "exact":
+        result = _exact(instance, algorithm, exact.PATIENT)
+    elif method == "limit":
+        result = _limit(instance, algorithm, samples, seed, threads)
+    elif method is None and samples is None:
+        with suppress(InputError):
+            result = _exact(instance, algorithm, exact.CHEAP)
+    return _checked(result or _sampled(instance, algorithm, samples, seed, threads), algorithm)
+
+
+def evaluate_all(
+    instance: Instance,
+    *,
+    method: Method | None = None,
+    samples: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+) -> list[Result]:
+    """A result for each built-in algorithm that applies.
+
+    One that cannot use the method asked for takes the default, and says so. One that cannot run at this
+    size is left out, and the first result says so. If none can do as asked, that is an error.
+    """
+    check_options(method, samples, seed, threads)
+    options: dict[str, Any] = {"samples": samples, "seed": seed, "threads": threads}
+    results: dict[str, Result] = {}
+    refusals: dict[str, InputError] = {}
+    algorithms = [a for a in map(get_algorithm, NAMES) if applies(a, instance)]
+    for algorithm in algorithms:
+        try:
+            results[algorithm.name] = evaluate_instance(instance, algorithm, method=method, **options)
+        except InputError as error:
+            refusals[algorithm.name] = error
+    if not results:
+        raise next(iter(refusals.values()))
+    first = next(iter(results))
+    for name, refusal in refusals.items():
+        try:
+            result = evaluate_instance(instance, get_algorithm(name), **options)
+            results[name] = _noted(result, f"{result.method}, not {method}: {refusal}")
+        except InputError as error:
+            results[first] = _noted(results[first], f"{name} is left out: {error}")
+    return [results[name] for name in NAMES if name in results]
+
+
+def _exact(instance: Instance, algorithm: Algorithm, budget: int) -> Result:
+    exact.warm_up(algorithm)
+    start = perf_counter()
+    if isinstance(instance, Graph) and instance.stochastic:
+        value, best = exact.probed_means(instance, algorithm, budget)
+        seconds = perf_counter() - start
+    else:
+        value = exact.expected_value(instance, algorithm, budget)
+        seconds = perf_counter() - start
+        best = optimum(instance, algorithm.uses_weights)
+    ratio = value / best
+    return Result(
+        **_facts(instance, algorithm, float(best)),
+        ratio=float(ratio),
+        stderr=0.0,
+        method="exact",
+        fraction=f"{ratio.numerator}/{ratio.denominator}",
+        samples=None,
+        seed=None,
+        seconds=seconds,
+        interval=(float(ratio), float(ratio)),
+        upper_bound=float(ratio),
+    )
+
+
+def _sampled(
+    instance: Instance, algorithm: Algorithm, samples: int | None, seed: int, threads: int | None
+) -> Result:
+    samples = int(samples or min(MAX_DEFAULT_SAMPLES, samples_for(instance, algorithm, DEFAULT_SECONDS)))
+    estimator = Estimator(instance, algorithm, int(seed), int(threads or usable_cpus()))
+    estimator.warm_up()
+    start = perf_counter()
+    estimator.extend(samples)
+    seconds = perf_counter() - start
+    return Result(
+        **_facts(instance, algorithm, estimator.optimum),
+        ratio=estimator.ratio,
+        stderr=estimator.stderr,
+        method="sampled",
+        fraction=None,
+        samples=samples,
+        seed=int(seed),
+        seconds=seconds,
+        interval=estimator.interval,
+        upper_bound=estimator.upper_bound,
+    )
+
+
+def _limit(
+    instance: Instance, algorithm: Algorithm, samples: int | None, seed: int, threads: int | None
+) -> Result:
+    if not isinstance(instance, Blueprint):
+        raise InputError("only a blueprint has a limit, and this instance is explicit lists")
+    from hardsearch.evaluation.limit import limit_ratio
+
+    limit_ratio(instance, algorithm.name)  # refuses what it cannot do, and compiles outside the clock
+    start = perf_counter()
+    ratio, error = map(float, limit_ratio(instance, algorithm.name))
+    seconds = perf_counter() - start
+    finite = _checked(_sampled(instance, algorithm, samples, seed, threads), algorithm)
+    return Result(
+        **_facts(instance, algorithm, finite.optimum),
+        ratio=ratio,
+        stderr=error,
+        method="limit",
+        fraction=None,
+        samples=None,
+        seed=None,
+        seconds=seconds,
+        interval=(ratio - 2 * error, min(1.0, ratio + 2 * error)),
+        upper_bound=None,
+        finite=finite,
+    )
+
+
+def _facts(instance: Instance, algorithm: Algorithm, best: float) -> dict[str, Any]:
+    """The fields of a result that do not depend on the method."""
+    notes = []
+    if instance.weighted and not algorithm.uses_weights:
+        notes.append(f"{algorithm.name} ignores the weights: this is the ratio of sizes")
+    if instance.stochastic:
+        notes.append("stochastic probing: the ratio is E[algorithm] / E[optimum]")
+    return {
+        "algorithm": algorithm.name,
+        "vertices": instance.vertices,
+        "edges": instance.edges,
+        "bipartite": instance.bipartite,
+        "optimum": int(best) if best == int(best) and best < 2**53 else best,
+        "weighted": instance.weighted and algorithm.uses_weights,
+        "g": algorithm.g,
+        "notes": tuple(notes),
+    }
+
+
+def _noted(result: Result, note: str) -> Result:
+    return replace(result, notes=(*result.notes, note))
+
+
+def _checked(result: Result, algorithm: Algorithm) -> Result:
+    """Refuse a result whose upper bound is under the guarantee, so that noise raises no false alarm."""
+    guarantee = algorithm.bounds(result.bipartite).guarantee
+    highest = result.ratio + 10 * result.stderr if result.upper_bound is None else result.upper_bound
+    if highest < guarantee.value - 1e-12:
+        raise CheckError(
+            f"{algorithm.name} scored {result.ratio:.6f}, under its guarantee of {guarantee.value:.4g} "
+            f"({guarantee.source}); this is a bug, so the result is refused"
+        )
+    return result

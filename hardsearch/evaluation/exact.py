@@ -1,0 +1,56 @@
+"""Exact ratios, as fractions."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from hardsearch.algorithms.algorithm import Algorithm
+from hardsearch.algorithms.shared.components import too_large
+from hardsearch.errors import InputError
+from hardsearch.instances import Graph, Instance
+from hardsearch.instances.optimum import optimum
+
+# Budgets in steps of a few nanoseconds: a fixed measure, so that the same instances fit on every machine.
+CHEAP = 60_000_000
+PATIENT = 6_000_000_000
+REALISATION = 200_000  # building one and finding its optimum
+
+_EDGE = Graph.from_preferences({0: [1], 1: [0]})
+_warm: set[str] = set()
+
+
+def warm_up(algorithm: Algorithm) -> None:
+    """Compile or load the algorithm's exact kernel, so that this is not timed."""
+    if algorithm.name not in _warm:
+        expected_value(_EDGE, algorithm, CHEAP)
+        _warm.add(algorithm.name)
+
+
+def expected_value(instance: Instance, algorithm: Algorithm, budget: int) -> Fraction:
+    """The expected size or weight of the algorithm's matching, with every edge present."""
+    if algorithm.exact is None:
+        raise InputError(
+            f"{algorithm.name} draws its own orders, so it has no exact ratio; sample it instead"
+        )
+    return algorithm.exact(instance, budget)
+
+
+def probed_means(graph: Graph, algorithm: Algorithm, budget: int) -> tuple[Fraction, Fraction]:
+    """The expected value of the algorithm and of the optimum, over every realisation of the edges."""
+    from hardsearch.evaluation.probing import count_realisations, realisations
+
+    count = count_realisations(graph)
+    if count * REALISATION > budget:
+        raise too_large("its edges have too many realisations")
+    if algorithm.general is None and graph.sides is not None:
+        # The sides are those of the whole graph. With side 0 first in the order, every part keeps them.
+        graph = replace(graph, order=np.argsort(graph.sides, kind="stable"))
+    certain = replace(graph, probabilities=None, scenarios=None)
+    value = best = Fraction()
+    for chance, present in realisations(graph):
+        if present.any():
+            realised = certain.with_arcs(np.flatnonzero(present))
+            value += chance * expected_value(realised, algorithm, budget // count)
+            best += chance * optimum(realised, algorithm.uses_weights)
+    return value, best

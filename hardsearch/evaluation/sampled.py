@@ -1,0 +1,148 @@
+"""Sampled ratios.
+
+Samples are drawn in chunks, on any number of threads, but always summed one by one in their own order. So
+the estimate depends on the seed and the number of samples alone, to the last bit.
+"""
+
+import math
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
+
+import numpy as np
+
+from hardsearch.algorithms.algorithm import Algorithm, Values
+from hardsearch.compiling import kernel
+from hardsearch.errors import InputError
+from hardsearch.evaluation import probing
+from hardsearch.evaluation.confidence import FAILURE, bernstein_margin, interval_margin
+from hardsearch.instances import Graph, Instance
+from hardsearch.instances.optimum import optimum
+
+T = TypeVar("T")
+
+CHUNK_NANOSECONDS = 1e7  # long enough to hide the hand-over, short enough for a prompt Ctrl-C
+MIN_SAMPLES = 32
+
+
+class Estimator:
+    """A running estimate of a ratio: E[algorithm] / E[optimum], whose optimum varies only under probing."""
+
+    def __init__(self, instance: Instance, algorithm: Algorithm, seed: int, threads: int = 1) -> None:
+        self.samples = 0
+        self._seed = seed
+        self._threads = threads if algorithm.exact else 1  # a user's function may not be safe in threads
+        self._sampler = algorithm.sampler(instance)
+        self._probed = instance if isinstance(instance, Graph) and instance.stochastic else None
+        self._weighted = algorithm.uses_weights and instance.weighted
+        self._floor = algorithm.floor if self._weighted else 0.5
+        self._most = float(optimum(instance, self._weighted))
+        self._cost = self._sampler.cost + _optimum_cost(instance, algorithm)
+        # The first sample's (x, y), and the sums of dx, dy, dx^2, dy^2 and dx dy, measured from it.
+        self._sums = np.zeros(7)
+
+    def warm_up(self) -> None:
+        """Compile or load the kernels, so that this is not timed."""
+        _add(self._sums, self.samples, *self._draw(0, 0))
+
+    def extend(self, count: int) -> None:
+        """Draw `count` more samples."""
+        for values, optima in in_chunks(self._draw, self.samples, count, self._cost, self._threads):
+            _add(self._sums, self.samples, values, optima)
+            self.samples += len(values)
+
+    @property
+    def optimum(self) -> float:
+        return self._mean(1)
+
+    @property
+    def ratio(self) -> float:
+        if self.optimum <= 0:
+            raise InputError(f"no edge existed in any of {self.samples:,} samples, so more are needed")
+        return min(1.0, self._mean(0) / self.optimum)
+
+    @property
+    def stderr(self) -> float:
+        """By the delta method, which for a fixed optimum is the usual standard error."""
+        if self.samples < 2:
+            return math.inf
+        xx, yy, xy = self._covariances()
+        variance = xx - 2 * self.ratio * xy + self.ratio**2 * yy
+        return math.sqrt(max(0.0, variance) / self.samples) / self.optimum
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        margin = interval_margin(self.stderr, self.samples, (1 - self._floor) * self._most / self.optimum)
+        return min(self.ratio, max(self._floor, self.ratio - margin)), min(1.0, self.ratio + margin)
+
+    @property
+    def upper_bound(self) -> float:
+        """Rigorous but with probability 1e-9, if the number of samples was fixed in advance."""
+        xx, yy, _ = self._covariances()
+        if self._probed is None:
+            return min(1.0, self.ratio + bernstein_margin(xx / self._most**2, self.samples, 1 - self._floor))
+        high = self._mean(0) + bernstein_margin(xx, self.samples, self._most, FAILURE / 2)
+        low = self._mean(1) - bernstein_margin(yy, self.samples, self._most, FAILURE / 2)
+        return high / low if high < low else 1.0
+
+    def _draw(self, first: int, count: int) -> tuple[Values, Values]:
+        values = self._sampler(self._seed, first, count)
+        if self._probed is None:
+            return values, np.full(count, self._most)
+        return values, probing.sampled_optima(self._probed, self._weighted, self._seed, first, count)
+
+    def _mean(self, which: int) -> float:
+        return float(self._sums[which] + self._sums[2 + which] / max(1, self.samples))
+
+    def _covariances(self) -> tuple[float, float, float]:
+        n, (x, y, xx, yy, xy) = self.samples, self._sums[2:].tolist()
+        return (
+            max(0.0, xx - x * x / n) / (n - 1),
+            max(0.0, yy - y * y / n) / (n - 1),
+            (xy - x * y / n) / (n - 1),
+        )
+
+
+def samples_for(instance: Instance, algorithm: Algorithm, seconds: float) -> int:
+    """A number of samples that takes about so long on one thread, by a fixed model and never by a clock."""
+    count = int(seconds * 1e9 / (algorithm.sampler(instance).cost + _optimum_cost(instance, algorithm)))
+    return max(MIN_SAMPLES, round(count, 2 - len(str(count))))
+
+
+def in_chunks(
+    draw: Callable[[int, int], T], first: int, count: int, cost: float, threads: int
+) -> Iterator[T]:
+    """`draw(first, count)` for consecutive chunks, in order, with only a few in memory at a time."""
+    size, end = max(1, int(CHUNK_NANOSECONDS / cost)), first + count
+    chunks = ((start, min(size, end - start)) for start in range(first, end, size))
+    if threads == 1 or count <= size:
+        yield from (draw(*chunk) for chunk in chunks)
+        return
+    pool = ThreadPoolExecutor(threads)
+    pending: deque[Future[T]] = deque()
+    try:
+        for chunk in chunks:
+            pending.append(pool.submit(draw, *chunk))
+            if len(pending) > 4 * threads:
+                yield pending.popleft().result()
+        yield from (future.result() for future in pending)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _optimum_cost(instance: Instance, algorithm: Algorithm) -> float:
+    if isinstance(instance, Graph) and instance.stochastic:
+        return probing.optimum_cost(instance, algorithm.uses_weights and instance.weighted)
+    return 0.0
+
+
+@kernel
+def _add(sums: Values, before: int, values: Values, optima: Values) -> None:
+    if before == 0 and len(values):
+        sums[0], sums[1] = values[0], optima[0]
+    x, y, xx, yy, xy = sums[2], sums[3], sums[4], sums[5], sums[6]
+    for sample in range(len(values)):
+        dx, dy = values[sample] - sums[0], optima[sample] - sums[1]
+        x, y, xx, yy, xy = x + dx, y + dy, xx + dx * dx, yy + dy * dy, xy + dx * dy
+    sums[2], sums[3], sums[4], sums[5], sums[6] = x, y, xx, yy, xy
