@@ -1,0 +1,145 @@
+"""Choosing what a checker script does for one entry."""
+
+from dataclasses import dataclass
+
+from hardsearch.errors import InputError
+from hardsearch.evaluation.result import Result
+from hardsearch.formats.checker import statements
+from hardsearch.formats.checker.linking import link
+from hardsearch.instances import Blueprint, Graph, Instance
+
+_HEAD = '''#!/usr/bin/env python3
+"""Checks a result of hardsearch with the standard library of Python 3.10 or newer, and nothing else.
+
+The claim: {algorithm} has ratio {ratio} on the instance at the end of this file,
+which has {vertices:,} vertices and {edges:,} edges.
+
+Usage: python THIS_FILE{usage}. The exit status is 1 if the claim fails.
+"""
+'''
+_PAPER_G = ((0.0, 0.48926), (0.13, 0.53671), (0.4, 0.5548), (1.0, 0.5548))
+_STEPS = 4_000_000  # of plain Python in the default sample count: some seconds
+
+
+@dataclass(frozen=True)
+class _Calls:
+    """An algorithm in the pieces: one execution on `graph` or on TYPES, and its expectation on `graph`."""
+
+    on_lists: str
+    on_types: str
+    exact: str | None
+
+
+_CALLS = {
+    "rdo": _Calls("rdo({graph})", "rdo_on_types(TYPES)", "expected_size({graph}, rdo_step)"),
+    "mrg": _Calls(
+        "mrg({graph})", "random_choices(TYPES, shuffled(members(TYPES)))", "expected_size({graph}, mrg_step)"
+    ),
+    "ranking": _Calls("ranking({graph})", "ranked_choices(TYPES, None)", "expected_ranking({graph})"),
+    "franking": _Calls(
+        "franking({graph})", "ranked_choices(TYPES, members(TYPES))", "expected_franking({graph})"
+    ),
+    "irp": _Calls(
+        "irp({graph})", "random_choices(TYPES, members(TYPES))", "expected_size({graph}, irp_step)"
+    ),
+    "random-edge": _Calls(
+        "random_edge({graph})", "random_edge_on_types(TYPES)", "expected_size({graph}, random_edge_step)"
+    ),
+    "weighted-greedy": _Calls(
+        "weighted_greedy({graph})", "weighted_greedy_on_types(TYPES)", "weighted_greedy({graph})"
+    ),
+    "perturbed-greedy": _Calls(
+        "perturbed_greedy({graph}, G, range(len(GRAPH)))", "perturbed_greedy_on_types(TYPES, G, TYPES)", None
+    ),
+    "one-sided-greedy": _Calls(
+        "perturbed_greedy({graph}, G, first_side(GRAPH))",
+        "perturbed_greedy_on_types(TYPES, G, first_types(TYPES))",
+        None,
+    ),
+}
+
+
+def checker_script(instance: Instance, result: Result) -> str:
+    """A script that builds the instance, proves its optimum and recomputes the ratio of `result`.
+
+    A limit is no property of one graph, so its script checks the finite result that stands beside it.
+    """
+    if result.algorithm not in _CALLS:
+        raise InputError(f"no checker for {result.algorithm!r}: the code of a user's algorithm is not stored")
+    if result.method == "limit":
+        if result.finite is None:
+            raise InputError("no checker for a limit alone: evaluate the instance at its given size")
+        result = result.finite
+    calls = _CALLS[result.algorithm]
+    exact = result.fraction is not None and calls.exact is not None
+    if isinstance(instance, Graph) and instance.stochastic:
+        lines = _stochastic(instance, result, calls, exact)
+    else:
+        lines = _certain(instance, result, calls, exact)
+    body = "\n".join([*_g_source(result), *lines])
+    head = _HEAD.format(
+        algorithm=result.algorithm,
+        ratio="exactly CLAIM" if exact else f"about {result.ratio:.6f}",
+        vertices=instance.vertices,
+        edges=instance.edges,
+        usage="" if exact else " [SAMPLES] [--seed SEED]",
+    )
+    return f"{head}\n{link(body)}\n\n\n{body}\n"
+
+
+def _g_source(result: Result) -> list[str]:
+    if _CALLS[result.algorithm].exact is not None:
+        return []
+    if result.g is None and result.algorithm == "one-sided-greedy":
+        return ["G = exponential"]
+    return [f"G = through({[(float(y), float(value)) for y, value in result.g or _PAPER_G]})"]
+
+
+def _claim_source(result: Result, exact: bool, steps_per_sample: int) -> list[str]:
+    if exact:
+        return ["", f"CLAIM = {result.fraction!a}"]
+    claim = f"Claim(ratio={float(result.ratio)!r}, stderr={float(result.stderr)!r}, samples={result.samples or 10**18:d})"
+    default = max(2, int(float(f"{_STEPS // steps_per_sample:.0e}")))
+    return ["", f"CLAIM = {claim}", f"SAMPLES = sample_count(default={default})"]
+
+
+def _certain(instance: Instance, result: Result, calls: _Calls, exact: bool) -> list[str]:
+    weighted = result.weighted and instance.weighted
+    run = str(calls.exact if exact else calls.on_lists).format(graph="GRAPH")
+    steps, proof = 3 * instance.vertices + 3 * instance.edges, None
+    if isinstance(instance, Blueprint):
+        lines = statements.types_source(instance, weighted)
+        proof = statements.paired_optimum_source(instance, weighted)
+        if by_types := _runs_on_types(instance, result, exact):
+            run, steps = calls.on_types, sum(t.count * (3 + len(t.links)) for t in instance.types)
+        if proof is None or not by_types:
+            lines += statements.expansion_source(instance)
+    else:
+        lines = statements.preferences_source(instance, weighted)
+    width = 1 if weighted else 0.5
+    return [
+        *lines,
+        *(proof or statements.optimum_source(instance.expand(), weighted)),
+        *_claim_source(result, exact, steps),
+        f"check_optimum(OPTIMUM, claimed={float(result.optimum)!r})",
+        f"check_fraction({run}, OPTIMUM, CLAIM)"
+        if exact
+        else f"check_samples(lambda: {run}, OPTIMUM, {width}, SAMPLES, CLAIM)",
+    ]
+
+
+def _runs_on_types(blueprint: Blueprint, result: Result, exact: bool) -> bool:
+    if result.algorithm == "one-sided-greedy":  # a type joined to itself is not on one side
+        return all(a != b for a, b, _ in blueprint.each_link())
+    return not exact or result.algorithm == "weighted-greedy"
+
+
+def _stochastic(graph: Graph, result: Result, calls: _Calls, exact: bool) -> list[str]:
+    lines = statements.preferences_source(graph, result.weighted) + statements.chances_source(graph)
+    lines += _claim_source(result, exact, 20 * (graph.vertices + graph.edges))
+    run = "lambda graph: " + str(calls.exact if exact else calls.on_lists).format(graph="graph")
+    if exact:
+        outcomes = "every_scenario(GRAPH, SCENARIOS)" if graph.scenarios else "every_edge_set(GRAPH, CHANCES)"
+        return [*lines, f"check_outcomes({outcomes}, {run}, CLAIM)"]
+    draw = "draw_scenario(GRAPH, SCENARIOS)" if graph.scenarios else "draw_edges(GRAPH, CHANCES)"
+    return [*lines, f"check_draws(GRAPH, lambda: {draw}, {run}, SAMPLES, CLAIM)"]
