@@ -10,6 +10,10 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from hardsearch.algorithms import vertex_iterative as vertex_iterative
+    from hardsearch.api.analysing import check_weighted as check_weighted
+    from hardsearch.api.analysing import explain as explain
+    from hardsearch.api.analysing import reproduce as reproduce
+    from hardsearch.api.analysing import solve_lp as solve_lp
     from hardsearch.api.archiving import add_to_zoo as add_to_zoo
     from hardsearch.api.archiving import export_table as export_table
     from hardsearch.api.archiving import rerun as rerun
@@ -20,6 +24,7 @@ if TYPE_CHECKING:
     from hardsearch.api.evaluating import load as load
     from hardsearch.api.evaluating import rank_graphs as rank_graphs
     from hardsearch.api.exporting import export as export
+    from hardsearch.api.viewing import browse as browse
     from hardsearch.errors import CheckError as CheckError
     from hardsearch.errors import HardsearchError as HardsearchError
     from hardsearch.errors import InputError as InputError
@@ -39,10 +44,12 @@ if TYPE_CHECKING:
 
 _EXPORTS = {
     "algorithms": ("vertex_iterative",),
+    "api.analysing": ("check_weighted", "explain", "reproduce", "solve_lp"),
     "api.archiving": ("add_to_zoo", "export_table", "rerun"),
     "api.catalogue": ("list_algorithms", "list_families"),
     "api.evaluating": ("compare", "evaluate", "load", "rank_graphs"),
     "api.exporting": ("export",),
+    "api.viewing": ("browse",),
     "errors": ("CheckError", "HardsearchError", "InputError"),
     "evaluation.result": ("Result",),
     "formats.reading": ("ReadOptions", "read_graphs"),

@@ -10,18 +10,20 @@ from typing import Annotated
 import typer
 
 import hardsearch
-from hardsearch.cli import archiving, catalogue, evaluating
+from hardsearch.cli import analysing, archiving, catalogue, evaluating, viewing
 from hardsearch.cli.common import new_group, note
 from hardsearch.errors import CheckError, HardsearchError
 
 BROKEN_PIPE = 141
 
 app = new_group("Find the graphs on which randomized greedy matching does worst.")
-zoo_app = new_group("List, show, add, export and browse the archived instances.")
+zoo_app = new_group("List, show, add, export and browse archived instances.")
 
 evaluating.register(app)
 archiving.register(app, zoo_app)
 catalogue.register(app)
+analysing.register(app)
+viewing.register(zoo_app)
 app.add_typer(zoo_app, name="zoo")
 
 

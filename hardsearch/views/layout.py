@@ -18,6 +18,7 @@ ROW = 3**0.5 / 4  # the lattice has half the spacing that nodes keep, which is 1
 CROSSING = 3.0
 CLEARANCE = 0.45
 STARTS = 4
+TINY = 8
 WORK = 1.5e7  # tests of an edge against a node or an edge, for each start
 
 
@@ -29,9 +30,27 @@ def arrange(nodes: int, edges: Edges) -> Places:
     steps = int(min(WORK / per_step, 3000 * nodes))
     tries = [_anneal(nodes, ends, pull, np.random.default_rng(s).random((steps, 6))) for s in range(STARTS)]
     places = min(tries, key=lambda found: found[1])[0]
+    if nodes <= TINY and len(ends) and not faults(relaxed := _relaxed(places, ends), ends).any():
+        return relaxed
     turns = [np.exp(1j * np.pi * step / 6) * (places @ [1, 1j]) for step in range(6)]
     flattest = min(turns, key=lambda turn: round(float(np.ptp(turn.imag)), 6))  # a figure should lie wide
     return np.column_stack([flattest.real, flattest.imag])
+
+
+def _relaxed(places: Places, ends: NDArray[np.int64]) -> Places:
+    """Stress majorisation, which leaves the lattice and brings out a tiny graph's symmetry."""
+    hops = np.full((len(places), len(places)), 4.0)  # at most
+    hops[ends[:, 0], ends[:, 1]] = hops[ends[:, 1], ends[:, 0]] = 1
+    for via in range(len(places)):
+        hops = np.minimum(hops, hops[:, [via]] + hops[via])
+    weights, points = (1 - np.eye(len(places))) / hops**2, places @ [1, 1j]
+    for _ in range(300):
+        wishes = points + hops * np.exp(1j * np.angle(points[:, None] - points))
+        points = (points + (weights * wishes).sum(axis=1) / weights.sum(axis=1)) / 2
+    points -= points.mean()
+    points *= np.exp(-0.5j * np.angle((points**2).sum()))  # the long axis lies flat
+    points /= np.abs(points[:, None] - points)[weights > 0].min()
+    return np.column_stack([points.real, points.imag])
 
 
 def edge_arrays(edges: Edges) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
@@ -40,7 +59,7 @@ def edge_arrays(edges: Edges) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
 
 
 def crossings(places: Places, edges: Edges) -> int:
-    return int(_crossings(places, edge_arrays(edges)[0]))
+    return int(faults(places, edge_arrays(edges)[0])[0])
 
 
 @kernel
@@ -51,14 +70,14 @@ def node_cost(places: Places, ends: NDArray[np.int64], pull: NDArray[np.float64]
     for u in range(len(places)):
         if u != v:
             square = (places[u, 0] - x) ** 2 + (places[u, 1] - y) ** 2
-            cost += 60 - 40 * square if square < 0.99 else 0.2 / square
+            cost += 60 - 40 * square if square < 0.99 else 0.3 / square
     for e in range(len(ends)):
         a, b = ends[e, 0], ends[e, 1]
         if a != v and b != v:
             cost += _grazing(places, a, b, v)
             continue
         length = np.sqrt((places[a, 0] - places[b, 0]) ** 2 + (places[a, 1] - places[b, 1]) ** 2)
-        cost += pull[e] * length * (1 + 0.25 * length) + 0.25 * _askew(places, a, b)
+        cost += pull[e] * length * (1 + 0.25 * length) + 0.12 * _askew(places, a, b)
         for u in range(len(places)):
             if u != a and u != b:
                 cost += _grazing(places, a, b, u)
@@ -101,12 +120,15 @@ def _grazing(places: Places, a: int, b: int, v: int) -> float:
 
 
 @kernel
-def _crossings(places: Places, ends: NDArray[np.int64]) -> int:
-    count = 0
+def faults(places: Places, ends: NDArray[np.int64]) -> NDArray[np.int64]:
+    """The number of crossings, and the number of times that an edge grazes a node."""
+    counts = np.zeros(2, np.int64)
     for e in range(len(ends)):
         for f in range(e):
-            count += _cross(places, ends[e, 0], ends[e, 1], ends[f, 0], ends[f, 1])
-    return count
+            counts[0] += _cross(places, ends[e, 0], ends[e, 1], ends[f, 0], ends[f, 1])
+        for v in range(len(places)):
+            counts[1] += _grazing(places, ends[e, 0], ends[e, 1], v) > 0
+    return counts
 
 
 @kernel

@@ -1,0 +1,79 @@
+"""An entry's page, with the files that it offers."""
+
+from contextlib import suppress
+
+from markupsafe import Markup
+
+from hardsearch.errors import InputError
+from hardsearch.formats.checker import checker_script
+from hardsearch.formats.writing import write_graph
+from hardsearch.instances import Blueprint
+from hardsearch.views.backends import to_pdf, to_svg, to_tikz
+from hardsearch.views.drawing import pictures
+from hardsearch.views.measures import losses, other_algorithms
+from hardsearch.views.pages import render
+from hardsearch.views.scene import Scene
+from hardsearch.views.standings import bounds_of
+from hardsearch.views.words import describe
+from hardsearch.zoo.entry import Entry
+from hardsearch.zoo.sources import algorithm_of
+
+MAX_STORED_EDGES = 100_000
+MAX_LISTED = 5_000  # vertices and edges together, in the formats that list them all
+GRAPH_FILES = {"prefs": "prefs", "edgelist": "edges", "graph6": "g6", "graphml": "graphml", "dot": "dot"}
+
+Download = tuple[str, str, str | bytes, str]
+"""The format, the file's suffix, its content, and a remark."""
+
+
+def entry_files(entry: Entry, entries: list[Entry], rerun_line: str) -> dict[str, bytes]:
+    """The files of the entry's folder, by name."""
+    algorithm = None
+    with suppress(InputError):  # the user's own algorithm is a name here, and is never loaded
+        algorithm = algorithm_of(entry)
+    figure, thumbnail = pictures(entry.instance, algorithm)
+    files = {"thumbnail.svg": to_svg(thumbnail).encode()}
+    offers = []
+    for format, suffix, content, remark in _downloads(entry, figure):
+        name = f"{entry.id}.{suffix}"
+        files[name] = content.encode() if isinstance(content, str) else content
+        offers.append({"format": format, "name": name, "size": len(files[name]), "remark": remark})
+    offered = {offer["format"] for offer in offers}
+    page = render(
+        "entry.html",
+        entry=entry,
+        algorithm=algorithm,
+        bounds=bounds_of(entry),
+        figure=Markup(to_svg(figure)),
+        figure_width=figure.width,
+        words=describe(entry.instance, preferences=algorithm is None or algorithm.uses_preferences),
+        parent=next((other for other in entries if other.id == entry.origin.parent), None),
+        children=[other for other in entries if other.origin.parent == entry.id],
+        losses=algorithm and losses(entry.instance, algorithm),
+        others=other_algorithms(entry),
+        rerun_line=rerun_line,
+        offers=offers,
+        withheld=[format for format in ("json", *GRAPH_FILES) if format not in offered],
+    )
+    return {"index.html": page.encode(), **files}
+
+
+def _downloads(entry: Entry, figure: Scene) -> list[Download]:
+    instance = entry.instance
+    downloads: list[Download] = []
+    if isinstance(instance, Blueprint) or instance.edges <= MAX_STORED_EDGES:
+        downloads.append(("json", "json", entry.to_json(), "the entry: instance, evidence and origin"))
+        with suppress(InputError):  # no checker exists for the user's own algorithm
+            script = checker_script(instance, entry.result)
+            downloads.append(("checker", "py", script, "recomputes the ratio in plain Python"))
+    if instance.vertices + instance.edges <= MAX_LISTED:
+        for format, suffix in GRAPH_FILES.items():
+            with suppress(InputError):  # a format may be unable to hold the labels
+                text, notes = write_graph(instance, format)
+                downloads.append((format, suffix, text, "; ".join(notes)))
+    return [
+        *downloads,
+        ("svg", "svg", to_svg(figure), "the drawing"),
+        ("pdf", "pdf", to_pdf(figure), r"the drawing, for \includegraphics"),
+        ("tikz", "tex", to_tikz(figure), r"the drawing, for \input"),
+    ]

@@ -1,0 +1,132 @@
+"""What an entry's page measures afresh: where the instance loses, and the other algorithms on it.
+
+The effort is small and fixed by the samplers' cost model, so a page comes out the same on every build.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hardsearch.algorithms import NAMES, Algorithm, get_algorithm
+from hardsearch.errors import InputError, TooLargeError
+from hardsearch.evaluation.evaluate import applies, evaluate_instance
+from hardsearch.evaluation.result import Result
+from hardsearch.evaluation.sampled import samples_for
+from hardsearch.instances import Blueprint, Instance
+from hardsearch.instances.optimum import perfect_type_pairs
+from hardsearch.zoo.entry import Entry
+
+SECONDS = 0.02
+SEED = 0
+MAX_SAMPLES = 100_000
+ENOUGH_TO_GROW = 200  # samples within SECONDS, for a blueprint to be tried at twice the scale
+FIRST_SIZE = 20_000
+MAX_SIZE = 200_000
+MAX_SLOW_VERTICES = 400  # where the optimum needs a weighted matching, or a matching for each sample
+MAX_ROWS = 32
+
+
+@dataclass(frozen=True)
+class Loss:
+    """How often a vertex or type stays unmatched, and its share of all the unmatched vertices."""
+
+    name: str
+    rate: float
+    error: float
+    share: float
+
+
+@dataclass(frozen=True)
+class Losses:
+    """`hidden` counts the rows left out, and `vertices` is the size measured at."""
+
+    rows: tuple[Loss, ...] = ()
+    unit: str = "vertex"
+    hidden: int = 0
+    samples: int = 0
+    vertices: int = 0
+    skipped: str | None = None
+
+
+@dataclass(frozen=True)
+class Other:
+    name: str
+    result: Result | None
+    skipped: str | None = None
+
+
+def losses(instance: Instance, algorithm: Algorithm) -> Losses:
+    """The vertices or types that are most often unmatched, worst first."""
+    try:
+        instance, samples = _affordable(instance, algorithm)
+    except InputError as error:
+        return Losses(skipped=str(error))
+    if isinstance(instance, Blueprint):
+        unit, names, offsets = "type", list(instance.index), np.array(instance.offsets)
+    else:
+        unit, names, offsets = "vertex", list(instance.labels), np.arange(instance.vertices + 1)
+    # The error of a type's rate needs each sample's own count, as its vertices are not independent.
+    unmatched = algorithm.sampler(instance).matchings(SEED, 0, samples) < 0
+    counts = np.add.reduceat(unmatched, offsets[:-1], axis=1, dtype=np.int32)
+    means, sizes = counts.mean(axis=0), np.diff(offsets)
+    # What never happened in the samples may still happen about once in that many.
+    errors = np.maximum(counts.std(axis=0, ddof=1) / np.sqrt(samples), 1 / samples) / sizes
+    rates, shares = means / sizes, means / (means.sum() or 1)
+    worst = np.argsort(-rates, kind="stable")[:MAX_ROWS]
+    rows = tuple(Loss(names[k], float(rates[k]), float(errors[k]), float(shares[k])) for k in worst)
+    return Losses(rows, unit, len(names) - len(rows), samples, instance.vertices)
+
+
+def other_algorithms(entry: Entry) -> list[Other]:
+    """A row for every built-in algorithm but the entry's own."""
+    names = [name for name in NAMES if name != entry.result.algorithm or entry.result.g]
+    return [_other(entry.instance, get_algorithm(name)) for name in names]
+
+
+def _other(instance: Instance, algorithm: Algorithm) -> Other:
+    if not applies(algorithm, instance):
+        return Other(algorithm.name, None, "needs a bipartite graph")
+    try:
+        instance, samples = _affordable(instance, algorithm)
+        result = evaluate_instance(instance, algorithm, samples=samples, seed=SEED, threads=1)
+    except InputError as error:
+        return Other(algorithm.name, None, str(error))
+    return Other(algorithm.name, result)
+
+
+def _affordable(instance: Instance, algorithm: Algorithm) -> tuple[Instance, int]:
+    """The instance, or a blueprint at the largest scale that is cheap, and a number of samples.
+
+    Scales are tried from below, because some samplers list every edge before they can name their cost.
+    """
+    chosen = None
+    for candidate in _scales(instance) if isinstance(instance, Blueprint) else [instance]:
+        if _has_slow_optimum(candidate, algorithm):
+            break
+        chosen = candidate, min(samples_for(candidate, algorithm, SECONDS), MAX_SAMPLES)
+        if chosen[1] < ENOUGH_TO_GROW:
+            break
+    if chosen is None:
+        raise TooLargeError("too large for a quick estimate")
+    return chosen
+
+
+def _scales(blueprint: Blueprint) -> list[Instance]:
+    """The blueprint, halved again and again, smallest first."""
+    scales: list[Instance] = [blueprint]
+    while _size(scales[0]) > FIRST_SIZE and scales[0].vertices > len(blueprint.types):
+        counts = [max(1, round(t.count / 2 ** len(scales))) for t in blueprint.types]
+        scales.insert(0, blueprint.with_counts(counts))
+    return scales
+
+
+def _size(instance: Instance) -> int:
+    return instance.vertices + instance.edges
+
+
+def _has_slow_optimum(instance: Instance, algorithm: Algorithm) -> bool:
+    weighted = instance.weighted and algorithm.uses_weights
+    if isinstance(instance, Blueprint) and perfect_type_pairs(instance, weighted) is not None:
+        return False
+    slow = weighted or instance.stochastic
+    return _size(instance) > MAX_SIZE or (slow and instance.vertices > MAX_SLOW_VERTICES)

@@ -1,0 +1,41 @@
+"""The page templates. Every value that goes into one is escaped, unless it is `Markup`."""
+
+from functools import cache
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+import hardsearch
+from hardsearch.views import numbers, standings
+from hardsearch.views.scene import printable
+from hardsearch.zoo.listing import g_text, rounded_up
+
+GENERATOR = '<meta name="generator" content="hardsearch">'
+
+
+def render(template: str, **values: Any) -> str:
+    return _environment().get_template(template).render(values)
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("hardsearch.views"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: value if hasattr(value, "__html__") else printable(str(value)),
+    )
+    environment.globals |= {"generator": GENERATOR, "version": hardsearch.__version__}
+    environment.filters |= {
+        "beaten_source": standings.beaten_source,
+        "ceiling": numbers.ceiling,
+        "g_text": g_text,
+        "grouped": "{:,.12g}".format,
+        "interval": numbers.interval_text,
+        "ratio": numbers.ratio_text,
+        "rounded_up": rounded_up,
+        "with_error": numbers.with_error,
+    }
+    return environment

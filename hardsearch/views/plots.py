@@ -1,0 +1,159 @@
+"""The charts of the pages, as SVG to set inside HTML."""
+
+from __future__ import annotations
+
+import io
+import math
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+import matplotlib.style
+from markupsafe import Markup
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
+
+from hardsearch.algorithms import NAMES
+from hardsearch.algorithms.algorithm import Bound
+from hardsearch.views.scene import BLUE, GREY, INK, RED, RULE, printable
+from hardsearch.views.standings import bounds_of, comparable
+from hardsearch.zoo.entry import Entry
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+CLASSES = {False: ("general", RED, "o"), True: ("bipartite", BLUE, "s")}
+MAX_POINTS = 600
+STYLE = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "hardsearch",
+    "text.parse_math": False,
+    "font.size": 8.5,
+    "axes.titlesize": 9.5,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": GREY,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": RULE,
+    "grid.linewidth": 0.4,
+    "legend.frameon": False,
+}
+
+
+def hardness_by_size(entries: list[Entry]) -> Markup:
+    """A panel for each algorithm. A point links to its entry's page."""
+    names = list(dict.fromkeys([*NAMES, *(entry.result.algorithm for entry in entries)]))
+    groups = {name: group for name in names if (group := [e for e in entries if e.result.algorithm == name])}
+    with _panels(len(groups), 3, 2.3) as (figure, panels):
+        for axes, (name, group) in zip(panels, groups.items(), strict=True):
+            _size_panel(axes, group)
+            axes.set_title(printable(name))
+        keys = [Line2D([], [], color=c, marker=m, ls="", label=name) for name, c, m in CLASSES.values()]
+        keys.append(Line2D([], [], color=GREY, marker="o", mfc="white", ls="", label="from the literature"))
+        keys.append(Line2D([], [], color=GREY, ls="--", lw=1, label="hardest published"))
+        figure.legend(handles=keys, loc="outside upper center", ncols=4)
+        return _inline(figure)
+
+
+def progress(scored: pd.DataFrame, published: Bound | None) -> Markup:
+    """Each trial's score against the time at which it ended, and the best so far."""
+    scored = scored.sort_values("elapsed")
+    with _panels(1, 1, 3.4) as (figure, (axes,)):
+        for space, group in _thinned(scored, 4 * MAX_POINTS).groupby("space"):
+            axes.plot(group["elapsed"], group["score"], ".", ms=4, alpha=0.6, label=printable(str(space)))
+        best = scored["score"].cummin()
+        corners = (best.diff() != 0) | (best.index == best.index[-1])
+        axes.step(scored["elapsed"][corners], best[corners], where="post", color=INK, label="best so far")
+        if published:
+            axes.axhline(published.value, color=GREY, ls="--", lw=1, label="hardest published")
+        axes.set(xlabel="seconds of search", ylabel="score (biased low)")
+        figure.legend(loc="outside right upper")
+        return _inline(figure)
+
+
+def score_by_parameter(scored: pd.DataFrame) -> Markup | None:
+    """A panel for each parameter that some trial has, or None where there is none."""
+    columns = [name for name in scored if name.startswith("params_") and scored[name].notna().any()]
+    if not columns:
+        return None
+    with _panels(len(columns), 3, 2.2) as (figure, panels):
+        for axes, name in zip(panels, columns, strict=True):
+            trials = _thinned(scored[scored[name].notna()], MAX_POINTS)
+            _parameter_panel(axes, trials[name].infer_objects(), trials["score"])
+            axes.set_title(printable(name.removeprefix("params_")))
+        figure.supylabel("score (biased low)", fontsize=8.5)
+        return _inline(figure)
+
+
+def _size_panel(axes: Axes, entries: list[Entry]) -> None:
+    for entry in entries:
+        result = entry.result
+        _, colour, marker = CLASSES[result.bipartite]
+        if result.method == "sampled":
+            axes.plot([result.vertices] * 2, result.interval, color=colour, lw=0.8)
+        face = "white" if entry.origin.published else colour
+        (point,) = axes.plot(result.vertices, result.ratio, marker, color=colour, mfc=face, ms=4.5, zorder=3)
+        point.set_url(f"entries/{entry.id}/index.html")
+    for bipartite, entry in {e.result.bipartite: e for e in entries if comparable(e)}.items():
+        if (bounds := bounds_of(entry)) and bounds.hardest:
+            dashes = (4 * bipartite, (4, 4))  # out of step, so that both show where they coincide
+            axes.axhline(bounds.hardest.value, color=CLASSES[bipartite][1], ls=dashes, lw=0.9)
+    largest = max(entry.result.vertices for entry in entries)
+    low, high = axes.get_ylim()
+    spare = max(0.02 - (high - low), 0) / 2
+    axes.set(xscale="log", xlim=(1.5, max(2 * largest, 120)), ylim=(low - spare, high + spare))
+    axes.set(xlabel="vertices", ylabel="ratio")
+    _plain_log_ticks(axes)
+
+
+def _parameter_panel(axes: Axes, values: pd.Series, scores: pd.Series) -> None:
+    if values.dtype.kind in "iuf":
+        axes.plot(values, scores, ".", color=BLUE, ms=3.5, alpha=0.5)
+        axes.xaxis.set_major_locator(MaxNLocator(5, integer=bool((values % 1 == 0).all())))
+        if values.min() > 0 and values.max() > 100 * values.min():
+            axes.set_xscale("log")
+            _plain_log_ticks(axes)
+        return
+    names = values.astype(str)
+    hardest_first = list(scores.groupby(names).min().sort_values().index)
+    places = names.map({name: place for place, name in enumerate(hardest_first)})
+    axes.plot(places, scores, ".", color=BLUE, ms=3.5, alpha=0.5)
+    ticks = range(0, len(hardest_first), math.ceil(len(hardest_first) / 24))
+    labels = [printable(hardest_first[place])[:16] for place in ticks]
+    axes.set_xticks(ticks, labels, rotation=90 if len(labels) * max(map(len, labels)) > 36 else 0, size=7.5)
+    axes.set_xlim(-0.5, len(hardest_first) - 0.5)
+
+
+def _plain_log_ticks(axes: Axes) -> None:
+    axes.xaxis.set_major_locator(LogLocator(numticks=5))
+    axes.xaxis.set_major_formatter(lambda value, _: f"{value:,.10g}")
+    axes.xaxis.set_minor_locator(NullLocator())
+
+
+def _thinned(trials: pd.DataFrame, most: int) -> pd.DataFrame:
+    """At most `most` trials, evenly spaced by score from the best."""
+    return trials.sort_values("score", kind="stable").iloc[:: math.ceil(len(trials) / most)]
+
+
+@contextmanager
+def _panels(count: int, columns: int, height: float) -> Iterator[tuple[Figure, list[Axes]]]:
+    columns = min(count, columns)
+    rows = math.ceil(count / columns)
+    with matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser sets the text, in its own fonts
+        figure = Figure(figsize=(10, max(height * rows + 0.3, 3)), layout="constrained")
+        yield figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
+
+
+def _inline(figure: Figure) -> Markup:
+    """Matplotlib escapes the text in its SVG."""
+    file = io.StringIO()
+    figure.savefig(file, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"]))
+    svg = file.getvalue()
+    return Markup(svg[svg.index("<svg") :].replace(' target="_blank"', ""))

@@ -1,0 +1,72 @@
+"""Writing a site into a folder that may hold other things.
+
+A manifest records the digest of every file that was written. A later build replaces or removes a file
+only while it still has a recorded digest, so nothing of the user's is lost, edits to a page included.
+"""
+
+import hashlib
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from pydantic import TypeAdapter, ValidationError
+
+from hardsearch.errors import InputError
+from hardsearch.files import write_atomically, writing
+
+MANIFEST = ".hardsearch-site"
+_DIGESTS = TypeAdapter(dict[str, list[str]])
+
+
+def check_free(folder: Path, names: Iterable[str]) -> None:
+    """Refuse unless each of these files is absent, or as an earlier build left it."""
+    with writing(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        known = _manifest(folder)
+        for name in names:
+            if os.path.lexists(folder / name) and not _is_ours(folder, name, known):
+                raise InputError(
+                    f"{folder / name} is not as hardsearch wrote it, so it is left alone; "
+                    "move it or choose another folder"
+                )
+
+
+def publish(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Write the files in order, and remove those of an earlier build that are no longer wanted."""
+    check_free(folder, files)
+    with writing(folder):
+        old = _manifest(folder)
+        new = {name: [_digest(content)] for name, content in files.items()}
+        # Until the end the manifest holds both builds, so that one cut short can be run again.
+        both = {name: old.get(name, []) + new.get(name, []) for name in old | new}
+        write_atomically(folder / MANIFEST, _DIGESTS.dump_json(both))
+        for name, content in files.items():
+            if not _is_ours(folder, name, new):
+                write_atomically(folder / name, content)
+        for name in old.keys() - new.keys():
+            if _is_ours(folder, name, old):
+                (folder / name).unlink()
+                with suppress(OSError):
+                    (folder / name).parent.rmdir()
+        write_atomically(folder / MANIFEST, _DIGESTS.dump_json(new))
+
+
+def _manifest(folder: Path) -> dict[str, list[str]]:
+    try:
+        return _DIGESTS.validate_json((folder / MANIFEST).read_bytes())
+    except FileNotFoundError:
+        return {}
+    except ValidationError as error:
+        raise InputError(f"{folder / MANIFEST} is damaged; choose another folder") from error
+
+
+def _is_ours(folder: Path, name: str, known: Mapping[str, list[str]]) -> bool:
+    path = folder / name
+    if not path.is_file() or not path.resolve().is_relative_to(folder.resolve()):
+        return False
+    return _digest(path.read_bytes()) in known.get(name, ())
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()

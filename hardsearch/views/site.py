@@ -1,0 +1,42 @@
+"""The zoo as a static site: plain files with relative links, which need no server and no network."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from hardsearch.views.entry_page import entry_files
+from hardsearch.views.pages import render
+from hardsearch.views.plots import hardness_by_size
+from hardsearch.views.publishing import check_free, publish
+from hardsearch.views.standings import standings
+from hardsearch.zoo.store import Zoo, curated_folder
+
+
+def build_site(zoo: Zoo, out: Path, *, progress: Callable[[int, int], None] | None = None) -> Path:
+    """Write the site into `out` and return its front page. `progress` gets the entries done, and in all."""
+    entries = zoo.entries()
+    check_free(out, ["index.html"])
+    front = render(
+        "front.html",
+        entries=entries,
+        problems=[_without_folders(line, zoo) for line in zoo.problems],
+        standings=standings(entries),
+        by_size=hardness_by_size(entries) if entries else None,
+    )
+    files = {"index.html": front.encode()}
+    for done, entry in enumerate(entries, 1):
+        line = zoo.rerun_line(entry)
+        if zoo.folder.is_absolute():
+            line = f"{entry.rerun_line} --zoo FOLDER"
+        files |= {f"entries/{entry.id}/{n}": data for n, data in entry_files(entry, entries, line).items()}
+        if progress:
+            progress(done, len(entries))
+    publish(out, files)
+    return out / "index.html"
+
+
+def _without_folders(line: str, zoo: Zoo) -> str:
+    """A site gets published, so it names files without this machine's folders."""
+    for folder in curated_folder(), zoo.folder:
+        line = line.replace(f"{folder}{os.sep}", "")
+    return line
