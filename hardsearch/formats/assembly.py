@@ -144,7 +144,7 @@ def _merged(
         raise fault(
             lines[row],
             f"this edge has {name} {values[row]}, but {values[earlier]} on line {lines[earlier]}: give "
-            "--duplicates first|last|min|max|sum, --values ignore, or --two-mode if its ends are of two kinds",
+            "--duplicates first|last|min|max|sum, --values ignore, or --two-mode for ends of two kinds",
         )
     if rule == "sum":
         return np.bincount(edge_of, values).astype(np.float64)

@@ -67,7 +67,7 @@ def _edges(lines: Iterator[tuple[int, list[str]]], n: int, notes: list[str]) -> 
 
 
 def _check_count(listed: Listed, m: int, line: int, notes: list[str]) -> None:
-    """Published files count each edge once or twice, whichever way they list it. Any other count is damage."""
+    """Published files count each edge once or twice, whichever way they list it. Other counts are damage."""
     if len(listed) == m:
         return
     cause = f"line {line} declares {counted(m, 'edge')}, but the file lists {len(listed):,}"

@@ -69,6 +69,8 @@ def find_heading(table: Table, options: ReadOptions, notes: list[str]) -> Headin
     if len(titles) == len(sample):
         raise fault(sample[0].line, f"expected two vertices on each row, not {_text(sample[0])}")
     names = titles[-1].cells if titles and (kind == "names" or len(titles[-1].cells) == len(usual)) else None
+    if names and all(_shape(titles[-1])):
+        names = None  # the graph's size
     for row in titles:
         notes.append(f"line {row.line} is a {'header' if row.cells is names else 'title'}: {_text(row)}")
     return Heading(sample[len(titles)].line, len(usual), names)
@@ -157,10 +159,8 @@ def _is_size_row(table: Table, row: Row, width: int) -> bool:
     for other in table.rows():
         if other.line > row.line:
             count += 1
-            ends = other.cells[:2]
-            if count > edges or not all(
-                c.isdecimal() and len(c) < 100 and int(c) <= max(sides) for c in ends
-            ):
+            ends = zip(other.cells, (sides[0], sides[-1]), strict=False)
+            if count > edges or not all(c.isdecimal() and len(c) < 100 and int(c) <= n for c, n in ends):
                 return False
     if count != edges or count == 0:
         return False

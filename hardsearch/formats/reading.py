@@ -35,7 +35,7 @@ _READERS: dict[str, tuple[_Reader, str, tuple[str, ...]]] = {
 
 
 def read_graphs(path: str | Path, options: ReadOptions | None = None) -> Iterator[Reading]:
-    """Every graph in the file, or on standard input for "-". Graphs without edges are skipped, with a note."""
+    """Every graph in the file, or on standard input for "-". One without edges is skipped, with a note."""
     options = options or ReadOptions()
     name = "stdin" if path == "-" else Path(path).name
     try:

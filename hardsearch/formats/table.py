@@ -106,6 +106,7 @@ class Table:
 
     def _detect(self, sample: list[tuple[int, str]]) -> str:
         """The first delimiter that splits the most rows. Titles are in the minority, or at the top."""
+        sample = [row for row in sample if row[1].count('"') % 2 == 0] or sample  # whole rows
         sample = sample[len(sample) // 2 :]
         rows = {d: [_cells(line, d, self.marks) for _, line in sample] for d in DELIMITERS}
         spaced = rows[SPACE]

@@ -17,17 +17,16 @@ which has {vertices:,} vertices and {edges:,} edges.
 Usage: python THIS_FILE{usage}. The exit status is 1 if the claim fails.
 """
 '''
-_PAPER_G = ((0.0, 0.48926), (0.13, 0.53671), (0.4, 0.5548), (1.0, 0.5548))
 _STEPS = 4_000_000  # of plain Python in the default sample count: some seconds
 
 
 @dataclass(frozen=True)
 class _Calls:
-    """An algorithm in the pieces: one execution on `graph` or on TYPES, and its expectation on `graph`."""
+    """An algorithm in the pieces: one execution on lists, one on TYPES, and its expectation on lists."""
 
     on_lists: str
     on_types: str
-    exact: str | None
+    exact: str
 
 
 _CALLS = {
@@ -49,12 +48,14 @@ _CALLS = {
         "weighted_greedy({graph})", "weighted_greedy_on_types(TYPES)", "weighted_greedy({graph})"
     ),
     "perturbed-greedy": _Calls(
-        "perturbed_greedy({graph}, G, range(len(GRAPH)))", "perturbed_greedy_on_types(TYPES, G, TYPES)", None
+        "perturbed_greedy({graph}, G, range(len(GRAPH)))",
+        "perturbed_greedy_on_types(TYPES, G, TYPES)",
+        "common_weight({graph}) * expected_size({graph}, rdo_step)",
     ),
     "one-sided-greedy": _Calls(
         "perturbed_greedy({graph}, G, first_side(GRAPH))",
         "perturbed_greedy_on_types(TYPES, G, first_types(TYPES))",
-        None,
+        "common_weight({graph}) * expected_size({graph}, one_sided_step(first_side(GRAPH)))",
     ),
 }
 
@@ -71,12 +72,12 @@ def checker_script(instance: Instance, result: Result) -> str:
             raise InputError("no checker for a limit alone: evaluate the instance at its given size")
         result = result.finite
     calls = _CALLS[result.algorithm]
-    exact = result.fraction is not None and calls.exact is not None
+    exact = result.fraction is not None
     if isinstance(instance, Graph) and instance.stochastic:
         lines = _stochastic(instance, result, calls, exact)
     else:
         lines = _certain(instance, result, calls, exact)
-    body = "\n".join([*_g_source(result), *lines])
+    body = "\n".join(lines if exact else [*_g_source(result), *lines])
     head = _HEAD.format(
         algorithm=result.algorithm,
         ratio="exactly CLAIM" if exact else f"about {result.ratio:.6f}",
@@ -88,24 +89,26 @@ def checker_script(instance: Instance, result: Result) -> str:
 
 
 def _g_source(result: Result) -> list[str]:
-    if _CALLS[result.algorithm].exact is not None:
+    if result.algorithm not in ("perturbed-greedy", "one-sided-greedy"):
         return []
     if result.g is None and result.algorithm == "one-sided-greedy":
         return ["G = exponential"]
-    return [f"G = through({[(float(y), float(value)) for y, value in result.g or _PAPER_G]})"]
+    from hardsearch.algorithms.perturbed_greedy import PAPERS_G  # it loads Numba
+
+    return [f"G = through({[(float(y), float(value)) for y, value in result.g or PAPERS_G]})"]
 
 
 def _claim_source(result: Result, exact: bool, steps_per_sample: int) -> list[str]:
     if exact:
         return ["", f"CLAIM = {result.fraction!a}"]
-    claim = f"Claim(ratio={float(result.ratio)!r}, stderr={float(result.stderr)!r}, samples={result.samples or 10**18:d})"
+    claim = f"Claim(ratio={float(result.ratio)!r}, stderr={float(result.stderr)!r}, samples={result.samples})"
     default = max(2, int(float(f"{_STEPS // steps_per_sample:.0e}")))
     return ["", f"CLAIM = {claim}", f"SAMPLES = sample_count(default={default})"]
 
 
 def _certain(instance: Instance, result: Result, calls: _Calls, exact: bool) -> list[str]:
     weighted = result.weighted and instance.weighted
-    run = str(calls.exact if exact else calls.on_lists).format(graph="GRAPH")
+    run = (calls.exact if exact else calls.on_lists).format(graph="GRAPH")
     steps, proof = 3 * instance.vertices + 3 * instance.edges, None
     if isinstance(instance, Blueprint):
         lines = statements.types_source(instance, weighted)
@@ -130,14 +133,14 @@ def _certain(instance: Instance, result: Result, calls: _Calls, exact: bool) -> 
 
 def _runs_on_types(blueprint: Blueprint, result: Result, exact: bool) -> bool:
     if result.algorithm == "one-sided-greedy":  # a type joined to itself is not on one side
-        return all(a != b for a, b, _ in blueprint.each_link())
+        return not exact and all(a != b for a, b, _ in blueprint.each_link())
     return not exact or result.algorithm == "weighted-greedy"
 
 
 def _stochastic(graph: Graph, result: Result, calls: _Calls, exact: bool) -> list[str]:
     lines = statements.preferences_source(graph, result.weighted) + statements.chances_source(graph)
     lines += _claim_source(result, exact, 20 * (graph.vertices + graph.edges))
-    run = "lambda graph: " + str(calls.exact if exact else calls.on_lists).format(graph="graph")
+    run = "lambda graph: " + (calls.exact if exact else calls.on_lists).format(graph="graph")
     if exact:
         outcomes = "every_scenario(GRAPH, SCENARIOS)" if graph.scenarios else "every_edge_set(GRAPH, CHANCES)"
         return [*lines, f"check_outcomes({outcomes}, {run}, CLAIM)"]

@@ -3,11 +3,8 @@
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cache
-from itertools import permutations
-from math import factorial
 
-from hardsearch.formats.checker.pieces.graphs import Lists
-from hardsearch.formats.checker.pieces.on_lists import probe
+from hardsearch.formats.checker.pieces.graphs import Lists, Weight, require
 
 # Given the free vertices that have a free neighbour: equally likely groups of equally likely next edges.
 Step = Callable[[Lists, frozenset[int]], list[list[tuple[int, int]]]]
@@ -51,6 +48,18 @@ def rdo_step(graph: Lists, free: frozenset[int]) -> list[list[tuple[int, int]]]:
     return [[(v, next(u for u in graph[v] if u in free)) for v in free]]
 
 
+def one_sided_step(side: list[int]) -> Step:
+    """A random vertex of this side takes its favourite."""
+    return lambda graph, free: [[(v, next(u for u in graph[v] if u in free)) for v in side if v in free]]
+
+
+def common_weight(graph: Lists) -> Weight:
+    """On equal weights, falling perturbed weight is rising rank, whatever g is."""
+    weights = {weight for row in graph for weight in row.values()}
+    require(len(weights) <= 1, "all edges weigh the same")
+    return sum(weights)
+
+
 def mrg_step(graph: Lists, free: frozenset[int]) -> list[list[tuple[int, int]]]:
     """A random vertex takes a random neighbour."""
     return [[(v, u) for u in graph[v] if u in free] for v in free]
@@ -67,7 +76,7 @@ def random_edge_step(graph: Lists, free: frozenset[int]) -> list[list[tuple[int,
 
 
 def expected_ranking(graph: Lists) -> Fraction:
-    """Ranking, with the vertices shown from the best rank down. Each takes its best waiting neighbour, or waits.
+    """Ranking, with vertices shown from the best rank down: each takes its best waiting neighbour, or waits.
 
     That is the same matching, as every vertex meets its edges in the same order. Only waiting vertices
     with a neighbour still to come are remembered.
@@ -87,13 +96,27 @@ def expected_ranking(graph: Lists) -> Fraction:
 
 
 def expected_franking(graph: Lists) -> Fraction:
-    """FRanking, over every order of the vertices that can be chosen: those with an earlier neighbour."""
-    total = Fraction()
-    for part in components(graph, frozenset(range(len(graph)))):
-        chosen = [u for u in part if min(graph[u]) < u]
-        sizes = (
-            probe(graph, ((v, u) for v in sorted(part) for u in order if u in graph[v]))
-            for order in permutations(chosen)
-        )
-        total += Fraction(sum(sizes), factorial(len(chosen)))
-    return total
+    """FRanking, with the ranks shown from the best down, and only as far as the next decision needs.
+
+    A rank matters only while its vertex can be chosen, by a free neighbour that decides earlier.
+    """
+
+    @cache
+    def expected(free: frozenset[int], shown: tuple[int, ...]) -> Fraction:
+        v = min(free)
+        options = free & graph[v].keys()
+        u = next((u for u in shown if u in options), min(options) if len(options) == 1 else None)
+        if u is not None:
+            return 1 + total(free - {v, u}, shown)
+        hidden = choosable(free).difference(shown)
+        return sum(expected(free, (*shown, x)) for x in hidden) / Fraction(len(hidden))
+
+    @cache
+    def choosable(free: frozenset[int]) -> frozenset[int]:
+        return frozenset(u for u in free if min(free & graph[u].keys()) < u)
+
+    def total(free: frozenset[int], shown: tuple[int, ...]) -> Fraction:
+        parts = components(graph, free)
+        return sum((expected(p, tuple(filter(choosable(p).__contains__, shown))) for p in parts), Fraction())
+
+    return total(frozenset(range(len(graph))), ())

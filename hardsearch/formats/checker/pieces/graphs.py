@@ -34,7 +34,7 @@ class Link(NamedTuple):
 
 
 class Type(NamedTuple):
-    """Vertices that rank their links alike. In a fixed order they decide from index 0, unless `descending`."""
+    """Vertices that rank their links alike. In a fixed order, index 0 is first unless `descending`."""
 
     size: int
     links: list[Link]

@@ -64,9 +64,7 @@ def bernstein(values: list[float], width: float, failure: float) -> float:
 
 def compare(ratio: float, deviation: float, n: int, bound: float, claim: Claim) -> None:
     print(f"ratio {ratio:.6f}, standard error {deviation / math.sqrt(n):.6f}, from {n} samples")
-    print(
-        f"ratio <= {min(bound, 1):.6f} but with probability 1e-9 (empirical Bernstein; more samples tighten it)"
-    )
+    print(f"ratio <= {min(bound, 1):.6f} but with probability 1e-9 (empirical Bernstein)")
     # A few samples can understate their deviation, so the larger of the two estimates counts.
     deviation = max(deviation, claim.stderr * math.sqrt(claim.samples))
     allowed = 5 * deviation * math.sqrt(1 / n + 1 / claim.samples) + 1e-9
@@ -75,7 +73,7 @@ def compare(ratio: float, deviation: float, n: int, bound: float, claim: Claim) 
 
 
 def check_samples(execute: Callable[[], Weight], optimum: Weight, width: float, n: int, claim: Claim) -> None:
-    """A sample's ratio is in an interval of this `width`: a maximal matching has half the optimum's edges."""
+    """`width` is the span of possible ratios: 1/2 without weights, as every matching found is maximal."""
     ratios = [float(execute() / optimum) for _ in range(n)]
     bound = fmean(ratios) + bernstein(ratios, width, 1e-9)
     compare(fmean(ratios), math.sqrt(variance(ratios)), n, bound, claim)
