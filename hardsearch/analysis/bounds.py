@@ -7,11 +7,14 @@ The same code then gives values, the rows of a linear program, and bounds on its
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from hardsearch.analysis.curves import Floats, Function, Sharing
+
+BLOCK_POINTS = 2**17  # evaluated at once
 
 
 @dataclass(frozen=True)
@@ -24,11 +27,17 @@ class Case:
 
     def lowest_points(self, sharing: Sharing, grid: Floats) -> Iterator[tuple[float, tuple[float, ...]]]:
         """For each grid value of the second parameter: the least value on the grid, and where it is."""
-        for i in range(len(grid)):
-            axes = (grid[: i + 1], grid[i : i + 1], grid[i:])[: len(self.parameters)]
-            values = self.formula(sharing, *np.ix_(*axes))
-            place = np.unravel_index(values.argmin(), values.shape)
-            yield float(values[place]), tuple(float(axis[k]) for axis, k in zip(axes, place, strict=True))
+        block = max(1, BLOCK_POINTS // len(grid) ** (len(self.parameters) - 1))
+        for start in range(0, len(grid), block):
+            axes = (grid[: start + block], grid[start : start + block], grid[start:])[: len(self.parameters)]
+            mesh = np.ix_(*axes)
+            values = self.formula(sharing, *mesh)
+            for smaller, larger in pairwise(mesh if block > 1 else ()):
+                values = np.where(smaller <= larger, values, np.inf)
+            for i, section in enumerate(np.moveaxis(values, 1, 0)):
+                first, *third = place = np.unravel_index(section.argmin(), section.shape)
+                point = (float(axis[k]) for axis, k in zip(axes, (first, i, *third), strict=True))
+                yield float(section[place]), tuple(point)
 
 
 def _deciding_first(f: Function, x: Any) -> Any:

@@ -15,7 +15,8 @@ from hardsearch.algorithms.algorithm import Knots
 from hardsearch.analysis.bounds import BIPARTITE, GENERAL, Case
 from hardsearch.analysis.certificate import Minimum, certify
 from hardsearch.analysis.curves import Curve, Floats, Sharing
-from hardsearch.errors import CheckError, InputError, unknown
+from hardsearch.errors import CheckError, unknown
+from hardsearch.evaluation.options import check_whole
 
 CASES = {"bipartite": BIPARTITE, "general": GENERAL}
 PUBLISHED = {"bipartite": 0.639, "general": 0.531}
@@ -55,9 +56,8 @@ def solve_program(graphs: str, *, steps: int | None = None, pieces: int = PIECES
     if graphs not in CASES:
         raise unknown("class of graphs", graphs, CASES)
     steps = STEPS[graphs] if steps is None else steps
-    for name, value, most in (("steps", steps, MAX_STEPS), ("pieces", pieces, MAX_PIECES)):
-        if not isinstance(value, int | np.integer) or not 1 <= value <= most:
-            raise InputError(f"{name} must be a whole number from 1 to {most}, not {value!r}")
+    check_whole("steps", steps, 1, MAX_STEPS)
+    check_whole("pieces", pieces, 1, MAX_PIECES)
     corners, g, h = best_sharing(graphs, pieces)
     m = np.minimum(g - h, 1 - g)  # straight between the corners, so under the paper's concave m
     cases = tuple(certify(case, corners, g, h, m, CERTIFIED_STEPS[graphs]) for case in CASES[graphs])
@@ -80,7 +80,7 @@ def grid_estimate(graphs: str, steps: int) -> float:
 
 
 @cache
-def best_sharing(graphs: str, pieces: int = PIECES) -> tuple[Floats, Floats, Floats]:
+def best_sharing(graphs: str, pieces: int) -> tuple[Floats, Floats, Floats]:
     """The corners, and the best piecewise-linear g and h at them. They meet the side conditions exactly."""
     corners = np.arange(pieces + 1) / pieces
     grid = np.linspace(0, 1, POINTS_PER_PIECE * pieces + 1)

@@ -1,5 +1,5 @@
 from fractions import Fraction
-from itertools import pairwise, product
+from itertools import combinations_with_replacement, pairwise, product
 
 import numpy as np
 import pytest
@@ -97,6 +97,18 @@ def test_a_coarse_certificate_holds_off_its_grid(named, seed, steps):
     values = rng.random((3, len(CORNERS)))
     points = np.sort(rng.random((len(case.parameters), 20_000)), axis=0)
     assert case.formula(lines(values), *points).min() >= certify(case, CORNERS, *values, steps).proven
+
+
+@EACH_CASE
+@pytest.mark.parametrize("block_points", [1, 30, 300, 10**6])
+def test_the_lowest_grid_points_are_those_of_a_plain_scan(graphs, case, block_points, monkeypatch):
+    monkeypatch.setattr("hardsearch.analysis.bounds.BLOCK_POINTS", block_points)
+    sharing, grid = lines(np.random.default_rng(3).random((3, len(CORNERS)))), np.linspace(0, 1, 8)
+    points = np.array(list(combinations_with_replacement(grid, len(case.parameters)))).T
+    values = case.formula(sharing, *points)
+    for second, (value, point) in zip(grid, case.lowest_points(sharing, grid), strict=True):
+        assert value == pytest.approx(values[points[1] == second].min())
+        assert value == pytest.approx(case.formula(sharing, *np.array(point)))
 
 
 def test_the_slack_is_just_enough_for_a_parabola_that_dips_between_grid_points():

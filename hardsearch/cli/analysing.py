@@ -1,0 +1,252 @@
+"""The commands `explain`, `lp`, `weighted-bounds` and `reproduce`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from hardsearch.api import analysing
+from hardsearch.cli.common import (
+    AlgorithmOption,
+    GOption,
+    JsonOption,
+    ParamOption,
+    SamplesOption,
+    SeedOption,
+    SourceArgument,
+    ThreadsOption,
+    ZooOption,
+    note,
+    parse_params,
+    print_fields,
+    print_json,
+    print_table,
+    reads_files,
+    say,
+)
+from hardsearch.errors import CheckError
+from hardsearch.formats.options import ReadOptions
+from hardsearch.zoo.listing import g_text
+
+if TYPE_CHECKING:
+    from hardsearch.analysis.certificate import Minimum
+    from hardsearch.analysis.execution import Execution
+    from hardsearch.analysis.explain import Explanation
+    from hardsearch.analysis.gains import Gains
+    from hardsearch.analysis.programs import ProgramResult
+    from hardsearch.analysis.reproduce import Comparison
+
+SHOWN_ROWS = 24
+GraphsOption = Annotated[
+    str | None, typer.Option("--graphs", metavar="bipartite|general", help="Default: both.")
+]
+StepsOption = Annotated[
+    int | None,
+    typer.Option("--steps", metavar="N", help="The estimate's grid. Default: 100 bipartite, 45 general."),
+]
+PiecesOption = Annotated[
+    int | None, typer.Option("--pieces", metavar="N", help="The straight pieces of g and h. Default: 32.")
+]
+QuickOption = Annotated[bool, typer.Option("--quick", help="Fewer samples for the Double-Bomb table.")]
+
+
+def register(app: typer.Typer) -> None:
+    for command in (explain, reproduce, lp, weighted_bounds):
+        app.command()(command)
+
+
+@reads_files
+def explain(
+    source: SourceArgument,
+    param: ParamOption = None,
+    algorithm: AlgorithmOption = None,
+    g: GOption = None,
+    samples: SamplesOption = None,
+    seed: SeedOption = None,
+    zoo: ZooOption = None,
+    as_json: JsonOption = False,
+    *,
+    options: ReadOptions,
+) -> None:
+    """Say where an algorithm loses on an instance."""
+    params = parse_params(param)
+    found = analysing.explain(
+        source, algorithm, params=params, g=g, samples=samples, seed=seed or 0, zoo=zoo, options=options
+    )
+    note(*found.notes)
+    if as_json:
+        print_json(found.to_dict())
+        return
+    _print_unmatched(found)
+    if found.gains:
+        _print_gains(found.gains, found.vertices)
+    if found.execution:
+        _print_execution(found.execution, found.vertices)
+
+
+def reproduce(quick: QuickOption = False, threads: ThreadsOption = None, as_json: JsonOption = False) -> None:
+    """Recompute the paper's numbers, and exit with 1 on a mismatch."""
+    rows = analysing.reproduce(quick=quick, threads=threads, progress=_note_progress)
+    if as_json:
+        print_json([row.to_dict() for row in rows])
+    else:
+        head = ["number", "published", "computed", "stderr", "method", "must be", "agrees"]
+        print_table(head, map(_comparison_cells, rows), right=head[1:4])
+    if failed := [row.name for row in rows if not row.agrees]:
+        raise CheckError(f"{len(failed)} of {len(rows)} numbers differ from the paper's: {'; '.join(failed)}")
+    note(f"all {len(rows)} numbers agree with the paper's")
+
+
+def lp(
+    graphs: GraphsOption = None,
+    steps: StepsOption = None,
+    pieces: PiecesOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Solve the factor-revealing LPs that bound RDO from below."""
+    classes = ["bipartite", "general"] if graphs is None else [graphs]
+    results = [analysing.solve_lp(name, steps=steps, pieces=pieces) for name in classes]
+    if as_json:
+        print_json([result.to_dict() for result in results])
+        return
+    for number, result in enumerate(results):
+        say(*[""] * bool(number))
+        _print_program(result)
+
+
+def weighted_bounds(g: GOption = None, as_json: JsonOption = False) -> None:
+    """Check the lower bounds of Perturbed Greedy for a g.
+
+    Exits with 1 if g breaks a condition of the proof.
+    """
+    check = analysing.check_weighted(g=g)
+    if as_json:
+        print_json(check.to_dict())
+    else:
+        guarantee = "none: the proof does not apply to this g"
+        if check.guarantee is not None:
+            guarantee = f"{_rounded_down(check.guarantee)} (rigorous, for all theta and lambda)"
+        published = f"{check.published}, for the paper's g"
+        print_fields([("g", g_text(check.g)), ("guarantee", guarantee), ("published", published)])
+        _print_cases(check.cases, proven=not check.broken)
+    if check.broken:
+        raise CheckError("; ".join(check.broken))
+
+
+def _rounded_down(value: float) -> str:
+    return f"{math.floor(value * 1e6) / 1e6:.6f}"
+
+
+def _note_progress(done: int, total: int, row: Comparison) -> None:
+    note(f"[{done}/{total}] {row.name}: {row.computed:.5f}")
+
+
+def _comparison_cells(row: Comparison) -> list[str | None]:
+    stderr = None if row.stderr is None else f"{row.stderr:.6f}"
+    numbers = f"{row.published:.4f}", _rounded_down(row.computed), stderr
+    return [row.name, *numbers, row.method, row.criterion, "yes" if row.agrees else "NO"]
+
+
+def _print_program(result: ProgramResult) -> None:
+    print_fields(
+        [
+            ("graphs", result.graphs),
+            ("guarantee", f"{_rounded_down(result.guarantee)} (rigorous, for all values of the parameters)"),
+            ("estimate", f"{result.estimate:.6f} (on a midpoint grid of {result.steps} steps: not a proof)"),
+            ("published", result.published),
+        ]
+    )
+    _print_cases(result.cases)
+    stride = math.ceil(len(result.g) / 9)
+    shown = sorted({*range(0, len(result.g), stride), len(result.g) - 1})
+    say("", f"g and h at {len(shown)} of their {len(result.g)} corners; --json has them in full")
+    print_table(["y", "g", "h"], ([f"{x:.4f}" for x in (*result.g[i], result.h[i][1])] for i in shown))
+
+
+def _print_cases(cases: Iterable[Minimum], proven: bool = True) -> None:
+    rows = [
+        [
+            case.case,
+            _rounded_down(case.proven) if proven else None,
+            f"{case.lowest:.6f}",
+            " ".join(f"{name}={value:.3f}" for name, value in case.at.items()),
+        ]
+        for case in cases
+    ]
+    say("")
+    _print_some(["case", "at least", "lowest seen", "at"], rows)
+
+
+def _print_some(head: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    """The first rows of a table, without the columns that are empty."""
+    kept = [i for i in range(len(head)) if any(row[i] is not None for row in rows[:SHOWN_ROWS])]
+    print_table([head[i] for i in kept], ([row[i] for i in kept] for row in rows[:SHOWN_ROWS]))
+    if len(rows) > SHOWN_ROWS:
+        say(f"and {len(rows) - SHOWN_ROWS:,} more rows, which --json has")
+
+
+def _on_copy(vertices: int, whole: int) -> str:
+    return f", scaled down to {vertices:,} vertices" * (vertices != whole)
+
+
+def _print_unmatched(found: Explanation) -> None:
+    say(f"Left unmatched by {found.algorithm} ({found.vertices:,} vertices, {found.samples:,} samples)")
+    ranked = sorted(found.unmatched.items(), key=lambda item: -item[1])
+    rows = [[name, found.counts and f"{found.counts[name]:,}", f"{rate:.4f}"] for name, rate in ranked]
+    _print_some(["type" if found.counts else "vertex", "count", "unmatched"], rows)
+
+
+def _print_gains(gains: Gains, whole: int) -> None:
+    basis = f"{gains.rule} rule, {gains.samples:,} samples{_on_copy(gains.vertices, whole)}"
+    say("", f"Expected gain of the perfect pairs ({basis})")
+    grouped = any(pair.count > 1 for pair in gains.pairs)
+    weighted = any(pair.weight != pair.count for pair in gains.pairs)
+    rows = [
+        [
+            " - ".join(pair.ends),
+            f"{pair.count:,}" if grouped else None,
+            f"{pair.weight:g}" if weighted else None,
+            f"{pair.gain:.4f} ± {pair.stderr:.4f}",
+            "{:.4f} + {:.4f}".format(*pair.shares),
+        ]
+        for pair in gains.pairs
+    ]
+    _print_some(["pair", "count", "weight", "gain / weight" if weighted else "gain", "shares"], rows)
+    outside = f", of which {gains.outside:.4f} outside the pairs" * bool(gains.outside)
+    promise = f"; the paper proves {gains.guarantee} for every pair" * bool(gains.guarantee)
+    say(f"all gains over the optimum: {gains.ratio:.4f}{outside}{promise}", "")
+    if not gains.victims:
+        say("No vertex was a victim.")
+        return
+    paying = gains.rule != "bipartite"
+    say("Victims" + " (the bipartite rule pays no compensation)" * (not paying))
+    rows = [
+        [v.victim, v.of, f"{v.rate:.4f}", f"{v.compensation:.4f}" if paying else None] for v in gains.victims
+    ]
+    _print_some(["victim", "of", "how often", "mean compensation"], rows)
+
+
+def _print_execution(execution: Execution, whole: int) -> None:
+    order = "step by step" if execution.in_order else "its edges in no particular order"
+    say("", f"One execution, {order}{_on_copy(execution.vertices, whole)}")
+    weighted = any(step.weight != 1 for step in execution.steps)
+    rows = [
+        [
+            step.rank and f"{step.rank:.3f}",
+            (" takes " if execution.in_order else " - ").join(step.ends),
+            f"{step.weight:g}" if weighted else None,
+            {True: "yes", False: "no", None: None}[step.perfect],
+            step.gains and "{:.3f} + {:.3f}".format(*step.gains),
+            step.victim,
+            f"{step.compensation:.3f}" if step.compensation else None,
+        ]
+        for step in execution.steps
+    ]
+    if rows:
+        _print_some(["rank", "edge", "weight", "perfect pair", "gains", "victim", "compensation"], rows)
+    left = execution.unmatched
+    more = f" and {len(left) - SHOWN_ROWS:,} more" * (len(left) > SHOWN_ROWS)
+    say(f"unmatched: {', '.join(left[:SHOWN_ROWS]) if left else 'none'}{more}")
