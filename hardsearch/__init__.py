@@ -38,7 +38,7 @@ if TYPE_CHECKING:
     from hardsearch.instances import VertexType as VertexType
     from hardsearch.instances.convert import from_networkx as from_networkx
     from hardsearch.instances.convert import to_networkx as to_networkx
-    from hardsearch.instances.families import family as family
+    from hardsearch.instances.families.family import family as family
     from hardsearch.zoo.entry import Entry as Entry
     from hardsearch.zoo.store import Zoo as Zoo
 
@@ -55,7 +55,7 @@ _EXPORTS = {
     "formats.reading": ("ReadOptions", "read_graphs"),
     "instances": ("Blueprint", "Graph", "Link", "Turn", "VertexType"),
     "instances.convert": ("from_networkx", "to_networkx"),
-    "instances.families": ("family",),
+    "instances.families.family": ("family",),
     "zoo.entry": ("Entry",),
     "zoo.store": ("Zoo",),
 }

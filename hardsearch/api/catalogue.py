@@ -29,7 +29,7 @@ class Standing:
 
 @dataclass(frozen=True)
 class AlgorithmSummary:
-    """`uses` is what the adversary chooses besides the graph. `general` is None if it needs a bipartite one."""
+    """`uses` is what the adversary chooses. `general` is None for an algorithm on bipartite graphs alone."""
 
     name: str
     summary: str
@@ -56,7 +56,7 @@ def list_algorithms(*, zoo: ZooLike = None) -> list[AlgorithmSummary]:
         own = [entry for entry in entries if entry.result.algorithm == algorithm.name]
         uses = tuple(w for w in ("preferences", "order", "weights") if getattr(algorithm, f"uses_{w}"))
         bipartite = _standing(algorithm.bipartite, [entry for entry in own if entry.result.bipartite])
-        general = algorithm.general and _standing(algorithm.general, own)
+        general = _standing(algorithm.general, own) if algorithm.general else None
         summaries.append(AlgorithmSummary(algorithm.name, algorithm.summary, uses, bipartite, general))
     return summaries
 

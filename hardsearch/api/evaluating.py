@@ -16,14 +16,15 @@ ALL = "all"
 
 @dataclass(frozen=True)
 class Ranked:
-    """One graph of a file with its result."""
+    """One graph of a file with its result. `notes` say how the graph was read."""
 
     name: str
     instance: Instance
     result: Result
+    notes: tuple[str, ...]
 
     def to_dict(self) -> dict[str, Any]:
-        return {"name": self.name, **self.result.to_dict()}
+        return {"name": self.name, **_with_notes(self).to_dict()}
 
 
 def load(
@@ -59,7 +60,7 @@ def evaluate(
         raise InputError("evaluate takes one algorithm; hardsearch.compare runs them all")
     found = load_source(source, params=params, zoo=zoo, options=options)
     [one], _ = rank_sources([found], algorithm, g, method=method, samples=samples, seed=seed, threads=threads)
-    return _with_notes(one.result, found)
+    return _with_notes(one)
 
 
 def compare(
@@ -76,7 +77,7 @@ def compare(
     """The result of every algorithm that applies to a source, lowest ratio first."""
     found = load_source(source, params=params, zoo=zoo, options=options)
     rows, _ = rank_sources([found], ALL, None, method=method, samples=samples, seed=seed, threads=threads)
-    return [_with_notes(row.result, found) for row in rows]
+    return [_with_notes(row) for row in rows]
 
 
 def rank_graphs(
@@ -125,7 +126,7 @@ def rank_sources(
             )
         except HardsearchError as error:
             raise (type(error)(f"{source.name}: {error}") if number else error) from None
-        rows += [Ranked(source.name, instance, result) for result in results]
+        rows += [Ranked(source.name, instance, result, source.notes) for result in results]
     if chosen and not rows:
         evaluate_instance(unfit[0], chosen, **how)  # raises, with the reason
     if not rows:
@@ -133,5 +134,5 @@ def rank_sources(
     return sorted(rows, key=lambda row: row.result.ratio), len(unfit)
 
 
-def _with_notes(result: Result, source: Source) -> Result:
-    return replace(result, notes=(*source.notes, *result.notes))
+def _with_notes(row: Ranked) -> Result:
+    return replace(row.result, notes=(*row.notes, *row.result.notes))

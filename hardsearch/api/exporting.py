@@ -27,7 +27,7 @@ def export(
     params: Params = None,
     zoo: ZooLike = None,
 ) -> str | bytes:
-    """A source as text, or as bytes for `pdf`, also written to `out`. A warning says what the format drops."""
+    """A source as text, or as bytes for `pdf`, also written to `out`. Warns of what the format drops."""
     content, notes = export_source(load_source(source, params=params, zoo=zoo), format, out)
     for line in notes:
         warnings.warn(line, stacklevel=2)

@@ -190,7 +190,7 @@ def export(
     param: ParamOption = None,
     zoo: ZooOption = None,
 ) -> None:
-    """Write an entry as a graph file, a drawing or a stand-alone checker."""
+    """Write an entry as a graph file, a drawing or a checker."""
     source = load_source(id, params=parse_params(param), zoo=zoo)
     content, notes = export_source(source, format, out)
     note(*source.notes, *notes)

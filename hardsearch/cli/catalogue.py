@@ -18,7 +18,7 @@ def register(app: typer.Typer) -> None:
 
 
 def families(as_json: JsonOption = False) -> None:
-    """List the families, with each parameter's default and what a search tries."""
+    """List the families, their defaults and search ranges."""
     found = list_families()
     if as_json:
         print_json(
@@ -41,7 +41,7 @@ def _span(parameter: Parameter) -> str:
 
 
 def algorithms(zoo: ZooOption = None, as_json: JsonOption = False) -> None:
-    """List the algorithms, with their published bounds and the zoo's best."""
+    """List the algorithms, their bounds and the zoo's best."""
     store = Zoo(zoo)
     found = list_algorithms(zoo=store)
     note(*store.problems)

@@ -41,7 +41,7 @@ AlgorithmOption = Annotated[
 GOption = Annotated[
     str | None, _option("--g", "Y:G,...", "The corners of your own g: 0:0.5,0.4:0.55,1:0.55.")
 ]
-SamplesOption = Annotated[int | None, _option("--samples", "N", "The number of random executions.", min=1)]
+SamplesOption = Annotated[int | None, _option("--samples", "N", "The number of random executions.", min=2)]
 ExactOption = Annotated[bool, _option("--exact", None, "Compute the ratio exactly, as a fraction.")]
 SeedOption = Annotated[int | None, _option("--seed", "S", "The seed of the random numbers.", min=0)]
 ThreadsOption = Annotated[int | None, _option("--threads", "N", "Default: every usable core.", min=1)]
@@ -145,7 +145,7 @@ def _plain(data: Any) -> Any:
 
 
 def print_table(head: Sequence[str], rows: Iterable[Sequence[object]], *, right: Sequence[str] = ()) -> None:
-    """A line for each row, never cut or wrapped, so that ids and digits survive `grep` and a narrow window."""
+    """A line for each row, never cut or wrapped, so that ids and digits survive a narrow window."""
     cells = [[printable("" if cell is None else cell) for cell in row] for row in (head, *rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     layout = "  ".join(f"{{:{'>' if h in right else '<'}{w}}}" for h, w in zip(head, widths, strict=True))

@@ -1,7 +1,7 @@
 """The command `eval`."""
 
 import shlex
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import fields
 from itertools import chain, islice
@@ -33,7 +33,7 @@ from hardsearch.cli.common import (
 from hardsearch.formats.options import ReadOptions
 from hardsearch.zoo.sources import Source, load_sources
 
-SHOWN_NOTES = 10
+SHOWN_NOTES = 5
 
 
 def register(app: typer.Typer) -> None:
@@ -74,7 +74,7 @@ def evaluate(
         results = [row.to_dict() if several else row.result.to_dict() for row in rows]
         print_json(results if several or algorithm == ALL else results[0])
     elif several or algorithm == ALL:
-        _print_ranking(rows)
+        _print_ranking(rows, several)
     else:
         print_result(rows[0].result)
     if not several and not first[0].has_preferences and algorithm != ALL:
@@ -82,31 +82,36 @@ def evaluate(
 
 
 def _summarised(sources: Iterable[Source]) -> Iterator[Source]:
-    """Pass many graphs on, and then give each of their notes once."""
-    notes: Counter[str] = Counter()
+    """Pass many graphs on, and then give each kind of note once. Notes of a kind start with one word."""
+    kinds: defaultdict[str, list[str]] = defaultdict(list)
     graphs = vertices = edges = 0
     for source in sources:
-        notes.update(source.notes[1:])  # the first gives one graph's counts
-        graphs, vertices, edges = (
-            graphs + 1,
-            vertices + source.instance.vertices,
-            edges + source.instance.edges,
-        )
+        for line in source.notes[1:]:  # the first gives one graph's counts
+            kinds[line.partition(" ")[0]].append(line)
+        graphs += 1
+        vertices += source.instance.vertices
+        edges += source.instance.edges
         yield source
     note(f"read {graphs:,} graphs, with {vertices:,} vertices and {edges:,} edges in all")
-    note(*(line + f" ({n:,} graphs)" * (n > 1) for line, n in islice(notes.items(), SHOWN_NOTES)))
-    if len(notes) > SHOWN_NOTES:
-        note(f"and {len(notes) - SHOWN_NOTES:,} more notes")
+    for lines in kinds.values():
+        counts = Counter(lines)
+        if len(counts) <= SHOWN_NOTES:
+            note(*(line + f" ({n:,} graphs)" * (n > 1) for line, n in counts.items()))
+        else:
+            note(f"{len(lines):,} graphs have a note such as: {lines[0]}")
 
 
-def _print_ranking(rows: list[Ranked]) -> None:
+def _print_ranking(rows: list[Ranked], several: bool) -> None:
+    """With several graphs, the last column has the notes that not all of them share."""
+    shared = set.intersection(*(set(row.notes) for row in rows))
+    head = ["graph", "algorithm", "vertices", "edges", "optimum", "ratio", "fraction"] + ["notes"] * several
     cells = []
     for row in rows:
         result = row.result
         fraction = result.fraction if len(result.fraction or "") <= 24 else None
         counts = result.vertices, result.edges, f"{result.optimum:.10g}"
-        cells.append([row.name, result.algorithm, *counts, ratio_text(result), fraction])
-    head = ["graph", "algorithm", "vertices", "edges", "optimum", "ratio", "fraction"]
+        own = "; ".join(line for line in row.notes[1:] if line not in shared)
+        cells.append([row.name, result.algorithm, *counts, ratio_text(result), fraction, own][: len(head)])
     print_table(head, cells, right=head[2:5])
     note(*dict.fromkeys(line for row in rows for line in row.result.notes))
 

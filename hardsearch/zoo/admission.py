@@ -84,7 +84,8 @@ def _merge(zoo: Zoo, stored: Entry, new: Entry) -> Entry:
     if not stored.built_in and gap > tolerance(new.instance, stored.result, new.result):
         raise InputError(
             f"entry {stored.id} has ratio {stored.result.ratio:.6f} on this instance for an algorithm called "
-            f"{stored.result.algorithm!r}, which now gives {new.result.ratio:.6f}: rename the changed algorithm"
+            f"{stored.result.algorithm!r}, which now gives {new.result.ratio:.6f}: "
+            "give the new one a new name"
         )
     merged = stored
     if (new.kept or not stored.kept) and new.id == stored.id and _weight(new.result) > _weight(stored.result):

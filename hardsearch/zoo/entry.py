@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import json
-import math
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path, PurePath
@@ -165,10 +164,12 @@ def _check_evidence(result: Result) -> None:
         raise InputError("its result is a limit, not that of a finite instance")
     if result.method == "exact" and result.fraction is None:
         raise InputError("its exact result has no fraction")
-    if result.method == "sampled" and (result.seed is None or result.seed < 0 or (result.samples or 0) < 1):
-        raise InputError("its sampled result needs a seed and a number of samples")
-    if not (0 <= result.ratio < 2 and 0 <= result.stderr < math.inf):
-        raise InputError("its ratio or its standard error is out of range")
+    if result.method == "sampled" and (result.seed is None or result.seed < 0 or (result.samples or 0) < 2):
+        raise InputError("its sampled result needs a seed and at least 2 samples")
+    if not all(
+        abs(x) < 1e3 for x in (result.ratio, result.stderr, result.upper_bound or 0, *result.interval)
+    ):
+        raise InputError("its ratio, standard error or a bound is out of range")
 
 
 def _plain(value: Any) -> Any:

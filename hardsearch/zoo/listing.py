@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import csv
 import io
+import math
 from collections.abc import Callable, Iterable
-from decimal import ROUND_CEILING, Decimal
+from decimal import ROUND_CEILING, Decimal, localcontext
 from typing import TYPE_CHECKING, Any
 
 from hardsearch.algorithms import NAMES
@@ -67,7 +68,10 @@ def rounded_up(value: float, digits: int = 6) -> str:
     >>> rounded_up(0.6404001, 4), rounded_up(0.625, 4)
     ('0.6405', '0.6250')
     """
-    return str(Decimal(repr(float(value))).quantize(Decimal(1).scaleb(-digits), ROUND_CEILING))
+    if not math.isfinite(value):
+        return str(value)
+    with localcontext(rounding=ROUND_CEILING):
+        return f"{Decimal(repr(float(value))):.{digits}f}"
 
 
 def g_text(g: Iterable[tuple[float, float]]) -> str:

@@ -11,9 +11,8 @@ from hardsearch.errors import CheckError
 from hardsearch.evaluation.evaluate import evaluate_instance
 from hardsearch.evaluation.result import Result
 from hardsearch.zoo.entry import Entry
-from hardsearch.zoo.evidence import fresh_result, limit_of, tolerance
+from hardsearch.zoo.evidence import ROUNDING, fresh_result, limit_of, tolerance
 
-ROUNDING = 1e-12  # figures that pass through a logarithm or a root may differ so between machines
 Check = Literal["exact", "replay", "statistical", "other algorithm", "skipped"]
 
 

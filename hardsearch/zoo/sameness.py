@@ -8,14 +8,14 @@ is no, so a mistake can keep a copy but never lose an instance.
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import eq
 
 import numpy as np
 import rustworkx
 from numpy.typing import NDArray
 
-from hardsearch.algorithms.algorithm import Algorithm
+from hardsearch.algorithms import NAMES, Algorithm
 from hardsearch.instances import Blueprint, Graph, Instance, Turn
 
 MAX_EXPANDED_EDGES = 20_000
@@ -40,11 +40,14 @@ def same_instance(first: Instance, second: Instance, algorithm: Algorithm) -> bo
         return False
     if first == second:
         return True
-    if isinstance(first, Blueprint) and isinstance(second, Blueprint):
+    built_in = algorithm.name in NAMES
+    if built_in and isinstance(first, Blueprint) and isinstance(second, Blueprint):
         if _isomorphic(_of_types(first, algorithm), _of_types(second, algorithm)):
             return True
-    if first.edges > MAX_EXPANDED_EDGES and Blueprint in (type(first), type(second)):
+    if _too_large_to_expand(first, second):
         return False
+    if not built_in:  # the user's function can read anything, the vertices' numbers included
+        return first.expand() == replace(second.expand(), labels=first.expand().labels)
     return _isomorphic(_of_vertices(first.expand(), algorithm), _of_vertices(second.expand(), algorithm))
 
 
@@ -52,11 +55,15 @@ def same_shape(first: Instance, second: Instance) -> bool:
     """Whether they are near-copies: one graph with other choices of the adversary, or at other counts."""
     if isinstance(first, Blueprint) and isinstance(second, Blueprint):
         return _isomorphic(_of_types(first, None), _of_types(second, None))
-    if (first.vertices, first.edges) != (second.vertices, second.edges):
-        return False
-    if first.edges > MAX_EXPANDED_EDGES and Blueprint in (type(first), type(second)):
+    if (first.vertices, first.edges) != (second.vertices, second.edges) or _too_large_to_expand(
+        first, second
+    ):
         return False
     return _isomorphic(_of_vertices(first.expand(), None), _of_vertices(second.expand(), None))
+
+
+def _too_large_to_expand(first: Instance, second: Instance) -> bool:
+    return first.edges > MAX_EXPANDED_EDGES and Blueprint in (type(first), type(second))
 
 
 def _of_vertices(graph: Graph, algorithm: Algorithm | None) -> _Digraph:

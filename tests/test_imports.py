@@ -1,0 +1,83 @@
+"""The order of the parts, and what the quick commands may load."""
+
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import hardsearch
+
+PACKAGE = Path(hardsearch.__file__).parent
+PARTS = [
+    "instances",
+    "algorithms",
+    "evaluation",
+    "formats",
+    "analysis",
+    "zoo",
+    "search",
+    "views",
+    "api",
+    "cli",
+]
+HEAVY = {"ray", "optuna", "pandas", "networkx", "matplotlib"}
+
+
+def imported_modules(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{path} has a relative import"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def rank(name):
+    """Modules beside the parts, such as errors.py, come before all of them."""
+    return PARTS.index(name) if name in PARTS else -1
+
+
+def test_every_part_has_a_place():
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} <= set(PARTS)
+
+
+def test_a_part_imports_only_parts_before_it():
+    fronts = {PACKAGE / "__init__.py", PACKAGE / "__main__.py"}
+    wrong = [
+        f"{path.relative_to(PACKAGE)} imports {module}"
+        for path in set(PACKAGE.rglob("*.py")) - fronts
+        for module in imported_modules(path)
+        if module.startswith("hardsearch.")
+        and rank(module.split(".")[1]) > rank(path.relative_to(PACKAGE).parts[0])
+    ]
+    assert wrong == []
+
+
+def test_the_front_exports_what_it_tells_type_checkers():
+    declared = {
+        name.rpartition(".")[2] for name in imported_modules(PACKAGE / "__init__.py") if "hardsearch" in name
+    }
+    assert declared == set(hardsearch.__all__)
+    assert not declared & {path.stem for path in PACKAGE.iterdir()}
+    assert all(callable(getattr(hardsearch, name)) for name in hardsearch.__all__)
+    assert not hasattr(hardsearch, "nothing_of_the_kind")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "barred"),
+    [
+        (["--help"], {*HEAVY, "numba", "scipy"}),
+        (["zoo", "list"], {*HEAVY, "numba", "scipy"}),
+        (["eval", "paw"], HEAVY),  # Numba imports SciPy's top module to check its version
+    ],
+)
+def test_quick_commands_stay_light(arguments, barred, tmp_path):
+    command = [sys.executable, "-X", "importtime", "-m", "hardsearch", *arguments]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr[-500:]
+    loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "hardsearch.cli.app" in loaded
+    assert not loaded & barred
+    assert list(tmp_path.iterdir()) == []
