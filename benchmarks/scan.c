@@ -34,7 +34,7 @@ scan(enum rule rule, int n, const int64_t *starts, const int32_t *neighbours, in
             total += order[0];
             continue;
         }
-        memset(matched, 0, n);
+        memset(matched, 0, (unsigned)n);
         if (rule == LOWEST_RANK)
             for (int k = 0; k < n; k++) scratch[order[k]] = k;
         for (int k = 0; k < n; k++) {

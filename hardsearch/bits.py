@@ -39,16 +39,20 @@ def highest_bit(_context: Any, word: Any) -> Any:
 
 
 @intrinsic
-def multiply_high(_context: Any, a: Any, b: Any) -> Any:
-    """The upper half of the 128-bit product of two unsigned words."""
+def equal_bits(_context: Any, table: Any, row: Any, value: Any) -> Any:
+    """A word with bit k set where `table[row, k] == value`. The table is contiguous, with 64 columns."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        wide = ir.IntType(128)
-        x = builder.zext(context.cast(builder, args[0], a, types.uint64), wide)
-        y = builder.zext(context.cast(builder, args[1], b, types.uint64), wide)
-        return builder.trunc(builder.lshr(builder.mul(x, y), wide(64)), ir.IntType(64))
+        data = context.make_array(table)(context, builder, args[0]).data
+        lanes = ir.VectorType(context.get_value_type(table.dtype), 64)
+        index = context.cast(builder, args[1], row, types.intp)
+        items = builder.load(builder.gep(builder.bitcast(data, lanes.as_pointer()), [index]), align=1)
+        wanted = context.cast(builder, args[2], value, table.dtype)
+        first = builder.insert_element(lanes(None), wanted, ir.IntType(32)(0))
+        everywhere = builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), 64)(None))
+        return builder.bitcast(builder.icmp_unsigned("==", items, everywhere), ir.IntType(64))
 
-    return types.uint64(a, b), emit
+    return types.uint64(table, row, value), emit
 
 
 @intrinsic

@@ -26,12 +26,13 @@ class Sampler:
 
     A sample depends on the seed and its own number alone, and threads may share a sampler.
     `run(seed, first, values, mates)` fills `values`, and `mates` too unless that has no rows. `cost` is
-    a fixed model of the nanoseconds that a sample takes.
+    a fixed model of the nanoseconds that a sample takes, where at least `lanes` are drawn at once.
     """
 
     run: Callable[[np.uint64, int, Values, Mates], None]
     vertices: int
     cost: float
+    lanes: int = 1
 
     def __call__(self, seed: int, first: int, count: int) -> Values:
         """The size or weight of the matching in samples first, ..., first + count - 1."""
@@ -40,7 +41,10 @@ class Sampler:
         return values
 
     def matchings(self, seed: int, first: int, count: int) -> Mates:
-        """A row for each of the same samples: every vertex's partner, or -1."""
+        """A row for each of the same samples: every vertex's partner, or -1.
+
+        MRG on counts alone names no vertices. There the rows are other samples, of the same distribution.
+        """
         mates = np.full((count, self.vertices), -1, np.int32)
         self.run(np.uint64(seed), int(first), np.empty(count), mates)
         return mates

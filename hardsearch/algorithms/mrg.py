@@ -8,10 +8,20 @@ from functools import partial
 import numpy as np
 
 from hardsearch.algorithms.algorithm import PAPER, Algorithm, Bound, Bounds, Mates, Sampler, Values
-from hardsearch.algorithms.shared import free_sets, staircases
+from hardsearch.algorithms.shared import couples, free_sets, staircases
 from hardsearch.algorithms.shared.layout import Flat, Table, flat, has_staircase, widest
 from hardsearch.algorithms.shared.lists import RANDOM_ORDER, Rows, on_lists
-from hardsearch.algorithms.shared.streams import BATCH, ONE, Ids, U, below, deal, restack, stream_of
+from hardsearch.algorithms.shared.streams import (
+    BATCH,
+    ONE,
+    Ids,
+    U,
+    below,
+    deal,
+    keep_free,
+    restack,
+    stream_of,
+)
 from hardsearch.bits import choose
 from hardsearch.compiling import inlined, kernel
 from hardsearch.instances import Graph, Instance
@@ -23,17 +33,16 @@ def sampler(instance: Instance, order: Ids = RANDOM_ORDER) -> Sampler:
     if has_staircase(instance):
         return staircases.by_preference(instance, order, at_random=True)
     cost = 100 + instance.vertices * (5 + widest(instance))
-    return Sampler(partial(_on_blueprint, flat(instance), order), instance.vertices, cost)
+    pools = Sampler(partial(_on_blueprint, flat(instance), order), instance.vertices, cost)
+    return couples.on_counts(instance, pools) if couples.fits(instance) and not len(order) else pools
 
 
 @inlined
 def _deal_free(batch: Ids, deck: Ids, order: Ids, free: np.ndarray, stream: U, dealt: int) -> U:
-    """Put the free ones of the next deciders into `batch`, without a branch. Returns their number."""
-    waiting = U(0)
-    for k in range(dealt, min(len(deck), dealt + BATCH)):
-        batch[waiting] = v = U(order[U(k)]) if len(order) else deal(deck, stream, k)
-        waiting += free[v]
-    return waiting
+    """Put the free ones of the next deciders into `batch`. Returns their number."""
+    if len(order):
+        return keep_free(batch, order, dealt, min(BATCH, len(order) - dealt), free)
+    return keep_free(batch, deck, dealt, deal(deck, batch, stream, dealt), free)
 
 
 @kernel
@@ -68,12 +77,12 @@ def _on_blueprint(links: Flat, order: Ids, seed: U, first: int, sizes: Values, m
 
     A decider numbers its free neighbours: the paired ones, and then each joined type's in pool order.
     """
-    type_of, offsets, shifts, joins, in_couples = links
+    type_of, offsets, shifts, joins = links
     n, types = len(type_of), len(joins)
     deck, batch, free = np.empty(n, np.uint32), np.empty(BATCH, np.uint32), np.empty(n, np.uint8)
     pool, place_of, left = np.empty(n, np.uint32), np.empty(n, np.uint32), np.zeros(types + 1, np.uint64)
     for sample in range(len(sizes)):
-        stream, size, open_type = stream_of(seed, first + sample), 0, 0
+        stream, size = stream_of(seed, first + sample), 0
         restack(deck)
         restack(pool)
         restack(place_of)
@@ -108,26 +117,14 @@ def _on_blueprint(links: Flat, order: Ids, seed: U, first: int, sizes: Values, m
                 size += 1
                 if len(mates):
                     mates[sample, v], mates[sample, u] = u, v
-            if in_couples and not len(mates):
-                while open_type < types and not (left[open_type] and _joined(left, joins, open_type)):
-                    open_type += 1
-                if open_type == types:  # every couple that is still free will match, so stop dealing
-                    size += _free_couples(free, offsets, shifts)
-                    break
         sizes[sample] = size
 
 
 @inlined
-def _joined(left: np.ndarray, joins: Ids, t: int) -> U:
-    count = U(0)
-    for join in range(joins.shape[1]):
-        count += left[joins[t, U(join)]]
-    return count
-
-
-@inlined
 def _degree(free: np.ndarray, left: np.ndarray, shifts: Table, joins: Ids, v: U, t: int) -> U:
-    degree = _joined(left, joins, t)
+    degree = U(0)
+    for join in range(joins.shape[1]):
+        degree += left[joins[t, U(join)]]
     for pair in range(shifts.shape[1]):
         degree += free[v + U(shifts[t, U(pair)])]
     return degree
@@ -141,16 +138,6 @@ def _remove(
     left[t] -= ONE
     last, place = pool[U(offsets[t]) + left[t]], place_of[v]
     pool[place], place_of[last] = last, place
-
-
-@inlined
-def _free_couples(free: np.ndarray, offsets: Table, shifts: Table) -> int:
-    couples = 0
-    for a in range(len(shifts)):
-        shift = shifts[a, 0]
-        for v in range(offsets[a], offsets[a + 1] if shift > 0 else 0):
-            couples += np.int64(free[U(v)] & free[U(v + shift)])
-    return couples
 
 
 DYER_FRIEZE = Bound(2 / 3, f"{PAPER}, after Dyer and Frieze")

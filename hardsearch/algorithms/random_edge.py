@@ -7,7 +7,7 @@ import numpy as np
 from hardsearch.algorithms.algorithm import ONE_HALF, Algorithm, Mates, Sampler, Values
 from hardsearch.algorithms.shared import free_sets
 from hardsearch.algorithms.shared.lists import Rows, on_lists
-from hardsearch.algorithms.shared.streams import Ids, U, deal, stream_of
+from hardsearch.algorithms.shared.streams import BATCH, Ids, U, shuffle, stream_of
 from hardsearch.compiling import kernel
 from hardsearch.instances import Instance
 
@@ -18,20 +18,21 @@ def sampler(instance: Instance) -> Sampler:
 
 @kernel
 def _on_lists(rows: Rows, neighbours: Ids, seed: U, first: int, sizes: Values, mates: Mates) -> None:
-    n = rows.shape[1] - 1
-    free, room = np.empty(n, np.uint8), np.empty(len(neighbours) // 2 + 1, np.uint64)
+    n, most = rows.shape[1] - 1, len(neighbours) // 2 + 1
+    free, picks = np.empty(n, np.uint8), np.empty(BATCH, np.uint32)
+    ends, room, edges = np.empty((most, 2), np.uint32), np.empty(most, np.uint32), U(0)
     for sample in range(len(sizes)):
-        stream, starts = stream_of(seed, first + sample), rows[min(sample, len(rows) - 1)]
-        edges, size = U(0), 0
-        for v in range(n):
-            for arc in range(U(starts[v]), U(starts[v + 1])):
-                room[edges] = U(v) << U(32) | neighbours[arc]
-                edges += U(v < neighbours[arc])
-        deck = room[:edges]
+        if sample < len(rows):
+            edges = U(0)
+            for v in range(n):
+                for arc in range(U(rows[sample, v]), U(rows[sample, v + 1])):
+                    ends[edges, 0], ends[edges, 1] = v, neighbours[arc]
+                    edges += U(v < neighbours[arc])
+        deck, size = room[:edges], 0
+        shuffle(deck, picks, stream_of(seed, first + sample))
         free[:] = 1
-        for k in range(len(deck)):
-            edge = deal(deck, stream, k)
-            x, y = edge >> U(32), edge & U(0xFFFFFFFF)
+        for edge in deck:
+            x, y = ends[edge, 0], ends[edge, 1]
             if free[x] & free[y]:
                 free[x] = free[y] = 0
                 size += 1

@@ -10,20 +10,19 @@ import numpy as np
 
 from hardsearch.algorithms.algorithm import PAPER, Algorithm, Bound, Bounds, Mates, Sampler, Values
 from hardsearch.algorithms.shared import rank_orders, staircases
+from hardsearch.algorithms.shared.components import Words
 from hardsearch.algorithms.shared.layout import Flat, flat, has_staircase, widest
 from hardsearch.algorithms.shared.lists import RANDOM_ORDER, Rows, on_lists
-from hardsearch.algorithms.shared.streams import ONE, Ids, U, deal, restack, shuffle, stream_of
-from hardsearch.bits import choose, lowest_bit
-from hardsearch.compiling import kernel
+from hardsearch.algorithms.shared.streams import BATCH, ONE, Ids, U, shuffle, stream_of
+from hardsearch.bits import choose, equal_bits, lowest_bit
+from hardsearch.compiling import inlined, kernel
 from hardsearch.instances import Graph, Instance
-
-MAX_BITS = 2**30  # of the blueprint kernel's table, which has one for each type and vertex
 
 
 def sampler(instance: Instance, order: Ids = RANDOM_ORDER) -> Sampler:
     if isinstance(instance, Graph):
         return on_lists(instance, _on_lists, order, cost=30 + 14 * instance.vertices + 0.5 * instance.edges)
-    if has_staircase(instance) or len(instance.types) * instance.vertices > MAX_BITS:
+    if has_staircase(instance):
         return staircases.by_rank(instance, order)
     cost = 100 + instance.vertices * (6 + widest(instance) + len(instance.types) / 8)
     return Sampler(partial(_on_blueprint, flat(instance), order), instance.vertices, cost)
@@ -35,9 +34,10 @@ def _on_lists(
 ) -> None:
     n = rows.shape[1] - 1
     by_rank, rank_of = np.empty(n, np.uint32), np.empty(n, np.uint32)  # a matched vertex has rank n
+    picks = np.empty(BATCH, np.uint32)
     for sample in range(len(sizes)):
         starts, size = rows[min(sample, len(rows) - 1)], 0
-        shuffle(by_rank, stream_of(seed, first + sample))
+        shuffle(by_rank, picks, stream_of(seed, first + sample))
         for rank in range(n):
             rank_of[by_rank[rank]] = rank
         for v in order if len(order) else by_rank:
@@ -55,59 +55,78 @@ def _on_lists(
 
 @kernel
 def _on_blueprint(links: Flat, order: Ids, seed: U, first: int, sizes: Values, mates: Mates) -> None:
-    """Bitsets over the ranks hold the free vertices and each type's members.
+    """The free vertices are a bitset over the ranks, so that the lowest rank in a join is one instruction.
 
-    A type's cursor rests on the first word with a free vertex that is joined to it, and `sees` has the
-    joined ranks of that word. The word after the last is never empty, and stands for "no one".
+    A type's cursor rests on the first word with a free vertex joined to it, and `sees` has the joined ranks
+    of that word. The word after the last is never empty, and stands for "no one". Turns come 64 at a time:
+    one loop looks up their pairs and drops the hopeless, and leaves little for the loop that must wait.
     """
-    type_of, _, shifts, joins, _ = links
-    n, types, words = len(type_of), len(joins), (len(type_of) + 63) // 64
-    by_rank, rank_of = np.empty(n, np.uint32), np.empty(n, np.uint32)
-    free, members = np.empty(words + 1, np.uint64), np.empty((words, types + 1), np.uint64)
+    type_of, _, shifts, joins = links
+    n, types, words, width = len(type_of), len(joins), U((len(type_of) + 63) // 64), shifts.shape[1]
+    by_rank, rank_of, picks = np.empty(n, np.uint32), np.empty(n, np.uint32), np.empty(BATCH, np.uint32)
+    free, type_at = np.empty(words + ONE, np.uint64), np.full((words + ONE, 64), types + 1, np.uint16)
     cursors, sees = np.empty(types, np.uint64), np.empty(types, np.uint64)
-    nobody = U(64 * words)
+    owns, kinds, paired = np.empty(64, np.uint64), np.empty(64, np.uint64), np.empty((64, width), np.uint64)
+    type_by_rank, nobody = type_at.reshape(-1), words * U(64)
     for sample in range(len(sizes)):
-        stream, size = stream_of(seed, first + sample), 0
-        restack(by_rank)
-        members[:] = 0
+        size = 0
+        shuffle(by_rank, picks, stream_of(seed, first + sample))
         for rank in range(n):
-            by_rank[U(rank)] = v = deal(by_rank, stream, rank)
-            rank_of[v] = rank
-            members[U(rank >> 6), type_of[v]] |= ONE << U(rank & 63)
+            v = U(by_rank[U(rank)])
+            rank_of[v], type_by_rank[U(rank)] = rank, type_of[v]
         free[:] = ~U(0)
-        free[words - 1] >>= U(-n % 64)
+        free[words - ONE] >>= U(-n % 64)
         for a in range(types):
-            cursors[a], sees[a] = (words, 1) if joins[a, 0] == types else (0, 0)
-            for join in range(joins.shape[1]):
-                sees[a] |= members[0, joins[a, join]]
+            cursors[a], sees[a] = U(0), _joined_ranks(type_at, U(0), joins, U(a))
         for block in range(words):
-            turns = ~U(0) >> U(max(0, 64 * block + 64 - n)) if len(order) else free[block]
+            turns = ~U(0) >> U(max(0, 64 * np.int64(block) + 64 - n)) if len(order) else free[block]
+            hopeful = U(0)
             while turns:
-                turn = U(64 * block + lowest_bit(turns))
+                k = U(lowest_bit(turns))
                 turns &= turns - ONE
-                own = U(rank_of[order[turn]]) if len(order) else turn
-                v = U(by_rank[own])
-                t, bit = type_of[v], ONE << (own & U(63))
-                decides = free[own >> U(6)] & bit != 0
-                free[own >> U(6)] &= ~bit  # if it finds no one, no one can take it either
+                own = U(rank_of[order[block * U(64) + k]]) if len(order) else block * U(64) + k
+                v, t = U(by_rank[own]), U(type_by_rank[own])
+                owns[k], kinds[k], hope = own, t, U(cursors[t] != words)
+                for pair in range(width):
+                    paired[k, U(pair)] = other = U(rank_of[v + U(shifts[t, U(pair)])])
+                    hope |= _has(free, other) & U(other != own)
+                hopeful |= (hope & _has(free, own)) << k
+            while hopeful:
+                k = U(lowest_bit(hopeful))
+                own, t = owns[k], kinds[k]
+                decides = _has(free, own)
+                free[own >> U(6)] &= ~(ONE << (own & U(63)))  # if it finds no one, no one can take it either
                 word, seen = cursors[t], sees[t]
                 while not free[word] & seen:
                     word += ONE
-                    seen = U(word == U(words))
-                    for join in range(joins.shape[1] if word < U(words) else 0):
-                        seen |= members[word, joins[t, U(join)]]
-                    cursors[t], sees[t] = word, seen
+                    cursors[t] = word
+                    sees[t] = seen = _joined_ranks(type_at, word, joins, t) | U(word == words)
                 best = word * U(64) + U(lowest_bit(free[word] & seen))
-                for pair in range(shifts.shape[1]):
-                    other = U(rank_of[v + U(shifts[t, U(pair)])])
-                    other = choose((free[other >> U(6)] >> (other & U(63))) & ONE, other, nobody)
+                for pair in range(width):
+                    other = choose(_has(free, paired[k, U(pair)]), paired[k, U(pair)], nobody)
                     best = choose(other < best, other, best)
-                matched = decides & (best != nobody)
-                free[best >> U(6)] ^= U(matched) << (best & U(63))
-                size += matched
+                matched = decides & U(best != nobody)
+                taken = matched << (best & U(63))
+                free[best >> U(6)] ^= taken
+                hopeful &= (hopeful - ONE) & ~choose((best >> U(6) == block) & (len(order) == 0), taken, 0)
+                size += np.int64(matched)
                 if len(mates) and matched:
-                    mates[sample, v], mates[sample, by_rank[best]] = by_rank[best], v
+                    mates[sample, by_rank[own]], mates[sample, by_rank[best]] = by_rank[best], by_rank[own]
         sizes[sample] = size
+
+
+@inlined
+def _has(bitset: Words, place: U) -> U:
+    return (bitset[place >> U(6)] >> (place & U(63))) & ONE
+
+
+@inlined
+def _joined_ranks(type_at: np.ndarray, word: U, joins: Ids, t: U) -> U:
+    """The ranks in this word whose vertices are joined to type t."""
+    ranks = U(0)
+    for join in range(joins.shape[1]):
+        ranks |= equal_bits(type_at, word, joins[t, U(join)])
+    return ranks
 
 
 DERAKHSHAN_YU = "Derakhshan and Yu (arXiv 2604.00331)"

@@ -16,7 +16,7 @@ from hardsearch.algorithms.shared import free_sets, staircases
 from hardsearch.algorithms.shared.components import Words
 from hardsearch.algorithms.shared.layout import Table, has_staircase, padded, widest
 from hardsearch.algorithms.shared.lists import RANDOM_ORDER, Rows, on_lists
-from hardsearch.algorithms.shared.streams import BATCH, ONE, Ids, U, deal, restack, stream_of
+from hardsearch.algorithms.shared.streams import BATCH, ONE, Ids, U, deal, keep_free, restack, stream_of
 from hardsearch.bits import choose, count_bits, highest_bit, lowest_bit
 from hardsearch.compiling import inlined, kernel
 from hardsearch.instances import Blueprint, Graph, Instance
@@ -40,11 +40,7 @@ def _on_lists(rows: Rows, neighbours: Ids, seed: U, first: int, sizes: Values, m
         restack(deck)
         free[:] = 1
         for dealt in range(0, n, BATCH):
-            waiting = U(0)
-            for k in range(dealt, min(n, dealt + BATCH)):
-                batch[waiting] = v = deal(deck, stream, k)
-                waiting += free[v]
-            for place in range(waiting):
+            for place in range(keep_free(batch, deck, dealt, deal(deck, batch, stream, dealt), free)):
                 v = U(batch[place])
                 arc, end = U(starts[v]), choose(free[v], starts[v + ONE], 0)
                 while arc + U(4) <= end and not _any_of_four(free, neighbours, arc):
@@ -74,7 +70,7 @@ class _Plan(NamedTuple):
     it ranks above the join, and failing that the first free vertex of the join.
     """
 
-    slots: Ids  # by vertex: its place in the bitset
+    counts: Table  # by type
     full: Words  # by word: all free; the last word is never empty, and stands for "no join"
     type_of: Ids  # by word
     first_vertex: Table  # by word
@@ -109,7 +105,7 @@ def _plan(blueprint: Blueprint) -> _Plan:
     full[np.array(bounds[1:]) - 1] = [(2**64 - 1) >> (-count % 64) for count in counts]
     joined = [(a, b) for a, b, link in blueprint.each_link() if link.kind == "join"]
     return _Plan(
-        np.arange(blueprint.vertices, dtype=np.uint32) + np.repeat(gaps.astype(np.uint32), counts),
+        np.array(counts),
         full,
         type_of,
         64 * np.arange(bounds[-1]) - gaps[type_of],
@@ -124,30 +120,35 @@ def _plan(blueprint: Blueprint) -> _Plan:
 
 @kernel
 def _on_blueprint(plan: _Plan, seed: U, first: int, sizes: Values, mates: Mates) -> None:
-    slots, full, type_of, first_vertex, first_word, first_stage, scans, shifts, joined, in_couples = plan
-    n, no_join = len(slots), U(len(full) - 1)
-    deck, batch, free = np.empty(n, np.uint32), np.empty(BATCH, np.uint32), np.empty(len(full), np.uint64)
-    stages, cursors = np.empty(len(first_stage), np.uint32), np.empty(len(first_stage), np.uint64)
-    lowest = np.empty(len(first_stage), np.int64)  # by type: no word before this one has a free vertex
+    counts, full, type_of, first_vertex, first_word, first_stage, scans, shifts, joined, in_couples = plan
+    n, no_join, width = counts.sum(), U(len(full) - 1), shifts.shape[1]
+    deck, batch, free = np.empty(n, np.uint32), np.zeros(BATCH + 1, np.uint32), np.empty(len(full), np.uint64)
+    stages, cursors = np.empty(len(counts), np.uint64), np.empty(len(counts), np.uint64)
+    lowest = np.empty(len(counts), np.int64)  # by type: no word before this one has a free vertex
     for sample in range(len(sizes)):
-        stream, size, open_join = stream_of(seed, first + sample), 0, 0
-        for k in range(n):
-            deck[U(k)] = slots[U(k)]
+        stream, size, open_join, filled = stream_of(seed, first + sample), 0, 0, 0
         for k in range(len(full)):
             free[U(k)] = full[U(k)]
-        for a in range(len(stages)):
+        for a in range(len(counts)):
             stages[a], cursors[a], lowest[a] = first_stage[a], scans[first_stage[a], 0], first_word[a]
+            start = 64 * first_word[a]
+            for k in range(counts[a]):
+                deck[U(filled + k)] = start + k
+            filled += counts[a]
         for dealt in range(0, n, BATCH):
             waiting = U(0)
-            for k in range(dealt, min(n, dealt + BATCH)):
-                batch[waiting] = v = deal(deck, stream, k)
+            for k in range(deal(deck, batch, stream, dealt)):
+                batch[waiting] = v = U(deck[U(dealt + k)])
                 waiting += (free[v >> U(6)] >> (v & U(63))) & ONE
+            batch[waiting] = 0
+            following = U(batch[0])
+            next_type = type_of[following >> U(6)]
             for place in range(waiting):
-                v = U(batch[place])
-                home, bit, t = v >> U(6), ONE << (v & U(63)), type_of[v >> U(6)]
+                v, t, following = following, next_type, U(batch[place + ONE])  # loaded a step ahead
+                next_type, home, bit = type_of[following >> U(6)], v >> U(6), ONE << (v & U(63))
                 decides = free[home] & bit != 0
                 free[home] &= ~bit  # if it finds no one, no one can take it either
-                stage, word = U(stages[t]), cursors[t]
+                stage, word = stages[t], cursors[t]
                 while not free[word]:
                     word += U(scans[stage, 2])
                     if word == U(scans[stage, 1]):
@@ -156,7 +157,7 @@ def _on_blueprint(plan: _Plan, seed: U, first: int, sizes: Values, mates: Mates)
                     stages[t], cursors[t] = stage, word
                 options = free[word]
                 taken = choose(scans[stage, 2] < 0, ONE << U(highest_bit(options)), options & -options)
-                for pair in range(shifts.shape[1]):
+                for pair in range(width):
                     other = home + U(shifts[stage, U(pair)])
                     paired = free[other] & bit
                     word, taken = choose(paired, other, word), choose(paired, bit, taken)

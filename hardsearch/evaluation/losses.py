@@ -4,7 +4,7 @@ import numpy as np
 
 from hardsearch.algorithms.algorithm import Algorithm, Mates, Values
 from hardsearch.evaluation.options import check_whole, checked_seed
-from hardsearch.evaluation.sampled import in_chunks
+from hardsearch.evaluation.sampled import chunk_size, in_chunks
 from hardsearch.instances import Instance
 
 
@@ -16,7 +16,7 @@ def unmatched_rates(instance: Instance, algorithm: Algorithm, samples: int, seed
     def count(first: int, count: int) -> np.ndarray:
         return (sampler.matchings(seed, first, count) < 0).sum(axis=0)
 
-    return np.asarray(sum(in_chunks(count, 0, samples, sampler.cost, threads=1))) / samples
+    return np.asarray(sum(in_chunks(count, 0, samples, chunk_size(sampler.cost), threads=1))) / samples
 
 
 def one_matching(instance: Instance, algorithm: Algorithm, seed: int, sample: int) -> Mates:

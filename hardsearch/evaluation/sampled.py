@@ -38,7 +38,7 @@ class Estimator:
         self._weighted = algorithm.uses_weights and instance.weighted
         self._floor = algorithm.floor if self._weighted else 0.5
         self._most = float(optimum(instance, self._weighted))
-        self._cost = self._sampler.cost + _optimum_cost(instance, algorithm)
+        self._chunk = chunk_size(self._sampler.cost + _optimum_cost(instance, algorithm), self._sampler.lanes)
         # The first sample's (x, y), and the sums of dx, dy, dx^2, dy^2 and dx dy, measured from it.
         self._sums = np.zeros(7)
 
@@ -48,7 +48,7 @@ class Estimator:
 
     def extend(self, count: int) -> None:
         """Draw `count` more samples."""
-        for values, optima in in_chunks(self._draw, self.samples, count, self._cost, self._threads):
+        for values, optima in in_chunks(self._draw, self.samples, count, self._chunk, self._threads):
             _add(self._sums, self.samples, values, optima)
             self.samples += len(values)
 
@@ -110,11 +110,13 @@ def samples_for(instance: Instance, algorithm: Algorithm, seconds: float) -> int
     return max(MIN_SAMPLES, round(count, 2 - len(str(count))))
 
 
-def in_chunks(
-    draw: Callable[[int, int], T], first: int, count: int, cost: float, threads: int
-) -> Iterator[T]:
+def chunk_size(cost: float, lanes: int = 1) -> int:
+    return lanes * max(1, int(CHUNK_NANOSECONDS / cost / lanes))
+
+
+def in_chunks(draw: Callable[[int, int], T], first: int, count: int, size: int, threads: int) -> Iterator[T]:
     """`draw(first, count)` for consecutive chunks, in order, with only a few in memory at a time."""
-    size, end = max(1, int(CHUNK_NANOSECONDS / cost)), first + count
+    end = first + count
     chunks = ((start, min(size, end - start)) for start in range(first, end, size))
     if threads == 1 or count <= size:
         yield from (draw(*chunk) for chunk in chunks)

@@ -26,7 +26,7 @@ from hardsearch.algorithms.shared.components import (
 )
 from hardsearch.algorithms.shared.layout import Table, padded
 from hardsearch.algorithms.shared.streams import GAMMA, ONE, U
-from hardsearch.bits import count_bits, lowest_bit, multiply_high
+from hardsearch.bits import count_bits, lowest_bit
 from hardsearch.compiling import inlined, kernel
 from hardsearch.instances import Instance
 
@@ -224,7 +224,7 @@ def _component(adjacent: Words, among: U) -> U:
 @inlined
 def _slot(slots: Table, masks: Words, mask: U) -> U:
     """Where the table has this set, or would put it."""
-    slot = multiply_high((mask ^ (mask >> U(29))) * GAMMA, len(slots))
+    slot = ((mask ^ (mask >> U(29))) * GAMMA >> U(32)) & U(len(slots) - 1)
     while slots[slot] and masks[U(slots[slot])] != mask:
         slot = (slot + ONE) & U(len(slots) - 1)
     return slot

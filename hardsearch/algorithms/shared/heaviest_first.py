@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from hardsearch.algorithms.algorithm import Algorithm, Bound, Bounds, Knots, Mates, Sampler, Values
 from hardsearch.algorithms.shared.layout import DESCENDING, PAIR, Table, span, spans
 from hardsearch.algorithms.shared.lists import Flags, Rows, arcs_present, probing_cost, realised_lists
-from hardsearch.algorithms.shared.streams import Ids, U, shuffle, stream_of, uniform
+from hardsearch.algorithms.shared.streams import BATCH, Ids, U, shuffle, stream_of, uniform
 from hardsearch.bits import choose
 from hardsearch.compiling import inlined, kernel
 from hardsearch.errors import InputError
@@ -102,11 +102,8 @@ def _probe(
     mates: Mates,
 ) -> None:
     n = len(type_of)
-    by_rank, rank_of, factors = (
-        order.copy() if len(order) else np.empty(n, np.uint32),
-        type_of.copy(),
-        np.ones(n),
-    )
+    by_rank, rank_of = order.copy() if len(order) else np.empty(n, np.uint32), np.empty(n, np.uint32)
+    factors, picks = np.ones(n), np.empty(BATCH, np.uint32)
     tried, skips = np.empty(n, np.int64), np.empty((2, n + 2), np.uint32)
     # Positive floats are ordered like their bits. Key 0 means "out", so 1 is added to the others.
     keys, winners = np.zeros(2 * n, np.uint64), np.zeros(2 * n, np.uint64)
@@ -114,7 +111,7 @@ def _probe(
         starts = rows[min(sample, len(rows) - 1)]
         if not len(order):
             stream = stream_of(seed, first + sample)
-            shuffle(by_rank, stream)
+            shuffle(by_rank, picks, stream)
             _draw_factors(factors, g, stream)
         for place in range(n + 2):
             skips[0, place] = skips[1, place] = place

@@ -32,14 +32,12 @@ class Flat(NamedTuple):
 
     Row t of `shifts` has what to add to a vertex of type t to get each of its paired neighbours, and is
     filled up with 0. Row t of `joins` has the types joined to t, filled up with the number of types.
-    `in_couples` says that no type has two pair links.
     """
 
     type_of: NDArray[np.uint16]
     offsets: Table
     shifts: Table
     joins: Ids
-    in_couples: bool
 
 
 def has_staircase(blueprint: Blueprint) -> bool:
@@ -67,7 +65,7 @@ def flat(blueprint: Blueprint) -> Flat:
     )
     joins = padded(([index[k.to] for k in t.links if k.kind == "join"] for t in blueprint.types), len(index))
     type_of = _type_of(blueprint, np.uint16)
-    return Flat(type_of, np.array(offsets), shifts, joins.astype(np.uint32), shifts.shape[1] == 1)
+    return Flat(type_of, np.array(offsets), shifts, joins.astype(np.uint32))
 
 
 def padded(rows: Iterable[Sequence[int]], filler: int = 0) -> Table:

@@ -13,7 +13,6 @@ Kernels index with unsigned numbers, `U(...)`, which spares Numba's test for a n
 import numpy as np
 from numpy.typing import NDArray
 
-from hardsearch.bits import multiply_high
 from hardsearch.compiling import inlined
 
 U = np.uint64
@@ -22,7 +21,7 @@ Ids = NDArray[np.uint32]
 ONE = U(1)
 GAMMA = U(0x9E3779B97F4A7C15)
 PROBING = 1 << 40
-BATCH = 32  # deciders drawn at a time: more would be matched while they wait, fewer cost more loop exits
+BATCH = 64  # deciders drawn at a time: more would be matched while they wait, fewer cost more loop exits
 
 
 @inlined
@@ -40,8 +39,12 @@ def stream_of(seed: U, sample: int) -> U:
 
 @inlined
 def below(stream: U, place: int | U, bound: int | U) -> U:
-    """Uniform on 0, ..., bound - 1, with each probability right to within 2^-64."""
-    return multiply_high(word(stream, place), bound)
+    """Uniform on 0, ..., bound - 1, for a bound under 2^32, with each probability right to within 2^-64.
+
+    This is the upper half of word x bound, in 32-bit pieces so that it runs in vector lanes.
+    """
+    z, half = word(stream, place), U(0xFFFFFFFF)
+    return ((z >> U(32)) * (U(bound) & half) + ((z & half) * (U(bound) & half) >> U(32))) >> U(32)
 
 
 @inlined
@@ -51,12 +54,29 @@ def uniform(stream: U, place: int | U) -> float:
 
 
 @inlined
-def deal(deck: Ids, stream: U, k: int) -> U:
-    """Item k of the shuffle. Call it for k = 0, 1, ... on a fresh deck, and stop when you like."""
-    j = U(k) + below(stream, k, len(deck) - k)
-    item = deck[j]
-    deck[j] = deck[U(k)]
-    return U(item)
+def deal(deck: Ids, picks: Ids, stream: U, dealt: int) -> int:
+    """Put the next BATCH items of the shuffle in their places, after the first `dealt`. Returns how many.
+
+    The random numbers come first, into the scratch array `picks`: that loop runs in vector lanes, and the
+    swaps then never wait for an address.
+    """
+    count = min(BATCH, len(deck) - dealt)
+    for k in range(count):
+        picks[U(k)] = U(dealt + k) + below(stream, dealt + k, len(deck) - dealt - k)
+    for k in range(count):
+        here, there = U(dealt + k), picks[U(k)]
+        deck[here], deck[there] = deck[there], deck[here]
+    return count
+
+
+@inlined
+def keep_free(batch: Ids, deciders: Ids, dealt: int, count: int, free: NDArray[np.uint8]) -> U:
+    """Copy the free ones of the next `count` deciders into `batch`, without a branch. Returns how many."""
+    kept = U(0)
+    for k in range(count):
+        batch[kept] = v = deciders[U(dealt + k)]
+        kept += free[v]
+    return kept
 
 
 @inlined
@@ -66,8 +86,8 @@ def restack(deck: Ids) -> None:
 
 
 @inlined
-def shuffle(deck: Ids, stream: U) -> None:
+def shuffle(deck: Ids, picks: Ids, stream: U) -> None:
     """Fill `deck` with the stream's permutation of 0, 1, ..."""
     restack(deck)
-    for k in range(len(deck)):
-        deck[U(k)] = deal(deck, stream, k)
+    for dealt in range(0, len(deck), BATCH):
+        deal(deck, picks, stream, dealt)
