@@ -1,12 +1,9 @@
-"""A scene as SVG, TikZ or PDF."""
+"""A scene as SVG or TikZ."""
 
-import io
-from collections.abc import Callable
 from html import escape
-from typing import Any
 
 from hardsearch.formats.text import latex_text
-from hardsearch.views.scene import DASH, Box, Line, Scene, Shape, Text
+from hardsearch.views.scene import DASH, Box, Scene, Shape, Text
 
 
 def to_svg(scene: Scene) -> str:
@@ -38,25 +35,8 @@ def to_tikz(scene: Scene) -> str:
     )
 
 
-def to_pdf(scene: Scene) -> bytes:
-    """One page of the scene's size, with its font embedded as TrueType, which publishers ask for."""
-    import matplotlib.style
-    from matplotlib.figure import Figure
-    from matplotlib.transforms import Affine2D
-
-    with matplotlib.style.context(["default", {"pdf.fonttype": 42}]):
-        figure = Figure(figsize=(scene.width / 72, scene.height / 72))
-        points = Affine2D().translate(0, -scene.height).scale(1 / 72, -1 / 72) + figure.dpi_scale_trans
-        for shape in scene.shapes:
-            artist = figure.add_artist(_artist(shape))
-            artist.set_transform(points)
-            artist.set_zorder(1)
-        file = io.BytesIO()
-        figure.savefig(file, format="pdf", metadata={"CreationDate": None})
-    return file.getvalue()
-
-
-BACKENDS: dict[str, Callable[[Scene], str | bytes]] = {"svg": to_svg, "pdf": to_pdf, "tikz": to_tikz}
+def in_latex_font(char: str) -> bool:
+    return not latex_text(char).startswith("U+")
 
 
 def _short(number: float) -> str:
@@ -111,37 +91,3 @@ def _tikz_shape(shape: Shape) -> str:
     style += [f"opacity={shape.opacity}"] if shape.opacity < 1 else []
     style += [f"dash pattern=on {DASH[0]}pt off {DASH[1]}pt"] if shape.dashed else []
     return rf"\draw[{', '.join(style)}] {path};"
-
-
-def _artist(shape: Shape) -> Any:
-    from matplotlib import font_manager, patches, text
-
-    if isinstance(shape, Text):
-        glyphs = font_manager.get_font(font_manager.findfont("DejaVu Sans"))
-        shown = "".join(c if glyphs.get_char_index(ord(c)) else f"U+{ord(c):04X}" for c in shape.text)
-        return text.Text(
-            shape.x,
-            shape.baseline,
-            shown,
-            fontsize=0.88 * shape.size,  # DejaVu Sans is that much wider than Helvetica
-            color=shape.colour,
-            ha={"start": "left", "middle": "center", "end": "right"}[shape.anchor],
-            parse_math=False,
-        )
-    if isinstance(shape, Box):
-        width, height = shape.width - 2 * shape.radius, shape.height - 2 * shape.radius
-        corner = shape.x - width / 2, shape.y - height / 2
-        style = patches.BoxStyle("Round", pad=shape.radius)
-        colours: dict[str, Any] = {"fc": shape.fill or "none", "ec": shape.colour or "none", "lw": shape.line}
-        if not width and not height:
-            return patches.Circle(corner, shape.radius, **colours)
-        return patches.FancyBboxPatch(corner, width, height, style, **colours)
-    return patches.Polygon(
-        shape.points,
-        closed=shape.filled,
-        fill=shape.filled,
-        color=shape.colour,
-        alpha=shape.opacity,
-        lw=0 if shape.filled else shape.width,
-        ls=(0, [length / shape.width for length in DASH]) if shape.dashed else "-",
-    )

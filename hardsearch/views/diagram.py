@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hardsearch.views.layout import Places, arrange, crossings
+from hardsearch.views.layout import Places, arrange, faults
 from hardsearch.views.outline import Outline, Tie
 from hardsearch.views.scene import GREY, INK, WHITE, Box, Point, Scene, Shape, Text, text_width
 from hardsearch.views.strokes import between, colour_of, descent, loop, stroke
@@ -33,11 +33,11 @@ class Diagram:
             return None
         if not outline.rungs or len(edges) < 2.5 * nodes:
             places = arrange(nodes, edges)
-            free = cls(outline, places, crossings(places, edges))
+            free = cls(outline, places, faults(places, edges)[0])
             if not outline.rungs or not free.tangled:
                 return free
         places = _ladder(outline.rungs)
-        return cls(outline, places, crossings(places, edges), ladder=True)
+        return cls(outline, places, faults(places, edges)[0], ladder=True)
 
     @property
     def tangled(self) -> bool:
@@ -47,7 +47,8 @@ class Diagram:
     @property
     def crowded(self) -> bool:
         """Whether ranks and values would be clutter on the ties, and belong in a table."""
-        return self.crossed > 1 or len(self.outline.edges) > 22 or max(map(len, self.outline.ties)) > 6
+        most = 8 if any(len(tie.value) > 6 for _, tie in self.outline.each_tie()) else 22
+        return self.crossed > 1 or len(self.outline.edges) > most or max(map(len, self.outline.ties)) > 6
 
     @property
     def annotated(self) -> bool:
@@ -58,7 +59,10 @@ class Diagram:
         if self.ladder:
             scale = max(width + 7, 30.0), max(width + 7, 30.0)
         else:
-            room = 22 + 20 * self.annotated + 16 * (self.annotated and bool(self.outline.value_name))
+            middles = (
+                text_width(t.value, 6) + 14 * t.kind.startswith("stair") for _, t in self.outline.each_tie()
+            )
+            room = 42 + max(middles) if self.annotated else 22
             scale = max(1.4 * width, width + room), max(1.4 * height, height + room)
         points = [(x, y) for x, y in (self.places * scale).tolist()]
         shapes = self._ties(points, (width + height) / 4)

@@ -3,32 +3,41 @@
 from hardsearch.algorithms.algorithm import Algorithm
 from hardsearch.errors import unknown
 from hardsearch.instances import Blueprint, Instance
-from hardsearch.views.backends import BACKENDS
+from hardsearch.views.backends import in_latex_font, to_svg, to_tikz
 from hardsearch.views.diagram import MAX_NODES, Diagram
 from hardsearch.views.legend import caption, decision_order, legend
 from hardsearch.views.outline import Outline, outline_of
 from hardsearch.views.overview import overview
-from hardsearch.views.scene import Scene, flow
+from hardsearch.views.scene import InFont, Scene, flow
 from hardsearch.views.tables import preference_table, tie_matrix
 
+FORMATS = ("svg", "pdf", "tikz")
 WIDTH = 468.0  # the text of a letter page with one-inch margins
 GAP = 20.0
 
 
 def draw(instance: Instance, format: str, *, algorithm: Algorithm | None = None) -> str | bytes:
     """The figure as `svg`, `tikz` or (in bytes) `pdf`. It leaves out what `algorithm` does not use."""
-    if format not in BACKENDS:
-        raise unknown("format of drawing", format, BACKENDS)
-    return BACKENDS[format](pictures(instance, algorithm)[0])
+    if format not in FORMATS:
+        raise unknown("format of drawing", format, FORMATS)
+    if format == "pdf":
+        from hardsearch.views.pdf import in_pdf_font, to_pdf
+
+        return to_pdf(pictures(instance, algorithm, in_pdf_font)[0])
+    if format == "tikz":
+        return to_tikz(pictures(instance, algorithm, in_latex_font)[0])
+    return to_svg(pictures(instance, algorithm)[0])
 
 
-def pictures(instance: Instance, algorithm: Algorithm | None = None) -> tuple[Scene, Scene]:
+def pictures(
+    instance: Instance, algorithm: Algorithm | None = None, in_font: InFont = bool
+) -> tuple[Scene, Scene]:
     """The figure and its thumbnail."""
     nodes = len(instance.types) if isinstance(instance, Blueprint) else instance.vertices
     if nodes > MAX_NODES:
         picture, words = overview(instance, instance.weighted and (not algorithm or algorithm.uses_weights))
         return _stacked([picture, caption(words)]), picture
-    outline = outline_of(instance, algorithm)
+    outline = outline_of(instance, algorithm, in_font)
     diagram = Diagram.of(outline)
     crowded = diagram is None or diagram.crowded
     listed = crowded and (outline.ranked or bool(outline.value_name))

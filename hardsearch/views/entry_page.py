@@ -4,15 +4,15 @@ from contextlib import suppress
 
 from markupsafe import Markup
 
+from hardsearch.algorithms import Algorithm
 from hardsearch.errors import InputError
 from hardsearch.formats.checker import checker_script
 from hardsearch.formats.writing import write_graph
 from hardsearch.instances import Blueprint
-from hardsearch.views.backends import to_pdf, to_svg, to_tikz
-from hardsearch.views.drawing import pictures
+from hardsearch.views.backends import to_svg
+from hardsearch.views.drawing import draw, pictures
 from hardsearch.views.measures import losses, other_algorithms
 from hardsearch.views.pages import render
-from hardsearch.views.scene import Scene
 from hardsearch.views.standings import bounds_of
 from hardsearch.views.words import describe
 from hardsearch.zoo.entry import Entry
@@ -21,6 +21,7 @@ from hardsearch.zoo.sources import algorithm_of
 MAX_STORED_EDGES = 100_000
 MAX_LISTED = 5_000  # vertices and edges together, in the formats that list them all
 GRAPH_FILES = {"prefs": "prefs", "edgelist": "edges", "graph6": "g6", "graphml": "graphml", "dot": "dot"}
+DRAWINGS = {"svg": "svg", "pdf": "pdf", "tikz": "tex"}
 
 Download = tuple[str, str, str | bytes, str]
 """The format, the file's suffix, its content, and a remark."""
@@ -34,7 +35,7 @@ def entry_files(entry: Entry, entries: list[Entry], rerun_line: str) -> dict[str
     figure, thumbnail = pictures(entry.instance, algorithm)
     files = {"thumbnail.svg": to_svg(thumbnail).encode()}
     offers = []
-    for format, suffix, content, remark in _downloads(entry, figure):
+    for format, suffix, content, remark in _downloads(entry, algorithm):
         name = f"{entry.id}.{suffix}"
         files[name] = content.encode() if isinstance(content, str) else content
         offers.append({"format": format, "name": name, "size": len(files[name]), "remark": remark})
@@ -58,7 +59,7 @@ def entry_files(entry: Entry, entries: list[Entry], rerun_line: str) -> dict[str
     return {"index.html": page.encode(), **files}
 
 
-def _downloads(entry: Entry, figure: Scene) -> list[Download]:
+def _downloads(entry: Entry, algorithm: Algorithm | None) -> list[Download]:
     instance = entry.instance
     downloads: list[Download] = []
     if isinstance(instance, Blueprint) or instance.edges <= MAX_STORED_EDGES:
@@ -71,9 +72,6 @@ def _downloads(entry: Entry, figure: Scene) -> list[Download]:
             with suppress(InputError):  # a format may be unable to hold the labels
                 text, notes = write_graph(instance, format)
                 downloads.append((format, suffix, text, "; ".join(notes)))
-    return [
-        *downloads,
-        ("svg", "svg", to_svg(figure), "the drawing"),
-        ("pdf", "pdf", to_pdf(figure), r"the drawing, for \includegraphics"),
-        ("tikz", "tex", to_tikz(figure), r"the drawing, for \input"),
-    ]
+    for format, suffix in DRAWINGS.items():
+        downloads.append((format, suffix, draw(instance, format, algorithm=algorithm), "the drawing"))
+    return downloads

@@ -5,11 +5,12 @@ triangles equilateral and rows straight. Seeds and step counts are fixed, so a g
 """
 
 from functools import lru_cache
+from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hardsearch.compiling import inlined, kernel
+from hardsearch.compiling import kernel, vector_kernel
 
 Places = NDArray[np.float64]
 Edges = tuple[tuple[int, int, bool], ...]
@@ -27,10 +28,10 @@ def arrange(nodes: int, edges: Edges) -> Places:
     """A row (x, y) for each node. An edge is its ends and whether it is matched, which keeps it shorter."""
     ends, pull = edge_arrays(edges)
     per_step = (1 + 2 * len(edges) / nodes) * (nodes + len(edges))
-    steps = int(min(WORK / per_step, 3000 * nodes))
+    steps = int(min(WORK / per_step, 1500 * nodes))
     tries = [_anneal(nodes, ends, pull, np.random.default_rng(s).random((steps, 6))) for s in range(STARTS)]
     places = min(tries, key=lambda found: found[1])[0]
-    if nodes <= TINY and len(ends) and not faults(relaxed := _relaxed(places, ends), ends).any():
+    if nodes <= TINY and len(ends) and not any(faults(relaxed := _relaxed(places, ends), edges)):
         return relaxed
     turns = [np.exp(1j * np.pi * step / 6) * (places @ [1, 1j]) for step in range(6)]
     flattest = min(turns, key=lambda turn: round(float(np.ptp(turn.imag)), 6))  # a figure should lie wide
@@ -58,77 +59,72 @@ def edge_arrays(edges: Edges) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
     return ends, np.array([0.9 if matched else 0.3 for _, _, matched in edges])
 
 
-def crossings(places: Places, edges: Edges) -> int:
-    return int(faults(places, edge_arrays(edges)[0])[0])
-
-
-@kernel
+@vector_kernel
 def node_cost(places: Places, ends: NDArray[np.int64], pull: NDArray[np.float64], v: int) -> float:
-    """Every term of the cost that depends on where v is."""
+    """Every term of the cost that depends on where v is.
+
+    The coordinates are copied into rows first, so that the inner loops run in vector lanes.
+    """
+    nodes, edges = len(places), len(ends)
+    rows = np.empty((6, max(nodes, edges)))
+    for u in range(nodes):
+        rows[4, u], rows[5, u] = places[u, 0], places[u, 1]
+    for e in range(edges):
+        a, b = ends[e, 0], ends[e, 1]
+        rows[0, e], rows[1, e], rows[2, e], rows[3, e] = (
+            places[a, 0],
+            places[a, 1],
+            places[b, 0],
+            places[b, 1],
+        )
     x, y = places[v, 0], places[v, 1]
     cost = 0.004 * x * x + 0.015 * y * y
-    for u in range(len(places)):
-        if u != v:
-            square = (places[u, 0] - x) ** 2 + (places[u, 1] - y) ** 2
-            cost += 60 - 40 * square if square < 0.99 else 0.3 / square
-    for e in range(len(ends)):
-        a, b = ends[e, 0], ends[e, 1]
-        if a != v and b != v:
-            cost += _grazing(places, a, b, v)
+    for u in range(nodes):
+        square = (rows[4, u] - x) ** 2 + (rows[5, u] - y) ** 2
+        cost += (u != v) * (60 - 40 * square if square < 0.99 else 0.3 / square)
+    for e in range(edges):
+        cost += _grazing(rows[0, e], rows[1, e], rows[2, e], rows[3, e], x, y)
+    for e in range(edges):
+        if ends[e, 0] != v and ends[e, 1] != v:
             continue
-        length = np.sqrt((places[a, 0] - places[b, 0]) ** 2 + (places[a, 1] - places[b, 1]) ** 2)
-        cost += pull[e] * length * (1 + 0.25 * length) + 0.12 * _askew(places, a, b)
-        for u in range(len(places)):
-            if u != a and u != b:
-                cost += _grazing(places, a, b, u)
-        for f in range(len(ends)):
-            cost += CROSSING * _cross(places, a, b, ends[f, 0], ends[f, 1])
+        ax, ay, bx, by = rows[0, e], rows[1, e], rows[2, e], rows[3, e]
+        dx, dy = abs(bx - ax), abs(by - ay)
+        length = np.sqrt(dx * dx + dy * dy)
+        askew = min(dy, abs(dy - 4 * ROW * dx)) > 1e-9  # off the lattice's three directions
+        cost += pull[e] * length * (1 + 0.25 * length) + 0.12 * askew
+        for u in range(nodes):
+            cost += _grazing(ax, ay, bx, by, rows[4, u], rows[5, u])
+        for f in range(edges):
+            cost += CROSSING * _cross(ax, ay, bx, by, rows[0, f], rows[1, f], rows[2, f], rows[3, f])
     return cost
 
 
-@inlined
-def _turn(places: Places, a: int, b: int, c: int) -> float:
-    x, y = places[a, 0], places[a, 1]
-    return (places[b, 0] - x) * (places[c, 1] - y) - (places[b, 1] - y) * (places[c, 0] - x)
-
-
-@inlined
-def _askew(places: Places, a: int, b: int) -> bool:
-    """Whether edge ab is off the lattice's three directions."""
-    dx, dy = abs(places[a, 0] - places[b, 0]), abs(places[a, 1] - places[b, 1])
-    return min(dy, abs(dy - 4 * ROW * dx)) > 1e-9
-
-
-@inlined
-def _cross(places: Places, a: int, b: int, c: int, d: int) -> bool:
-    one, other = (
-        _turn(places, a, b, c) * _turn(places, a, b, d),
-        _turn(places, c, d, a) * _turn(places, c, d, b),
-    )
-    return max(one, other) < -1e-9
-
-
-@inlined
-def _grazing(places: Places, a: int, b: int, v: int) -> float:
-    """The charge for edge ab passing node v. Passing under it is worst: that reads as two other edges."""
-    dx, dy = places[b, 0] - places[a, 0], places[b, 1] - places[a, 1]
-    along = (places[v, 0] - places[a, 0]) * dx + (places[v, 1] - places[a, 1]) * dy
-    square, area = dx * dx + dy * dy, _turn(places, a, b, v)
-    if area * area >= CLEARANCE**2 * square or along < 1e-9 or along > square - 1e-9:
-        return 0.0
-    return 40 * (1 - abs(area) / (CLEARANCE * np.sqrt(square)))
+@kernel
+def _cross(ax: float, ay: float, bx: float, by: float, cx: float, cy: float, dx: float, dy: float) -> bool:
+    one = _turn(ax, ay, bx, by, cx, cy) * _turn(ax, ay, bx, by, dx, dy)
+    other = _turn(cx, cy, dx, dy, ax, ay) * _turn(cx, cy, dx, dy, bx, by)
+    return (one < -1e-9) & (other < -1e-9)
 
 
 @kernel
-def faults(places: Places, ends: NDArray[np.int64]) -> NDArray[np.int64]:
+def _turn(ax: float, ay: float, bx: float, by: float, x: float, y: float) -> float:
+    return (bx - ax) * (y - ay) - (by - ay) * (x - ax)
+
+
+@kernel
+def _grazing(ax: float, ay: float, bx: float, by: float, x: float, y: float) -> float:
+    """The charge for edge ab passing a node. Passing under it is worst: that reads as two other edges."""
+    square, along = (bx - ax) ** 2 + (by - ay) ** 2, (x - ax) * (bx - ax) + (y - ay) * (by - ay)
+    nearness = 1 - abs(_turn(ax, ay, bx, by, x, y)) / (CLEARANCE * np.sqrt(square))
+    return 40 * nearness if (nearness > 0) & (along > 1e-9) & (along < square - 1e-9) else 0.0
+
+
+def faults(places: Places, edges: Edges) -> tuple[int, int]:
     """The number of crossings, and the number of times that an edge grazes a node."""
-    counts = np.zeros(2, np.int64)
-    for e in range(len(ends)):
-        for f in range(e):
-            counts[0] += _cross(places, ends[e, 0], ends[e, 1], ends[f, 0], ends[f, 1])
-        for v in range(len(places)):
-            counts[1] += _grazing(places, ends[e, 0], ends[e, 1], v) > 0
-    return counts
+    points = places.tolist()
+    lines = [(*points[a], *points[b]) for a, b, _ in edges]
+    crossings = sum(_cross(*one, *other) for one, other in combinations(lines, 2))
+    return crossings, sum(_grazing(*line, *point) > 0 for line in lines for point in points)
 
 
 @kernel

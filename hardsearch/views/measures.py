@@ -16,10 +16,10 @@ from hardsearch.instances import Blueprint, Instance
 from hardsearch.instances.optimum import perfect_type_pairs
 from hardsearch.zoo.entry import Entry
 
-SECONDS = 0.02
+SECONDS = 0.015
 SEED = 0
 MAX_SAMPLES = 100_000
-ENOUGH_TO_GROW = 200  # samples within SECONDS, for a blueprint to be tried at twice the scale
+ENOUGH_TO_GROW = 80  # samples within SECONDS, for a blueprint to be tried at twice the scale
 FIRST_SIZE = 20_000
 MAX_SIZE = 200_000
 MAX_SLOW_VERTICES = 400  # where the optimum needs a weighted matching, or a matching for each sample
@@ -69,8 +69,7 @@ def losses(instance: Instance, algorithm: Algorithm) -> Losses:
     unmatched = algorithm.sampler(instance).matchings(SEED, 0, samples) < 0
     counts = np.add.reduceat(unmatched, offsets[:-1], axis=1, dtype=np.int32)
     means, sizes = counts.mean(axis=0), np.diff(offsets)
-    # What never happened in the samples may still happen about once in that many.
-    errors = np.maximum(counts.std(axis=0, ddof=1) / np.sqrt(samples), 1 / samples) / sizes
+    errors = counts.std(axis=0, ddof=1) / np.sqrt(samples) / sizes
     rates, shares = means / sizes, means / (means.sum() or 1)
     worst = np.argsort(-rates, kind="stable")[:MAX_ROWS]
     rows = tuple(Loss(names[k], float(rates[k]), float(errors[k]), float(shares[k])) for k in worst)

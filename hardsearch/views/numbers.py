@@ -14,15 +14,15 @@ def with_error(value: float, error: float) -> str:
     >>> with_error(0.646791, 0.000234), with_error(0.7, 0.05)
     ('0.64679 ± 0.00024', '0.700 ± 0.050')
     """
-    digits = min(max(1 - math.floor(math.log10(error)), 1), MOST_DIGITS) if error > 0 else 3
+    if error == 0:
+        return f"{value:.4g} in every sample"
+    digits = min(max(1 - math.floor(math.log10(error)), 1), MOST_DIGITS)
     return f"{value:.{digits}f} ± {rounded_up(error, digits)}"
 
 
 def ratio_text(result: Result) -> str:
     if result.method == "exact":
         return f"{result.ratio:.{MOST_DIGITS}f}"
-    if result.stderr == 0:
-        return f"{result.ratio:.4f} in every sample"
     return with_error(result.ratio, result.stderr)
 
 

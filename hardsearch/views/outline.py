@@ -11,7 +11,7 @@ import numpy as np
 from hardsearch.algorithms.algorithm import Algorithm
 from hardsearch.instances import Blueprint, Graph, Instance
 from hardsearch.instances.optimum import maximum_matching, perfect_type_pairs
-from hardsearch.views.scene import printable
+from hardsearch.views.scene import InFont, printable
 
 LONGEST_LABEL = 14
 
@@ -72,17 +72,19 @@ class Outline:
         return rungs
 
 
-def outline_of(instance: Instance, algorithm: Algorithm | None = None) -> Outline:
+def outline_of(instance: Instance, algorithm: Algorithm | None = None, in_font: InFont = bool) -> Outline:
     """Without an algorithm, the outline has everything that the instance holds."""
     weighted = instance.weighted and (algorithm is None or algorithm.uses_weights)
     ranked = algorithm is None or algorithm.uses_preferences
     ordered = instance.order is not None if algorithm is None else algorithm.uses_order
     if isinstance(instance, Blueprint):
-        return _of_blueprint(instance, weighted, ranked, ordered)
-    return _of_graph(instance, weighted, ranked, ordered)
+        return _of_blueprint(
+            instance, _short_labels(list(instance.index), in_font), weighted, ranked, ordered
+        )
+    return _of_graph(instance, _short_labels(instance.labels, in_font), weighted, ranked, ordered)
 
 
-def _of_graph(graph: Graph, weighted: bool, ranked: bool, ordered: bool) -> Outline:
+def _of_graph(graph: Graph, labels: list[str], weighted: bool, ranked: bool, ordered: bool) -> Outline:
     mates = maximum_matching(graph, weighted)
     chances = graph.probabilities
     if graph.scenarios:
@@ -95,7 +97,7 @@ def _of_graph(graph: Graph, weighted: bool, ranked: bool, ordered: bool) -> Outl
         ties[v].append(Tie(u, "chance" if uncertain else "edge", int(mates[v]) == u, value=" ".join(values)))
     perfect = "perfect matching" if mates.min() >= 0 else "maximum matching"
     return Outline(
-        labels=_short_labels(graph.labels),
+        labels=labels,
         counts=None,
         ties=ties,
         matching="maximum-weight matching" if weighted else perfect,
@@ -105,7 +107,9 @@ def _of_graph(graph: Graph, weighted: bool, ranked: bool, ordered: bool) -> Outl
     )
 
 
-def _of_blueprint(blueprint: Blueprint, weighted: bool, ranked: bool, ordered: bool) -> Outline:
+def _of_blueprint(
+    blueprint: Blueprint, labels: list[str], weighted: bool, ranked: bool, ordered: bool
+) -> Outline:
     mates = {a: b for pair in perfect_type_pairs(blueprint, weighted) or () for a, b in (pair, pair[::-1])}
     index = blueprint.index
     ties = [
@@ -123,7 +127,7 @@ def _of_blueprint(blueprint: Blueprint, weighted: bool, ranked: bool, ordered: b
     ]
     order = [(index[turn.type], turn.descending) for turn in blueprint.order or ()]
     return Outline(
-        labels=_short_labels(list(index)),
+        labels=labels,
         counts=[vertex_type.count for vertex_type in blueprint.types],
         ties=ties,
         matching="maximum-weight matching" if weighted else "perfect matching",
@@ -133,7 +137,7 @@ def _of_blueprint(blueprint: Blueprint, weighted: bool, ranked: bool, ordered: b
     )
 
 
-def _short_labels(labels: Sequence[str]) -> list[str]:
+def _short_labels(labels: Sequence[str], in_font: InFont) -> list[str]:
     """A long label is cut, and ends with its node's number so that no two read alike."""
-    shown = map(printable, labels)
+    shown = (printable(label, in_font) for label in labels)
     return [s if len(s) <= LONGEST_LABEL else f"{s[: LONGEST_LABEL - 4]}..{v}" for v, s in enumerate(shown)]

@@ -1,5 +1,7 @@
 """Pictures of instances too large to label: dots and lines, or the density of the adjacency matrix."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -28,6 +30,7 @@ def overview(instance: Instance, weighted: bool) -> tuple[Scene, str]:
     return picture, f"{size}: the adjacency matrix; darker is denser"
 
 
+@lru_cache(maxsize=1)  # a site draws an entry in three formats
 def _dots(graph: Graph, weighted: bool) -> Scene:
     import networkx as nx
 

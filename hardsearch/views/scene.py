@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
 Point = tuple[float, float]
+InFont = Callable[[str], bool]
+"""Whether a back end has a glyph for a character."""
 
 # Okabe and Ito's hues, which stay apart under colour blindness. Widths and dashes keep them apart in grey.
 INK = "#1A1A1A"
@@ -109,9 +111,10 @@ def text_width(text: str, size: float = 7) -> float:
     return size * sum(map(_character_width, text))
 
 
-def printable(text: str) -> str:
+def printable(text: str, in_font: InFont = bool) -> str:
     """Text on one line, with a code in place of each character that cannot be shown."""
-    return "".join(c if c.isprintable() else " " if c.isspace() else f"U+{ord(c):04X}" for c in text)
+    line = (" " if char.isspace() else char for char in text)
+    return "".join(c if c.isprintable() and in_font(c) else f"U+{ord(c):04X}" for c in line)
 
 
 def tint(colour: str, strength: float) -> str:

@@ -133,10 +133,16 @@ def test_labels_stay_text_and_long_ones_stay_apart():
     assert len({text for text in texts(draw(long, "svg")) if text.startswith("x") and len(text) < 15}) == 4
 
 
+def test_a_node_has_room_for_the_code_of_a_character_that_latex_lacks():
+    tikz = draw(Graph.from_preferences({"中文": ["b"], "b": ["中文"]}), "tikz")
+    assert "{U+4E2DU+6587}" in tikz
+    assert float(re.search(r"rectangle \+\(([\d.]+),15\)", tikz)[1]) > 50
+
+
 @pytest.mark.filterwarnings("error")
-def test_the_pdf_is_one_reproducible_page_with_its_font_embedded():
+def test_the_pdf_is_one_reproducible_page_that_needs_no_font():
     pdf = draw(AWKWARD, "pdf")
-    assert pdf.startswith(b"%PDF") and b"/Count 1" in pdf and b"/FontFile2" in pdf and b"/Type3" not in pdf
+    assert pdf.startswith(b"%PDF") and b"/Count 1" in pdf and b"/BaseFont" not in pdf
     assert pdf == draw(AWKWARD, "pdf")
 
 

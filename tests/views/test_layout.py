@@ -52,7 +52,7 @@ def test_the_kernels_agree_with_their_plain_twins(graph, seed):
     change = layout.node_cost(after, ends, pull, 0) - layout.node_cost(before, ends, pull, 0)
     assert change == pytest.approx(plain_cost(after, edges) - plain_cost(before, edges), abs=1e-6)
     grazes = sum(gap < layout.CLEARANCE for gap in plain_gaps(before, edges))
-    assert layout.faults(before, ends).tolist() == [plain_crossings(before, edges), grazes]
+    assert layout.faults(before, edges) == (plain_crossings(before, edges), grazes)
 
 
 @pytest.mark.parametrize(
