@@ -189,7 +189,10 @@ def test_random_choices_on_types_have_the_exact_mean(blueprint):
     graph, order = built.from_types(types), built.members(types)
     random.seed(0)
     for execute, mean in [
-        (lambda: on_types.random_edge_on_types(types), exact.expected_size(graph, exact.random_edge_step)),
+        (
+            lambda: on_types.random_edge_on_types(types),
+            exact.expected_size(graph, exact.random_edge_step, 36),
+        ),
         (lambda: on_types.random_choices(types, order), exact.expected_size(graph, exact.irp_step)),
         (lambda: on_types.ranked_choices(types, None), exact.expected_ranking(graph)),
     ]:

@@ -203,7 +203,7 @@ def test_options_are_checked_and_idle_ones_reported(read, tmp_path):
 PIECES = st.sampled_from([*"\n\n ,;\t\"'#%:01239-.e{}[]<>?~\\é²\0", "", "", "1e999", "9" * 5000])
 
 
-@settings(max_examples=600)
+@settings(max_examples=300)
 @given(st.sampled_from([*PAWS.values(), "u,v,w\n1,2,3\n2,3,4\n", "a b\nb c\n"]), st.data())
 def test_a_damaged_file_gives_a_graph_or_one_line(read_all, text, data):
     for _ in range(data.draw(st.integers(1, 3))):

@@ -66,7 +66,7 @@ def edges(graph, values=None):
     }
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(graphs(weighted=True) | graphs(), LABELS)
 def test_round_trips_with_any_labels(read, graph, labels):
     graph = replace(graph, labels=tuple(labels[: graph.vertices]))

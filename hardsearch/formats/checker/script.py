@@ -17,7 +17,7 @@ which has {vertices:,} vertices and {edges:,} edges.
 Usage: python THIS_FILE{usage}. The exit status is 1 if the claim fails.
 """
 '''
-_STEPS = 4_000_000  # of plain Python in the default sample count: some seconds
+_STEPS = 3_000_000  # of plain Python in the default sample count: some seconds
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,9 @@ _CALLS = {
         "irp({graph})", "random_choices(TYPES, members(TYPES))", "expected_size({graph}, irp_step)"
     ),
     "random-edge": _Calls(
-        "random_edge({graph})", "random_edge_on_types(TYPES)", "expected_size({graph}, random_edge_step)"
+        "random_edge({graph})",
+        "random_edge_on_types(TYPES)",
+        "expected_size({graph}, random_edge_step, sum(map(len, GRAPH)) // 2)",
     ),
     "weighted-greedy": _Calls(
         "weighted_greedy({graph})", "weighted_greedy_on_types(TYPES)", "weighted_greedy({graph})"
@@ -80,7 +82,7 @@ def checker_script(instance: Instance, result: Result) -> str:
     body = "\n".join(lines if exact else [*_g_source(result), *lines])
     head = _HEAD.format(
         algorithm=result.algorithm,
-        ratio="exactly CLAIM" if exact else f"about {result.ratio:.6f}",
+        ratio=f"{result.ratio:.6f} ({'exact' if exact else 'sampled'})",
         vertices=instance.vertices,
         edges=instance.edges,
         usage="" if exact else " [SAMPLES] [--seed SEED]",

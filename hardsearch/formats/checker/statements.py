@@ -1,5 +1,6 @@
 """An instance and the proof of its optimum, as Python statements. Users' text only ever goes through repr."""
 
+import re
 import textwrap
 from fractions import Fraction
 
@@ -145,4 +146,5 @@ def _block(name: str, rows: list[str], brackets: str = "{}") -> str:
 
 
 def _wrapped(name: str, numbers: list) -> str:
-    return textwrap.fill(f"{name} = {numbers}", 110, subsequent_indent="    ", break_long_words=False)
+    rows = textwrap.wrap(re.sub(r"(\(\d+,) ", r"\1", str(numbers)[1:-1]), 104, break_long_words=False)
+    return _block(name, [row.rstrip(",") for row in rows], "[]")

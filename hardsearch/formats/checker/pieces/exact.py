@@ -1,5 +1,6 @@
 """The expected size of each algorithm's matching, as a fraction."""
 
+import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cache
@@ -22,35 +23,45 @@ def components(graph: Lists, vertices: frozenset[int]) -> Iterator[frozenset[int
             yield frozenset(part)
 
 
-def expected_size(graph: Lists, step: Step) -> Fraction:
+def expected_size(graph: Lists, step: Step, most_choices: int = 0) -> Fraction:
     """A free vertex with a free neighbour has not yet decided, so the future depends on such vertices alone.
 
-    Connected parts do not affect each other, so their expectations add up.
+    Connected parts do not affect each other, so their expectations add up. For speed, a set is the bits of
+    a number, and sizes are multiplied by a `scale` that every mean on the way divides without remainder.
     """
-    known: dict[int, Fraction] = {}
+    parts = list(components(graph, frozenset(range(len(graph)))))
+    n = max(map(len, parts), default=0)
+    scale = math.lcm(*range(1, max(n, most_choices) + 1)) ** n  # at most n / 2 steps, of two means each
+    bit = [1 << v for v in range(len(graph))]
 
-    def total(free: frozenset[int]) -> Fraction:
-        return sum(map(connected, components(graph, free)), Fraction())
+    @cache
+    def expected(free: int) -> int:
+        part = [free.bit_length() - 1]
+        rest = free - bit[part[0]]
+        for v in part:
+            for u in graph[v]:
+                if rest & bit[u]:
+                    rest -= bit[u]
+                    part.append(u)
+        if rest:
+            return expected(free - rest) + expected(rest)
+        if len(part) <= 2:
+            return scale * (len(part) - 1)
+        groups = step(graph, frozenset(part))
+        means = [sum([expected(free - bit[v] - bit[u]) for v, u in g]) // len(g) for g in groups]
+        return scale + sum(means) // len(means)
 
-    def connected(free: frozenset[int]) -> Fraction:
-        if (key := sum(1 << v for v in free)) not in known:
-            groups = step(graph, free)
-            after = {(v, u): total(free - {v, u}) for v, u in {(min(e), max(e)) for g in groups for e in g}}
-            means = (sum(after[min(e), max(e)] for e in group) / Fraction(len(group)) for group in groups)
-            known[key] = 1 + sum(means) / Fraction(len(groups))
-        return known[key]
-
-    return total(frozenset(range(len(graph))))
+    return Fraction(sum(expected(sum(bit[v] for v in part)) for part in parts), scale)
 
 
 def rdo_step(graph: Lists, free: frozenset[int]) -> list[list[tuple[int, int]]]:
     """A random vertex takes its favourite."""
-    return [[(v, next(u for u in graph[v] if u in free)) for v in free]]
+    return [[(v, next(filter(free.__contains__, graph[v]))) for v in free]]
 
 
 def one_sided_step(side: list[int]) -> Step:
     """A random vertex of this side takes its favourite."""
-    return lambda graph, free: [[(v, next(u for u in graph[v] if u in free)) for v in side if v in free]]
+    return lambda graph, free: [[(v, next(filter(free.__contains__, graph[v]))) for v in side if v in free]]
 
 
 def common_weight(graph: Lists) -> Weight:

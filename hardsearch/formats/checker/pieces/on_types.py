@@ -22,11 +22,14 @@ class Free:
         reached, indices = reach(self.types, i, link), self.indices[link.to]
         return range(bisect_left(indices, reached.start), bisect_left(indices, reached.stop))
 
+    def has(self, a: str, i: int) -> bool:
+        place = bisect_left(self.indices[a], i)
+        return place < len(self.indices[a]) and self.indices[a][place] == i
+
     def take(self, a: str, i: int) -> bool:
         """Remove vertex i of type a, and say whether it was free."""
-        place = bisect_left(self.indices[a], i)
-        if found := place < len(self.indices[a]) and self.indices[a][place] == i:
-            del self.indices[a][place]
+        if found := self.has(a, i):
+            del self.indices[a][bisect_left(self.indices[a], i)]
         return found
 
 
@@ -35,14 +38,14 @@ def probe_links(types: Types, probes: Iterable[tuple[str, int, list[Link]]]) -> 
     free = Free(types)
     total: Weight = 0
     for a, i, links in probes:
-        if free.take(a, i):
-            for link in links:
-                if stretch := free.stretch(i, link):
-                    del free.indices[link.to][stretch[-1 if link.descending else 0]]
-                    total += link.weight
-                    break
-            else:
-                free.indices[a].insert(bisect_left(free.indices[a], i), i)
+        for link in links if free.has(a, i) else []:
+            places = free.stretch(i, link)[:: -1 if link.descending else 1]
+            favourites = (free.indices[link.to][place] for place in places)
+            if (j := next((j for j in favourites if (link.to, j) != (a, i)), None)) is not None:
+                free.take(a, i)
+                free.take(link.to, j)
+                total += link.weight
+                break
     return total
 
 
@@ -113,11 +116,7 @@ def random_edge_on_types(types: Types) -> int:
         else:
             i, j = random.choice(free.indices[a]), random.choice(free.indices[link.to])
         ends = {(a, i), (link.to, j)}
-        if (
-            len(ends) == 2
-            and j in reach(types, i, link)
-            and all(free.stretch(k, Link(b, "pair")) for b, k in ends)
-        ):
+        if len(ends) == 2 and j in reach(types, i, link) and all(free.has(b, k) for b, k in ends):
             size += free.take(a, i) and free.take(link.to, j)
     return size
 
