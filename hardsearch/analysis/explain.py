@@ -20,6 +20,7 @@ SECONDS = 0.5
 MOST_SAMPLES = 100_000
 GAINS_VERTICES, GAINS_EDGES = 5_000, 60_000  # gains need explicit lists, so a larger blueprint is scaled down
 EXECUTION_VERTICES = 32
+FEWEST_OF_A_TYPE = 3  # keeps the odd cycles, and so the rule of sharing
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,9 +97,9 @@ def scaled_down(instance: Instance, vertices: int, edges: int) -> Instance:
     smaller, factor = instance, 1.0
     while smaller.vertices > vertices or smaller.edges > edges:
         factor *= min(vertices / smaller.vertices, (edges / smaller.edges) ** 0.5, 0.95)
-        counts = [max(round(factor * t.count), min(t.count, 2)) for t in instance.types]
+        counts = [max(round(factor * t.count), min(t.count, FEWEST_OF_A_TYPE)) for t in instance.types]
         smaller = instance.with_counts(counts)
-        if max(counts) <= 2:  # with 1, a clique would lose its edges
+        if max(counts) <= FEWEST_OF_A_TYPE:
             break
     return smaller
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
-from functools import partial, reduce
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -77,7 +77,9 @@ def sample_gains(instance: Instance, algorithm: Algorithm, samples: int | None, 
     for group, arcs in enumerate(members.values()):
         groups[graph.owners[arcs]] = groups[graph.neighbours[arcs]] = group
     chunks = in_chunks(partial(accumulate, setting, groups, np.uint64(seed)), 0, samples, cost, threads=1)
-    sums = reduce(lambda so_far, chunk: tuple(map(np.add, so_far, chunk)), chunks)
+    sums = list(next(chunks))
+    for chunk in chunks:
+        sums = list(map(np.add, sums, chunk))
     gains, squares, victim_rates, payments = (total / samples for total in sums)
     pairs = [
         _pair_gain(setting, ends, arcs, gains, square, samples)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hardsearch.algorithms.shared.streams import U, below, shuffle, stream_of, uniform
+from hardsearch.algorithms.shared.streams import BATCH, U, below, shuffle, stream_of, uniform
 from hardsearch.compiling import kernel
 
 Floats = NDArray[np.float64]
@@ -45,7 +45,7 @@ def draw(setting: Setting, seed: U, sample: int) -> tuple[Floats, Indices]:
 def draw_ranks(n: int, seed: U, sample: int) -> Floats:
     """Independent uniform ranks: running sums of exponential gaps, given out in the stream's permutation."""
     stream, by_rank, ranks, total = stream_of(seed, sample), np.empty(n, np.uint32), np.empty(n), 0.0
-    shuffle(by_rank, stream)
+    shuffle(by_rank, np.empty(BATCH, np.uint32), stream)
     for place in range(n):
         total -= math.log(1 - uniform(stream, n + place))
         ranks[by_rank[place]] = total

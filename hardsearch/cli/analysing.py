@@ -217,7 +217,10 @@ def _print_gains(gains: Gains, whole: int) -> None:
     _print_some(["pair", "count", "weight", "gain / weight" if weighted else "gain", "shares"], rows)
     outside = f", of which {gains.outside:.4f} outside the pairs" * bool(gains.outside)
     promise = f"; the paper proves {gains.guarantee} for every pair" * bool(gains.guarantee)
-    say(f"all gains over the optimum: {gains.ratio:.4f}{outside}{promise}", "")
+    say(f"all gains over the optimum: {gains.ratio:.4f}{outside}{promise}")
+    if len(gains.pairs) > SHOWN_ROWS:
+        say("the lowest of so many sampled gains are low partly by chance; --samples sharpens them")
+    say("")
     if not gains.victims:
         say("No vertex was a victim.")
         return

@@ -98,9 +98,10 @@ def test_a_large_blueprint_is_reported_by_type_and_says_what_was_scaled():
 
 @given(blueprints(counts=(1, 2, 7, 1000, 100_000)))
 def test_scaling_down_reaches_the_size_and_keeps_the_links(blueprint):
-    smaller = scaled_down(blueprint, 40, 100)
+    smaller = scaled_down(blueprint, 40, 110)
     assert smaller.vertices <= 40
-    assert smaller.edges <= 100
+    assert smaller.edges <= 110
+    assert smaller.bipartite == blueprint.bipartite
     assert [t.links for t in smaller.types] == [t.links for t in blueprint.types]
 
 
