@@ -31,7 +31,7 @@ def write(graph: Graph) -> str:
     renamed = any(map(_NOT_XML.search, graph.labels))
     ids = [f"n{v}" for v in range(graph.vertices)] if renamed else graph.labels
     names = ['"' + name.translate(_CONTENT).replace('"', "&quot;") + '"' for name in ids]
-    used = set()
+    used: set[str] = set()
 
     def data(**values: object) -> str:
         given = {key: value for key, value in values.items() if value is not None}

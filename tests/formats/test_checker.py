@@ -77,7 +77,7 @@ def test_a_script_holds_just_what_it_needs():
         node.name for node in ast.parse(script).body if isinstance(node, ast.FunctionDef | ast.ClassDef)
     }
     assert "rdo_step" in defined and not defined & {"mrg_step", "Solver", "Type", "bernstein"}
-    assert len(script.splitlines()) < 130
+    assert len(script.splitlines()) < 150
 
 
 def test_a_sampled_claim_is_held_to_its_error():

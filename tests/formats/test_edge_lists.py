@@ -88,7 +88,7 @@ def test_saved_forms_with_weights(read, form):
         ('"a, b" "c d"\n"a, b" e\n"c d" e\ne \'f g\'\n', "a, b|c d|e|f g"),
         ('"a ""b""";c,d\n"a ""b""";#e\nc,d;#e\n"#e";f\n', 'a "b"|c,d|#e|f'),
         ("Room #1,Room #2\nRoom #1,hall\nRoom #2,hall\nhall,Room #3\n", "Room #1|Room #2|hall|Room #3"),
-        ("a b,é\na\xa0b,c\ne\u0301,c\nc,d\n", "a b|é|c|d"),
+        ("a b,é\na\xa0b,c\né,c\nc,d\nc,e\u0301\n", "a b|é|c|d"),
         ("1 01\n1 1.1\n01 1.1\n1.1 1.10\n", "1|01|1.1|1.10"),
         ("<b> x:1\n<b> é\nx:1 é\né 中\n", "<b>|x:1|é|中"),
     ],

@@ -33,5 +33,5 @@ def every_edge_set(graph: Lists, chances: Chances) -> Iterator[tuple[Fraction, L
 
 def every_scenario(graph: Lists, scenarios: Scenarios) -> Iterator[tuple[Fraction, Lists]]:
     total = sum(chance for chance, _ in scenarios)
-    require(abs(total - 1) < 1e-8, "the scenarios' probabilities sum to 1")
+    require(abs(float(total) - 1) < 1e-8, "the scenarios' probabilities sum to 1")
     return ((chance / total, keeping(graph, edges)) for chance, edges in scenarios)

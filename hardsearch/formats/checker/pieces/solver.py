@@ -32,7 +32,8 @@ class Solver:
         """Grow a tree of tight edges until the root can be matched, or else move the prices."""
         top, price = self.top, self.price
         up: dict[Blossom, tuple[int, int] | None] = {top[root]: None}  # the edge towards the root
-        outer, inner = list(top[root]), set()
+        outer = list(top[root])
+        inner: set[Blossom] = set()
         for v in outer:
             if price[v] == 0:
                 return self.flip(up, v, None)
