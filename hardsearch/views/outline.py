@@ -57,7 +57,8 @@ class Outline:
 
         Next comes the pair that the fewest of the rest reach, which brings out any staircase.
         """
-        if self.matching != "perfect matching" or any(v == tie.to for v, tie in self.each_tie()):
+        perfect = 2 * sum(matched for _, _, matched in self.edges) == len(self.labels)
+        if not perfect or any(v == tie.to for v, tie in self.each_tie()):
             return None
         sides = Graph.from_preferences({v: [tie.to for tie in row] for v, row in enumerate(self.ties)}).sides
         if sides is None:
@@ -91,9 +92,9 @@ def _of_graph(graph: Graph, labels: list[str], weighted: bool, ranked: bool, ord
         chances = np.sum([scenario.probability * scenario.present for scenario in graph.scenarios], axis=0)
     ties: list[list[Tie]] = [[] for _ in graph.labels]
     for arc, (v, u) in enumerate(zip(graph.owners.tolist(), graph.neighbours.tolist(), strict=True)):
-        values = [f"{graph.weights[arc]:.4g}"] if weighted and graph.weights is not None else []
+        values = [_number(graph.weights[arc])] if weighted and graph.weights is not None else []
         uncertain = chances is not None and chances[arc] < 1 - 1e-9
-        values += [f"p={chances[arc]:.3g}"] if uncertain and chances is not None else []
+        values += [f"p={_number(round(chances[arc], 12))}"] if uncertain and chances is not None else []
         ties[v].append(Tie(u, "chance" if uncertain else "edge", int(mates[v]) == u, value=" ".join(values)))
     perfect = "perfect matching" if mates.min() >= 0 else "maximum matching"
     return Outline(
@@ -119,7 +120,7 @@ def _of_blueprint(
                 kind=link.kind,
                 matched=mates.get(a) == index[link.to],
                 descending=ranked and link.descending and link.kind != "pair",
-                value=f"{link.weight:.4g}" if weighted else "",
+                value=_number(link.weight) if weighted else "",
             )
             for link in vertex_type.links
         ]
@@ -135,6 +136,11 @@ def _of_blueprint(
         order=(order or [(a, False) for a in index.values()]) if ordered else None,
         value_name="weight" * weighted,
     )
+
+
+def _number(value: float) -> str:
+    """In full if that is short, because a weight of 1.0001 beats one of 1; and else marked as rounded."""
+    return f"{value:.7g}" if float(f"{value:.7g}") == value else f"~{value:.4g}"
 
 
 def _short_labels(labels: Sequence[str], in_font: InFont) -> list[str]:

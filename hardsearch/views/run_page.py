@@ -54,7 +54,7 @@ def _page(run: Run) -> str:
         by_parameter=plots.score_by_parameter(scored),
         max_points=plots.MAX_POINTS,
         finds=[(find, Markup(to_svg(pictures(find.instance, algorithm)[0]))) for find in run.finds()],
-        journal=shlex.quote(f"runs/{run.name}/study.journal"),
+        journal=shlex.quote(str(run.folder / "study.journal")),
     )
 
 
