@@ -6,7 +6,7 @@ import io
 import re
 import sys
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import IO
 
@@ -77,37 +77,44 @@ def content_lines(text: str) -> Iterator[tuple[int, str]]:
 
 
 def _read_bytes(path: str | Path) -> bytes:
-    too_large = TooLargeError(f"the file is past the limit of {MAX_BYTES // 10**6} MB")
     try:
         if path == "-":
             if sys.stdin is None:
                 raise InputError("it is closed")
-            return _read_up_to(sys.stdin.buffer, MAX_BYTES, too_large)
-        if Path(path).stat().st_size > MAX_BYTES:
-            raise too_large
+            return _read_all(sys.stdin.buffer, _check_length)
+        _check_length(Path(path).stat().st_size)
         with open(path, "rb") as file:
-            return _read_up_to(file, MAX_BYTES, too_large)
+            return _read_all(file, _check_length)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror or error}") from error
 
 
+def _check_length(length: int) -> None:
+    if length > MAX_BYTES:
+        raise TooLargeError(f"the text is past the limit of {MAX_BYTES // 10**6} MB")
+
+
 def _unpack(data: bytes) -> bytes:
-    limit = min(MAX_BYTES, max(HARMLESS_BYTES, MAX_GROWTH * len(data)))
-    too_large = TooLargeError(
-        f"it unpacks to over {limit // 10**6} MB, past the limit for a gzip file of {len(data):,} bytes"
-    )
+    packed = io.BytesIO(data)
+
+    def check(length: int) -> None:
+        _check_length(length)
+        if length > max(HARMLESS_BYTES, MAX_GROWTH * packed.tell()):
+            raise TooLargeError(
+                f"it grows past the limit of {MAX_GROWTH}-fold: if it is sound, unpack it first"
+            )
+
     try:
-        return _read_up_to(gzip.GzipFile(fileobj=io.BytesIO(data)), limit, too_large)
+        return _read_all(gzip.GzipFile(fileobj=packed), check)
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"the gzip data is damaged or cut short: {error}") from error
 
 
-def _read_up_to(file: IO[bytes] | gzip.GzipFile, limit: int, too_large: TooLargeError) -> bytes:
+def _read_all(file: IO[bytes] | gzip.GzipFile, check_length: Callable[[int], None]) -> bytes:
     data = io.BytesIO()
     while chunk := file.read(_CHUNK):
         data.write(chunk)
-        if data.tell() > limit:
-            raise too_large
+        check_length(data.tell())
     return data.getvalue()
 
 

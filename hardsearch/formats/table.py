@@ -47,7 +47,12 @@ class Table:
     def rows(self) -> Iterator[Row]:
         lines = self._lines()
         inner_marks = self.marks if self._tail or self.delimiter == SPACE else ""
+        # Most rows hold nothing but plain labels and delimiters, and reading them is most of the time.
+        plain = re.compile(rf"[\w.]+(?:{re.escape(self.delimiter)}[\w.]+)+").fullmatch
         for number, line in lines:
+            if plain(line):
+                yield Row(number, line.split(self.delimiter))
+                continue
             attributes = None
             if "}" in line and (found := _ATTRIBUTES.search(line)):
                 line, attributes = line[: found.start()], dict(_ATTRIBUTE.findall(found[1]))
