@@ -62,7 +62,8 @@ def machine() -> str:
     info = Path("/proc/cpuinfo")
     lines = info.read_text().splitlines() if info.exists() else []
     names = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
-    return f"{names[0] if names else platform.machine()}, {usable_cpus()} cores, Python {platform.python_version()}"
+    processor = names[0] if names else platform.machine()
+    return f"{processor}, {usable_cpus()} cores, Python {platform.python_version()}"
 
 
 def _timed(job: Callable[[int], object], count: int) -> float:

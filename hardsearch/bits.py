@@ -56,6 +56,25 @@ def equal_bits(_context: Any, table: Any, row: Any, value: Any) -> Any:
 
 
 @intrinsic
+def prefetch(_context: Any, array: Any, place: Any) -> Any:
+    """Start to fetch an item of a contiguous array into the cache."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data = context.make_array(array)(context, builder, args[0]).data
+        item = builder.gep(data, [context.cast(builder, args[1], place, types.intp)])
+        byte, flag = ir.IntType(8).as_pointer(), ir.IntType(32)
+        fetch = builder.module.declare_intrinsic(
+            "llvm.prefetch", [byte], ir.FunctionType(ir.VoidType(), [byte, flag, flag, flag])
+        )
+        builder.call(
+            fetch, [builder.bitcast(item, byte), flag(0), flag(3), flag(1)]
+        )  # to read, to keep, data
+        return context.get_dummy_value()
+
+    return types.void(array, place), emit
+
+
+@intrinsic
 def choose(_context: Any, condition: Any, yes: Any, no: Any) -> Any:
     """`yes if condition else no` as an unsigned word, by a conditional move and never by a branch."""
 

@@ -24,7 +24,7 @@ Mates = NDArray[np.int32]
 class Sampler:
     """Random executions of one algorithm on one instance.
 
-    A sample depends on the seed and its own number alone, and threads may share a sampler.
+    A sample depends on the seed and its own number alone, and threads may share a `shareable` sampler.
     `run(seed, first, values, mates)` fills `values`, and `mates` too unless that has no rows. `cost` is
     a fixed model of the nanoseconds that a sample takes, where at least `lanes` are drawn at once.
     """
@@ -33,6 +33,7 @@ class Sampler:
     vertices: int
     cost: float
     lanes: int = 1
+    shareable: bool = True
 
     def __call__(self, seed: int, first: int, count: int) -> Values:
         """The size or weight of the matching in samples first, ..., first + count - 1."""

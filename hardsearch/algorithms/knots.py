@@ -39,7 +39,9 @@ def _tabulated(g: Callable[[float], float]) -> Knots:
 
 def _parsed(g: str | Iterable[Sequence[float]]) -> Knots:
     try:
-        pairs = [knot.split(":") for knot in g.split(",")] if isinstance(g, str) else g
+        pairs = [knot.split(":") for knot in g.split(",")] if isinstance(g, str) else list(g)
+        if any(isinstance(pair, str) for pair in pairs):
+            raise TypeError("a knot is a pair of numbers")
         return tuple((float(y), float(value)) for y, value in pairs)
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError("g must be knots y:g(y), such as 0:0.5,0.4:0.55,1:0.55") from error

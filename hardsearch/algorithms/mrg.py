@@ -32,7 +32,7 @@ def sampler(instance: Instance, order: Ids = RANDOM_ORDER) -> Sampler:
         return on_lists(instance, _on_lists, order, cost=30 + 14 * instance.vertices + 0.6 * instance.edges)
     if has_staircase(instance):
         return staircases.by_preference(instance, order, at_random=True)
-    cost = 100 + instance.vertices * (5 + widest(instance))
+    cost = 100 + instance.vertices * (5 + 3 * widest(instance))
     pools = Sampler(partial(_on_blueprint, flat(instance), order), instance.vertices, cost)
     return couples.on_counts(instance, pools) if couples.fits(instance) and not len(order) else pools
 

@@ -66,8 +66,8 @@ def _on_blueprint(links: Flat, order: Ids, seed: U, first: int, sizes: Values, m
     by_rank, rank_of, picks = np.empty(n, np.uint32), np.empty(n, np.uint32), np.empty(BATCH, np.uint32)
     free, type_at = np.empty(words + ONE, np.uint64), np.full((words + ONE, 64), types + 1, np.uint16)
     cursors, sees = np.empty(types, np.uint64), np.empty(types, np.uint64)
-    owns, kinds, paired = np.empty(64, np.uint64), np.empty(64, np.uint64), np.empty((64, width), np.uint64)
-    type_by_rank, nobody = type_at.reshape(-1), words * U(64)
+    owns, paired = np.empty(65, np.uint32), np.empty((width, 64), np.uint32)
+    type_by_rank, nobody, across = type_at.reshape(-1), words * U(64), shifts.T.copy()
     for sample in range(len(sizes)):
         size = 0
         shuffle(by_rank, picks, stream_of(seed, first + sample))
@@ -79,22 +79,29 @@ def _on_blueprint(links: Flat, order: Ids, seed: U, first: int, sizes: Values, m
         for a in range(types):
             cursors[a], sees[a] = U(0), _joined_ranks(type_at, U(0), joins, U(a))
         for block in range(words):
-            turns = ~U(0) >> U(max(0, 64 * np.int64(block) + 64 - n)) if len(order) else free[block]
+            turns = U(0)
+            if len(order):
+                for k in range(64 * np.int64(block), min(n, 64 * np.int64(block) + 64)):
+                    owns[turns] = own = U(rank_of[order[U(k)]])
+                    turns += _has(free, own)
+            else:
+                rest = free[block]
+                while rest:
+                    owns[turns] = block * U(64) + U(lowest_bit(rest))
+                    rest &= rest - ONE
+                    turns += ONE
             hopeful = U(0)
-            while turns:
-                k = U(lowest_bit(turns))
-                turns &= turns - ONE
-                own = U(rank_of[order[block * U(64) + k]]) if len(order) else block * U(64) + k
-                v, t = U(by_rank[own]), U(type_by_rank[own])
-                owns[k], kinds[k], hope = own, t, U(cursors[t] != words)
-                for pair in range(width):
-                    paired[k, U(pair)] = other = U(rank_of[v + U(shifts[t, U(pair)])])
-                    hope |= _has(free, other) & U(other != own)
-                hopeful |= (hope & _has(free, own)) << k
+            for k in range(turns):
+                hopeful |= U(cursors[type_by_rank[owns[k]]] != words) << k
+            for pair in range(width):
+                hopeful |= _look_up(
+                    paired[pair], owns, turns, by_rank, rank_of, type_by_rank, across[pair], free
+                )
             while hopeful:
                 k = U(lowest_bit(hopeful))
-                own, t = owns[k], kinds[k]
-                decides = _has(free, own)
+                hopeful &= hopeful - ONE
+                own = U(owns[k])
+                t, decides = U(type_by_rank[own]), _has(free, own)
                 free[own >> U(6)] &= ~(ONE << (own & U(63)))  # if it finds no one, no one can take it either
                 word, seen = cursors[t], sees[t]
                 while not free[word] & seen:
@@ -102,13 +109,11 @@ def _on_blueprint(links: Flat, order: Ids, seed: U, first: int, sizes: Values, m
                     cursors[t] = word
                     sees[t] = seen = _joined_ranks(type_at, word, joins, t) | U(word == words)
                 best = word * U(64) + U(lowest_bit(free[word] & seen))
-                for pair in range(width):
-                    other = choose(_has(free, paired[k, U(pair)]), paired[k, U(pair)], nobody)
-                    best = choose(other < best, other, best)
+                best = _lower_if_free(free, U(paired[0, k]), best)
+                for pair in range(1, width):
+                    best = _lower_if_free(free, U(paired[U(pair), k]), best)
                 matched = decides & U(best != nobody)
-                taken = matched << (best & U(63))
-                free[best >> U(6)] ^= taken
-                hopeful &= (hopeful - ONE) & ~choose((best >> U(6) == block) & (len(order) == 0), taken, 0)
+                free[best >> U(6)] ^= matched << (best & U(63))
                 size += np.int64(matched)
                 if len(mates) and matched:
                     mates[sample, by_rank[own]], mates[sample, by_rank[best]] = by_rank[best], by_rank[own]
@@ -118,6 +123,31 @@ def _on_blueprint(links: Flat, order: Ids, seed: U, first: int, sizes: Values, m
 @inlined
 def _has(bitset: Words, place: U) -> U:
     return (bitset[place >> U(6)] >> (place & U(63))) & ONE
+
+
+@inlined
+def _lower_if_free(free: Words, rank: U, best: U) -> U:
+    return choose(_has(free, rank) & U(rank < best), rank, best)
+
+
+@inlined
+def _look_up(
+    paired: Ids,
+    owns: Ids,
+    turns: U,
+    by_rank: Ids,
+    rank_of: Ids,
+    types: np.ndarray,
+    shifts: np.ndarray,
+    free: Words,
+) -> U:
+    """Fill `paired` with the ranks across one pair link. Returns the turns for which that one is free."""
+    hopeful = U(0)
+    for k in range(turns):
+        own = owns[k]
+        paired[k] = other = rank_of[U(by_rank[own]) + U(shifts[types[own]])]
+        hopeful |= (_has(free, U(other)) & U(other != own)) << k
+    return hopeful
 
 
 @inlined

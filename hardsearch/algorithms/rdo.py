@@ -27,7 +27,7 @@ def sampler(instance: Instance) -> Sampler:
         return on_lists(instance, _on_lists, cost=30 + 10 * instance.vertices + 0.4 * instance.edges)
     if has_staircase(instance):
         return staircases.by_preference(instance, RANDOM_ORDER, at_random=False)
-    cost = 100 + instance.vertices * (4 + widest(instance) / 2)
+    cost = 100 + instance.vertices * (2.5 + widest(instance) / 2)
     return Sampler(partial(_on_blueprint, _plan(instance)), instance.vertices, cost)
 
 
@@ -124,6 +124,7 @@ def _on_blueprint(plan: _Plan, seed: U, first: int, sizes: Values, mates: Mates)
     n, no_join, width = counts.sum(), U(len(full) - 1), shifts.shape[1]
     deck, batch, free = np.empty(n, np.uint32), np.zeros(BATCH + 1, np.uint32), np.empty(len(full), np.uint64)
     stages, cursors = np.empty(len(counts), np.uint64), np.empty(len(counts), np.uint64)
+    steps, nearest = np.empty(len(counts), np.int64), np.empty(len(counts), np.uint64)  # copies, to hand
     lowest = np.empty(len(counts), np.int64)  # by type: no word before this one has a free vertex
     for sample in range(len(sizes)):
         stream, size, open_join, filled = stream_of(seed, first + sample), 0, 0, 0
@@ -131,6 +132,7 @@ def _on_blueprint(plan: _Plan, seed: U, first: int, sizes: Values, mates: Mates)
             free[U(k)] = full[U(k)]
         for a in range(len(counts)):
             stages[a], cursors[a], lowest[a] = first_stage[a], scans[first_stage[a], 0], first_word[a]
+            steps[a], nearest[a] = scans[stages[a], 2], shifts[stages[a], 0]
             start = 64 * first_word[a]
             for k in range(counts[a]):
                 deck[U(filled + k)] = start + k
@@ -148,19 +150,22 @@ def _on_blueprint(plan: _Plan, seed: U, first: int, sizes: Values, mates: Mates)
                 next_type, home, bit = type_of[following >> U(6)], v >> U(6), ONE << (v & U(63))
                 decides = free[home] & bit != 0
                 free[home] &= ~bit  # if it finds no one, no one can take it either
-                stage, word = stages[t], cursors[t]
+                word = cursors[t]
                 while not free[word]:
-                    word += U(scans[stage, 2])
-                    if word == U(scans[stage, 1]):
-                        stage += ONE
-                        word = U(scans[stage, 0])
-                    stages[t], cursors[t] = stage, word
-                options = free[word]
-                taken = choose(scans[stage, 2] < 0, ONE << U(highest_bit(options)), options & -options)
-                for pair in range(width):
-                    other = home + U(shifts[stage, U(pair)])
-                    paired = free[other] & bit
-                    word, taken = choose(paired, other, word), choose(paired, bit, taken)
+                    word += U(steps[t])
+                    if word == U(scans[stages[t], 1]):
+                        stages[t] = stage = stages[t] + ONE
+                        word, steps[t], nearest[t] = U(scans[stage, 0]), scans[stage, 2], shifts[stage, 0]
+                    cursors[t] = word
+                options, other = free[word], home + nearest[t]
+                taken = choose(steps[t] < 0, ONE << U(highest_bit(options)), options & -options)
+                word, taken = choose(free[other] & bit, other, word), choose(free[other] & bit, bit, taken)
+                for pair in range(1, width):
+                    other = home + U(shifts[stages[t], U(pair)])
+                    word, taken = (
+                        choose(free[other] & bit, other, word),
+                        choose(free[other] & bit, bit, taken),
+                    )
                 matched = decides & (word != no_join)
                 free[word] ^= choose(matched, taken, 0)
                 size += matched

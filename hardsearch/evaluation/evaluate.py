@@ -10,7 +10,7 @@ from hardsearch.errors import CheckError, InputError
 from hardsearch.evaluation import exact
 from hardsearch.evaluation.options import check_options
 from hardsearch.evaluation.result import Method, Result
-from hardsearch.evaluation.sampled import Estimator, samples_for
+from hardsearch.evaluation.sampled import Estimator
 from hardsearch.instances import Blueprint, Graph, Instance
 from hardsearch.instances.optimum import optimum
 from hardsearch.machine import usable_cpus
@@ -39,15 +39,17 @@ def evaluate_instance(
     check_options(method, samples, seed, threads)
     if not applies(algorithm, instance):
         raise InputError(f"{algorithm.name} needs a bipartite graph, and this one has an odd cycle")
+    if method == "limit":
+        return _limit(instance, algorithm, samples, seed, threads)
     result = None
     if method == "exact":
         result = _exact(instance, algorithm, exact.PATIENT)
-    elif method == "limit":
-        result = _limit(instance, algorithm, samples, seed, threads)
     elif method is None and samples is None:
         with suppress(InputError):
             result = _exact(instance, algorithm, exact.CHEAP)
-    return _checked(result or _sampled(instance, algorithm, samples, seed, threads), algorithm)
+    result = result or _sampled(instance, algorithm, samples, seed, threads)
+    _check_guarantee(result, algorithm, result.bipartite)
+    return result
 
 
 def evaluate_all(
@@ -113,8 +115,8 @@ def _exact(instance: Instance, algorithm: Algorithm, budget: int) -> Result:
 def _sampled(
     instance: Instance, algorithm: Algorithm, samples: int | None, seed: int, threads: int | None
 ) -> Result:
-    samples = int(samples or min(MAX_DEFAULT_SAMPLES, samples_for(instance, algorithm, DEFAULT_SECONDS)))
     estimator = Estimator(instance, algorithm, int(seed), int(threads or usable_cpus()))
+    samples = int(samples or min(MAX_DEFAULT_SAMPLES, estimator.samples_for(DEFAULT_SECONDS)))
     estimator.warm_up()
     start = perf_counter()
     estimator.extend(samples)
@@ -139,13 +141,16 @@ def _limit(
     if not isinstance(instance, Blueprint):
         raise InputError("only a blueprint has a limit, and this instance is explicit lists")
     from hardsearch.evaluation.limit import limit_ratio
+    from hardsearch.instances.families import FAMILIES
 
-    limit_ratio(instance, algorithm.name)  # refuses what it cannot do, and compiles outside the clock
+    limit_ratio(FAMILIES["bomb"](), algorithm.name)  # compiles outside the clock
     start = perf_counter()
     ratio, error = map(float, limit_ratio(instance, algorithm.name))
     seconds = perf_counter() - start
-    finite = _checked(_sampled(instance, algorithm, samples, seed, threads), algorithm)
-    return Result(
+    finite = evaluate_instance(
+        instance, algorithm, method="sampled", samples=samples, seed=seed, threads=threads
+    )
+    result = Result(
         **_facts(instance, algorithm, finite.optimum),
         ratio=ratio,
         stderr=error,
@@ -158,6 +163,9 @@ def _limit(
         upper_bound=None,
         finite=finite,
     )
+    grown = instance.with_counts([3] * len(instance.types))  # a clique of two is bipartite, but not for long
+    _check_guarantee(result, algorithm, grown.bipartite)
+    return result
 
 
 def _facts(instance: Instance, algorithm: Algorithm, best: float) -> dict[str, Any]:
@@ -183,13 +191,12 @@ def _noted(result: Result, note: str) -> Result:
     return replace(result, notes=(*result.notes, note))
 
 
-def _checked(result: Result, algorithm: Algorithm) -> Result:
+def _check_guarantee(result: Result, algorithm: Algorithm, bipartite: bool) -> None:
     """Refuse a result whose upper bound is under the guarantee, so that noise raises no false alarm."""
-    guarantee = algorithm.bounds(result.bipartite).guarantee
+    guarantee = algorithm.bounds(bipartite).guarantee
     highest = result.ratio + 10 * result.stderr if result.upper_bound is None else result.upper_bound
     if highest < guarantee.value - 1e-12:
         raise CheckError(
             f"{algorithm.name} scored {result.ratio:.6f}, under its guarantee of {guarantee.value:.4g} "
             f"({guarantee.source}); this is a bug, so the result is refused"
         )
-    return result

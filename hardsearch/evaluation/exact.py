@@ -13,7 +13,7 @@ from hardsearch.instances.optimum import optimum
 
 # Budgets in steps of a few nanoseconds: a fixed measure, so that the same instances fit on every machine.
 CHEAP = 60_000_000
-PATIENT = 6_000_000_000
+PATIENT = 4_000_000_000
 REALISATION = 200_000  # building one and finding its optimum
 
 _EDGE = Graph.from_preferences({0: [1], 1: [0]})

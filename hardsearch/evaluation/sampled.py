@@ -32,13 +32,13 @@ class Estimator:
     def __init__(self, instance: Instance, algorithm: Algorithm, seed: int, threads: int = 1) -> None:
         self.samples = 0
         self._seed = seed
-        self._threads = threads if algorithm.exact else 1  # a user's function may not be safe in threads
         self._sampler = algorithm.sampler(instance)
+        self._threads = threads if self._sampler.shareable else 1
         self._probed = instance if isinstance(instance, Graph) and instance.stochastic else None
         self._weighted = algorithm.uses_weights and instance.weighted
         self._floor = algorithm.floor if self._weighted else 0.5
         self._most = float(optimum(instance, self._weighted))
-        self._chunk = chunk_size(self._sampler.cost + _optimum_cost(instance, algorithm), self._sampler.lanes)
+        self._cost = self._sampler.cost + _optimum_cost(instance, algorithm)
         # The first sample's (x, y), and the sums of dx, dy, dx^2, dy^2 and dx dy, measured from it.
         self._sums = np.zeros(7)
 
@@ -46,9 +46,14 @@ class Estimator:
         """Compile or load the kernels, so that this is not timed."""
         _add(self._sums, self.samples, *self._draw(0, 0))
 
+    def samples_for(self, seconds: float) -> int:
+        """As the function of this name, without building the sampler again."""
+        return _round_count(seconds, self._cost)
+
     def extend(self, count: int) -> None:
         """Draw `count` more samples."""
-        for values, optima in in_chunks(self._draw, self.samples, count, self._chunk, self._threads):
+        size = chunk_size(self._cost, self._sampler.lanes)
+        for values, optima in in_chunks(self._draw, self.samples, count, size, self._threads):
             _add(self._sums, self.samples, values, optima)
             self.samples += len(values)
 
@@ -106,8 +111,7 @@ class Estimator:
 
 def samples_for(instance: Instance, algorithm: Algorithm, seconds: float) -> int:
     """A number of samples that takes about so long on one thread, by a fixed model and never by a clock."""
-    count = int(seconds * 1e9 / (algorithm.sampler(instance).cost + _optimum_cost(instance, algorithm)))
-    return max(MIN_SAMPLES, round(count, 2 - len(str(count))))
+    return _round_count(seconds, algorithm.sampler(instance).cost + _optimum_cost(instance, algorithm))
 
 
 def chunk_size(cost: float, lanes: int = 1) -> int:
@@ -131,6 +135,11 @@ def in_chunks(draw: Callable[[int, int], T], first: int, count: int, size: int, 
         yield from (future.result() for future in pending)
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def _round_count(seconds: float, cost: float) -> int:
+    count = int(seconds * 1e9 / cost)
+    return max(MIN_SAMPLES, round(count, 2 - len(str(count))))
 
 
 def _optimum_cost(instance: Instance, algorithm: Algorithm) -> float:

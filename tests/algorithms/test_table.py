@@ -38,7 +38,7 @@ def test_the_forms_of_g_agree():
 
 def test_the_users_g_keeps_only_the_guarantee_that_is_proved_for_it():
     algorithm = pickle.loads(cloudpickle.dumps(get_algorithm("perturbed-greedy", "0:0,1:0.5")))
-    assert algorithm.bounds(True).guarantee.value == algorithm.bounds(False).guarantee.value == 0.25
+    assert algorithm.bounds(True).guarantee.value == algorithm.bounds(False).guarantee.value == 1 / 3
     assert get_algorithm("one-sided-greedy", "0:0,1:1").bounds(True).guarantee.value == 0
 
 

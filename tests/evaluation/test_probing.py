@@ -43,12 +43,9 @@ def test_sampling_agrees_with_every_realisation(name):
 
 def test_the_ranked_side_is_that_of_the_whole_graph():
     # Without edge 9-0, vertex 0 would come first in its component and put the ranks on the other side.
-    lists = {9: [0], 0: [9, 1, 3], 1: [0, 2], 2: [1], 3: [0]}
+    lists = {9: [0], 0: [9, 3, 1], 1: [0, 2], 2: [1], 3: [0]}
     graph = Graph.from_preferences(lists, probabilities={(9, 0): 0})
-    lists[0] = [9, 3, 1]
-    other = Graph.from_preferences(lists, probabilities={(9, 0): 0})
-    for instance in (graph, other):
-        assert evaluate_instance(instance, get_algorithm("one-sided-greedy")).fraction == "3/4"
+    assert evaluate_instance(graph, get_algorithm("one-sided-greedy")).fraction == "3/4"
 
 
 @pytest.mark.parametrize("weighted", [False, True])

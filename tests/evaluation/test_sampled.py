@@ -5,6 +5,7 @@ import threading
 
 import numpy as np
 import pytest
+from hypothesis import given
 from scipy import stats
 
 from hardsearch.algorithms import NAMES, get_algorithm
@@ -13,6 +14,8 @@ from hardsearch.evaluation.confidence import interval_margin
 from hardsearch.evaluation.sampled import Estimator, in_chunks, samples_for
 from hardsearch.instances import Graph
 from hardsearch.instances.families import FAMILIES
+from hardsearch.instances.optimum import optimum
+from tests.strategies import graphs
 
 WEIGHTED = FAMILIES["planted-probing"](pairs=5, graphs="bipartite", spread=3)
 
@@ -60,13 +63,24 @@ def test_equal_samples_claim_no_certainty():
 
 
 def test_a_weighted_sample_can_be_under_half_and_the_bound_allows_for_it():
-    graph = Graph.from_preferences({0: [1], 1: [0, 2], 2: [1, 3], 3: [2]}, weights={(1, 2): 0.95})
+    lists = {0: [1], 1: [0, 2], 2: [1, 3], 3: [2]}
+    graph = Graph.from_preferences(lists, weights={(1, 2): 1.01, (2, 3): 1.1})
     algorithm = get_algorithm("perturbed-greedy")
-    ratios = algorithm.sampler(graph)(0, 0, 2000) / 2
+    ratios = algorithm.sampler(graph)(0, 0, 2000) / 2.1
     assert algorithm.floor <= ratios.min() < 0.5
     log = math.log(2e9)
     margin = math.sqrt(2 * ratios.var(ddof=1) * log / 2000) + (1 - algorithm.floor) * 7 * log / (3 * 1999)
     assert estimate(graph, algorithm, 2000).upper_bound == pytest.approx(ratios.mean() + margin)
+
+
+@pytest.mark.parametrize("g", [None, "0:0,1:0.5"])
+@pytest.mark.parametrize("name", ["perturbed-greedy", "one-sided-greedy"])
+@given(graph=graphs(bipartite=True, weighted=True))
+def test_no_sample_is_under_the_floor(name, g, graph):
+    algorithm = get_algorithm(name, g)
+    assert (
+        algorithm.sampler(graph)(0, 0, 200).min() >= algorithm.floor * optimum(graph, weighted=True) - 1e-12
+    )
 
 
 def test_the_number_of_samples_follows_the_size_and_the_time():

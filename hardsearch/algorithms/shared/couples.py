@@ -47,7 +47,7 @@ def on_counts(blueprint: Blueprint, with_vertices: Sampler) -> Sampler:
 
     links = sum(len(t.links) for t in blueprint.types)
     return Sampler(
-        run, blueprint.vertices, 50 + blueprint.vertices * (0.7 + 0.2 * len(counts) + 0.03 * links), LANES
+        run, blueprint.vertices, 50 + blueprint.vertices * (1 + 0.3 * len(counts) + 0.03 * links), LANES
     )
 
 

@@ -37,7 +37,7 @@ def drawn_sampler(name: str, draw: Draw, graph: Graph) -> Sampler:
             mate = mates[sample] if len(mates) else np.empty(n, np.int32)
             values[sample] = _match(graph.starts, graph.neighbours, exists, order, places, mate)
 
-    return Sampler(run, n, 40_000 + 300 * n + 50 * arcs + probing_cost(graph))
+    return Sampler(run, n, 40_000 + 300 * n + 50 * arcs + probing_cost(graph), shareable=False)
 
 
 def _read_only(graph: Graph) -> Graph:
@@ -59,7 +59,9 @@ def _checked(graph: Graph, drawn: Any) -> tuple[Table, Table]:
     if preferences is None:
         return order, np.arange(2 * graph.edges)
     if isinstance(preferences, Mapping):
-        return order, _places(graph, [preferences.get(v, ()) for v in range(graph.vertices)])
+        if not preferences.keys() <= set(range(graph.vertices)):
+            raise InputError("the keys of the preferences must be vertex numbers, not labels")
+        preferences = [preferences.get(v, ()) for v in range(graph.vertices)]
     rows = preferences if isinstance(preferences, np.ndarray) else list(preferences)
     if len(rows) and not np.isscalar(rows[0]):
         return order, _places(graph, [list(row) for row in rows])
@@ -67,7 +69,7 @@ def _checked(graph: Graph, drawn: Any) -> tuple[Table, Table]:
 
 
 def _permutation(values: Any, n: int, what: str) -> Table:
-    array = values if isinstance(values, np.ndarray) else np.array(list(values))
+    array = values if isinstance(values, np.ndarray) else np.array(list(values or ()))
     if array.dtype.kind not in "iu" or not np.array_equal(np.sort(array), np.arange(n)):
         raise InputError(f"{what} must hold each vertex number from 0 to {n - 1} once")
     return array.astype(np.int64)

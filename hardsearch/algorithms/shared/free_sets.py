@@ -57,7 +57,7 @@ def _connected(decides: int, takes: int, lists: Lists, budget: Budget) -> Fracti
     primes, inverses, basis = _moduli((denominator * n).bit_length() // 30 + 1, max(n, edges).bit_length())
     deciders = _first_side(lists) if decides == ONE_SIDE else 2**n - 1
     graph = padded(lists), neighbour_masks(lists), U(deciders)
-    sets, count = _room(min(2**n, 1024), len(primes)), 1
+    sets, count = _room(1024, len(primes)), 1
     sets.masks[1], sets.chances[1], sets.waiting[n] = 2**n - 1, 1, 1
     total, known = np.zeros(len(primes), np.uint64), 0
     while sets.waiting.any():

@@ -69,9 +69,13 @@ def common_weight(instance: Instance) -> Fraction:
 
 
 def greedy_floor(g: Knots) -> float:
-    """A ratio that every execution reaches: it has half of the optimum under the perturbed weights."""
+    """A ratio that every execution reaches.
+
+    A matched edge blocks two of the optimum's at most. The one at the end that chose is no heavier, and
+    the other is heavier by at most the greatest factor over the least.
+    """
     least, most = 1 - g[-1][1], 1 - g[0][1]
-    return least / most / 2 if least else 0.0
+    return least / (least + most) if least else 0.0
 
 
 def with_users_g(algorithm: Algorithm, g: Knots) -> Algorithm:

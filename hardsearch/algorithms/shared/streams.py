@@ -13,6 +13,7 @@ Kernels index with unsigned numbers, `U(...)`, which spares Numba's test for a n
 import numpy as np
 from numpy.typing import NDArray
 
+from hardsearch.bits import prefetch
 from hardsearch.compiling import inlined
 
 U = np.uint64
@@ -21,6 +22,7 @@ Ids = NDArray[np.uint32]
 ONE = U(1)
 GAMMA = U(0x9E3779B97F4A7C15)
 PROBING = 1 << 40
+CACHED = 100_000  # a longer deck does not stay in a core's own cache
 BATCH = 64  # deciders drawn at a time: more would be matched while they wait, fewer cost more loop exits
 
 
@@ -63,6 +65,9 @@ def deal(deck: Ids, picks: Ids, stream: U, dealt: int) -> int:
     count = min(BATCH, len(deck) - dealt)
     for k in range(count):
         picks[U(k)] = U(dealt + k) + below(stream, dealt + k, len(deck) - dealt - k)
+    if len(deck) > CACHED:
+        for k in range(count):
+            prefetch(deck, picks[U(k)])
     for k in range(count):
         here, there = U(dealt + k), picks[U(k)]
         deck[here], deck[there] = deck[there], deck[here]

@@ -1,0 +1,72 @@
+"""Stored results are reproduced bit for bit, so a change to any of these numbers breaks every zoo."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from hardsearch.algorithms import NAMES, get_algorithm
+from hardsearch.evaluation.evaluate import evaluate_instance
+from hardsearch.instances import Blueprint, Link, VertexType
+from hardsearch.instances.blueprint import OPPOSITE
+
+
+def ring(*kinds):
+    """A cycle of types with these links. It is built here, so that no change to a family moves the pins."""
+    k = len(kinds)
+    forward = [Link(f"T{(a + 1) % k}", kinds[a], weight=1 + a / 16) for a in range(k)]
+    back = [Link(f"T{a}", OPPOSITE[kinds[a]], kinds[a] == "join", 1 + a / 16) for a in range(k)]
+    leaves = [VertexType(f"L{a}", 40, (Link(f"T{a}", "pair"),)) for a in (0, 1)]
+    pendant = [(Link(f"L{a}", "pair"),) * (a < 2) for a in range(k)]
+    return Blueprint(
+        (*(VertexType(f"T{a}", 40, (forward[a], back[a - 1], *pendant[a])) for a in range(k)), *leaves)
+    )
+
+
+GADGETS = ring("pair", "join", "pair", "join")
+LISTS = GADGETS.expand()
+INSTANCES = {
+    "couples": ring("join", "join", "pair", "join"),
+    "gadgets": GADGETS,
+    "staircases": ring("staircase", "join", "pair", "staircase"),
+    "lists": LISTS,
+    "probed": replace(LISTS, probabilities=np.full(2 * LISTS.edges, 0.25)),
+}
+
+# fmt: off
+PINNED = {
+    "rdo": (
+        0.7235416666666666, 0.7266666666666667, 0.7335416666666668, 0.7266666666666667, 0.8875604896100199,
+    ),
+    "mrg": (
+        0.6779166666666666, 0.7047916666666667, 0.6897916666666667, 0.7035416666666666, 0.8892684315399942,
+    ),
+    "ranking": (
+        0.7308333333333333, 0.7354166666666667, 0.7341666666666666, 0.7354166666666667, 0.8963848562482208,
+    ),
+    "franking": (
+        0.646875, 0.6589583333333333, 0.651875, 0.6589583333333333, 0.8593794477654425,
+    ),
+    "irp": (
+        0.5950000000000001, 0.6527083333333333, 0.59625, 0.6516666666666667, 0.8730429832052377,
+    ),
+    "random-edge": (
+        0.6012500000000001, 0.6704166666666667, 0.6208333333333333, 0.6704166666666667, 0.875035582123541,
+    ),
+    "weighted-greedy": (
+        0.72, 0.72, 0.72, 0.72, 0.8966635474815269,
+    ),
+    "perturbed-greedy": (
+        0.7360125000000001, 0.7368125, 0.76255, 0.7368125, 0.8967926172114485,
+    ),
+    "one-sided-greedy": (
+        0.7910375000000001, 0.810425, 0.78475, 0.810425, 0.9014068600561455,
+    ),
+}
+# fmt: on
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_pinned_ratios(name):
+    results = [evaluate_instance(i, get_algorithm(name), samples=40, seed=2020) for i in INSTANCES.values()]
+    assert tuple(result.ratio for result in results) == PINNED[name]
