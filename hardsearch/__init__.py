@@ -24,6 +24,9 @@ if TYPE_CHECKING:
     from hardsearch.api.evaluating import load as load
     from hardsearch.api.evaluating import rank_graphs as rank_graphs
     from hardsearch.api.exporting import export as export
+    from hardsearch.api.searching import resume as resume
+    from hardsearch.api.searching import run_search as run_search
+    from hardsearch.api.searching import shrink as shrink
     from hardsearch.api.viewing import browse as browse
     from hardsearch.errors import CheckError as CheckError
     from hardsearch.errors import HardsearchError as HardsearchError
@@ -39,6 +42,9 @@ if TYPE_CHECKING:
     from hardsearch.instances.convert import from_networkx as from_networkx
     from hardsearch.instances.convert import to_networkx as to_networkx
     from hardsearch.instances.families.family import family as family
+    from hardsearch.search.runs import list_runs as list_runs
+    from hardsearch.search.runs import open_run as open_run
+    from hardsearch.views.run_page import write_run_page as write_run_page
     from hardsearch.zoo.entry import Entry as Entry
     from hardsearch.zoo.store import Zoo as Zoo
 
@@ -49,6 +55,7 @@ _EXPORTS = {
     "api.catalogue": ("list_algorithms", "list_families"),
     "api.evaluating": ("compare", "evaluate", "load", "rank_graphs"),
     "api.exporting": ("export",),
+    "api.searching": ("resume", "run_search", "shrink"),
     "api.viewing": ("browse",),
     "errors": ("CheckError", "HardsearchError", "InputError"),
     "evaluation.result": ("Result",),
@@ -56,6 +63,8 @@ _EXPORTS = {
     "instances": ("Blueprint", "Graph", "Link", "Turn", "VertexType"),
     "instances.convert": ("from_networkx", "to_networkx"),
     "instances.families.family": ("family",),
+    "search.runs": ("list_runs", "open_run"),
+    "views.run_page": ("write_run_page",),
     "zoo.entry": ("Entry",),
     "zoo.store": ("Zoo",),
 }

@@ -39,6 +39,11 @@ def vector_kernel(function: F) -> F:
     return _compile(function, fastmath={"reassoc", "contract", "nsz", "arcp"})
 
 
+def lean_kernel(function: F) -> F:
+    """A `vector_kernel` that allocates nothing, so Numba need not count references to its arrays."""
+    return _compile(function, _nrt=False, no_cfunc_wrapper=True, fastmath={"reassoc", "contract", "nsz", "arcp"})
+
+
 def compile_lock() -> AbstractContextManager[object]:
     """Held while warming kernels up: processes that fill a cold cache together can crash."""
     from filelock import FileLock

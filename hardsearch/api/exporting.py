@@ -56,7 +56,8 @@ def _content(source: Source, format: str) -> tuple[str | bytes, tuple[str, ...]]
     if format in DRAWINGS:
         from hardsearch.views.drawing import draw
 
-        return draw(source.instance, format), ()
+        algorithm = source.algorithm() if source.entry and source.entry.built_in else None
+        return draw(source.instance, format, algorithm=algorithm), ()
     if format == "checker":
         from hardsearch.evaluation.evaluate import evaluate_instance
         from hardsearch.formats.checker import checker_script

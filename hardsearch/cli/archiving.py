@@ -126,10 +126,10 @@ def show(id: IdArgument, zoo: ZooOption = None, as_json: JsonOption = False) -> 
     if as_json:
         print_json({**entry.to_dict(), "rerun": line, "instance": to_data(entry.instance)})
         return
-    from hardsearch.views.words import describe
+    from hardsearch.views.words import describe_for
 
     print_entry(entry, line)
-    say("", *describe(entry.instance))
+    say("", *describe_for(entry.instance, entry.result.algorithm))
 
 
 def print_entry(entry: Entry, rerun_line: str) -> None:

@@ -22,7 +22,7 @@ from hardsearch.formats.options import ReadOptions
 from hardsearch.zoo.listing import g_text, rounded_up
 
 
-def _option(flag: str, metavar: str | None, help: str, **limits: Any) -> Any:
+def option(flag: str, metavar: str | None, help: str, **limits: Any) -> Any:
     return typer.Option(flag, metavar=metavar, help=help, show_default=False, **limits)
 
 
@@ -32,24 +32,22 @@ SourceArgument = Annotated[
 ]
 ParamOption = Annotated[
     list[str] | None,
-    _option("--param", "KEY=VALUE", "A family's parameter; or scale, perturb or perturb_seed. Repeatable."),
+    option("--param", "KEY=VALUE", "A family's parameter; or scale, perturb or perturb_seed. Repeatable."),
 ]
 AlgorithmOption = Annotated[
     str | None,
-    _option("--algorithm", "NAME", "An algorithm, or FILE.py:NAME. Default: an entry's own, or rdo."),
+    option("--algorithm", "NAME", "An algorithm, or FILE.py:NAME. Default: an entry's own, or rdo."),
 ]
-GOption = Annotated[
-    str | None, _option("--g", "Y:G,...", "The corners of your own g: 0:0.5,0.4:0.55,1:0.55.")
-]
-SamplesOption = Annotated[int | None, _option("--samples", "N", "The number of random executions.", min=2)]
-ExactOption = Annotated[bool, _option("--exact", None, "Compute the ratio exactly, as a fraction.")]
-SeedOption = Annotated[int | None, _option("--seed", "S", "The seed of the random numbers.", min=0)]
-ThreadsOption = Annotated[int | None, _option("--threads", "N", "Default: every usable core.", min=1)]
+GOption = Annotated[str | None, option("--g", "Y:G,...", "The corners of your own g: 0:0.5,0.4:0.55,1:0.55.")]
+SamplesOption = Annotated[int | None, option("--samples", "N", "The number of random executions.", min=2)]
+ExactOption = Annotated[bool, option("--exact", None, "Compute the ratio exactly, as a fraction.")]
+SeedOption = Annotated[int | None, option("--seed", "S", "The seed of the random numbers.", min=0)]
+ThreadsOption = Annotated[int | None, option("--threads", "N", "Default: every usable core.", min=1)]
 ZooOption = Annotated[
-    Path | None, _option("--zoo", "DIR", "Use this zoo alone. Default: instance_zoo and the curated zoo.")
+    Path | None, option("--zoo", "DIR", "Use this zoo alone. Default: instance_zoo and the curated zoo.")
 ]
 RunsOption = Annotated[Path, typer.Option("--runs", metavar="DIR", help="The folder of runs.")]
-JsonOption = Annotated[bool, _option("--json", None, "Print one JSON value and nothing else.")]
+JsonOption = Annotated[bool, option("--json", None, "Print one JSON value and nothing else.")]
 
 
 def new_group(help: str) -> typer.Typer:
@@ -64,13 +62,13 @@ def new_group(help: str) -> typer.Typer:
 def reads_files(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command the reading flags. They arrive together, as its keyword `options: ReadOptions`."""
     flags = []
-    for option in fields(ReadOptions):
-        about = option.metadata
+    for field in fields(ReadOptions):
+        about = field.metadata
         metavar = "|".join(about["choices"]) or None
-        annotation = Annotated[option.type, _option(about["flag"], metavar, about["help"])]  # type: ignore[name-defined]
+        annotation = Annotated[field.type, option(about["flag"], metavar, about["help"])]  # type: ignore[name-defined]
         flags.append(
             inspect.Parameter(
-                option.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+                field.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
             )
         )
 

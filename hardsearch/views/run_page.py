@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 PAGE = "report.html"
 
 
-def write_run_page(run: Run, out: Path | None = None) -> Path:
+def write_run_page(run: Run, *, out: str | os.PathLike[str] | None = None) -> Path:
     """Write the page as `out`, or as report.html in the folder `out`, which is the run's by default."""
     path = Path(run.folder if out is None else out)
     with writing(path):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from hardsearch.algorithms import NAMES, get_algorithm
 from hardsearch.instances import Blueprint, Graph, Instance, Link, VertexType
 from hardsearch.views.scene import printable
 
@@ -22,6 +23,11 @@ def describe(instance: Instance, *, preferences: bool = True) -> list[str]:
     else:
         lines = _graph_lines(instance, opening, preferences)
     return [printable(line) for line in lines]
+
+
+def describe_for(instance: Instance, algorithm: str) -> list[str]:
+    """`describe`, with the preferences unless the algorithm of this name is known to ignore them."""
+    return describe(instance, preferences=algorithm not in NAMES or get_algorithm(algorithm).uses_preferences)
 
 
 def _blueprint_lines(blueprint: Blueprint, opening: str, preferences: bool) -> list[str]:

@@ -44,15 +44,15 @@ def test_the_page_has_the_plots_and_finds_and_calls_scores_biased(tmp_path):
 
 
 def test_a_run_without_trials_of_the_users_own_algorithm_has_a_page(tmp_path):
-    path = write_run_page(run_of(tmp_path, [], algorithm="absent.py:mine"), tmp_path / "out")
+    path = write_run_page(run_of(tmp_path, [], algorithm="absent.py:mine"), out=tmp_path / "out")
     assert path == tmp_path / "out" / "report.html"
     assert "No trial has a score yet" in path.read_text(encoding="utf-8")
 
 
 def test_only_the_page_of_a_run_is_replaced(tmp_path):
     run, path = run_of(tmp_path, []), tmp_path / "page.html"
-    assert write_run_page(run, path) == write_run_page(run, path) == path
+    assert write_run_page(run, out=path) == write_run_page(run, out=path) == path
     path.write_text("mine")
     with pytest.raises(InputError, match="left alone"):
-        write_run_page(run, path)
+        write_run_page(run, out=path)
     assert path.read_text() == "mine"

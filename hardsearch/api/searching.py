@@ -1,0 +1,232 @@
+"""Searching, resuming and shrinking."""
+
+from __future__ import annotations
+
+import math
+import secrets
+import time as clock
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any, Literal
+
+from hardsearch.algorithms import NAMES, Algorithm, get_algorithm
+from hardsearch.algorithms.knots import GivenG
+from hardsearch.errors import InputError, unknown
+from hardsearch.evaluation.evaluate import applies
+from hardsearch.evaluation.result import Result
+from hardsearch.formats.options import ReadOptions
+from hardsearch.instances import Instance
+from hardsearch.instances.families import FAMILIES, Family, get_family
+from hardsearch.instances.serial import from_data
+from hardsearch.plugins import absolute_reference, is_reference
+from hardsearch.search import runs as folders
+from hardsearch.search.campaign import Campaign, SearchResult
+from hardsearch.search.cluster import check_address
+from hardsearch.search.driver import Status
+from hardsearch.search.logbook import create_run, sole_driver
+from hardsearch.search.runs import Folder
+from hardsearch.search.settings import Settings, Start
+from hardsearch.search.shrinking import shrink_instance
+from hardsearch.search.spaces import spaces_for
+from hardsearch.zoo.admission import admit
+from hardsearch.zoo.entry import Entry, Origin
+from hardsearch.zoo.evidence import fresh_result
+from hardsearch.zoo.sources import AS_DETECTED, ZooLike, load_source
+from hardsearch.zoo.store import as_zoo
+
+DEFAULT_SECONDS = 60.0
+Progress = Callable[[Status | str], None] | None
+
+
+@dataclass(frozen=True)
+class Shrunk:
+    """A simpler instance, and fresh results before and after. `entry` is set where it was archived."""
+
+    instance: Instance
+    before: Result
+    after: Result
+    entry: Entry | None = None
+
+
+def run_search(
+    *,
+    algorithm: str | Algorithm | None = None,
+    g: GivenG | None = None,
+    graphs: Literal["general", "bipartite"] = "general",
+    family: str | Family | None = None,
+    params: Mapping[str, Any] | None = None,
+    max_vertices: int | None = None,
+    start: object = None,
+    fixed_graph: bool = False,
+    trials: int | None = None,
+    time: float | None = None,
+    workers: int | None = None,
+    address: str | None = None,
+    seed: int | None = None,
+    name: str | None = None,
+    zoo: ZooLike = None,
+    runs: Folder = "runs",
+    options: ReadOptions = AS_DETECTED,
+    progress: Progress = None,
+) -> SearchResult:
+    """Search for hard instances, and archive the best. With neither `trials` nor `time`, for a minute.
+
+    `start` is `--from`: any source. `params` are those of `start`, or else they fix a parameter of `family`
+    or give it a range `(low, high)`. `progress` is called with a Status, or a line that says what is going on.
+    """
+    _check_budget(time, trials, workers, address)
+    _check_whole(1, trials=trials)
+    _check_whole(2, max_vertices=max_vertices)
+    _check_whole(0, seed=seed)
+    if graphs not in ("general", "bipartite"):
+        raise unknown("class of graphs", graphs, ("general", "bipartite"))
+    if family is not None and start is not None:
+        raise InputError("--family and --from cannot be used together")
+    if start is None and (fixed_graph or (params and family is None)):
+        raise InputError("--fixed-graph needs --from" if fixed_graph else "--param needs --family or --from")
+    store = as_zoo(zoo)
+    source = None if start is None else load_source(start, params=params, zoo=store, options=options)
+    chosen = source.algorithm(algorithm, g) if source else get_algorithm(algorithm or "rdo", g)
+    member = None if family is None else get_family(family)
+    settings = Settings(
+        algorithm=absolute_reference(algorithm) if isinstance(algorithm, str) else chosen.name,
+        g=chosen.g,
+        graphs="bipartite" if chosen.general is None else graphs,
+        family=member and _family_name(family, member),
+        params={
+            k: v if isinstance(v, str | int | float | tuple) else str(v) for k, v in (params or {}).items()
+        },
+        max_vertices=max_vertices,
+        start=source and Start(name=source.name, parent=source.entry and source.entry.id),
+        fixed_graph=fixed_graph,
+        seed=secrets.randbits(32) if seed is None else seed,
+        seconds=DEFAULT_SECONDS if time is None and trials is None else time,
+        trials=trials,
+        workers=workers,
+        zoo=None if zoo is None else str(store.folder.absolute()),
+    )
+    instance = source.instance if source else None
+    spaces = spaces_for(settings, chosen, member, instance)
+    folder = folders.run_folder(_unused_name(chosen.name, runs) if name is None else name, runs)
+    store.check_writable()
+    report = progress or (lambda _: None)
+    for line in source.notes if source else ():
+        report(line)
+    with sole_driver(folder):
+        create_run(folder, settings, instance)
+        return Campaign(folder, settings, chosen, member, spaces, store).carry_on(
+            None, None, workers, address, report
+        )
+
+
+def resume(
+    name: str,
+    *,
+    trials: int | None = None,
+    time: float | None = None,
+    workers: int | None = None,
+    address: str | None = None,
+    algorithm: str | Algorithm | None = None,
+    family: str | Family | None = None,
+    zoo: ZooLike = None,
+    runs: Folder = "runs",
+    progress: Progress = None,
+) -> SearchResult:
+    """Go on for `trials` more, or `time` seconds more. With neither, a stopped run finishes its budget and
+    a finished one has it again. `trials=0` only archives.
+
+    `algorithm` and `family` are for a run of your own ones that were given as objects, or whose file moved.
+    """
+    _check_budget(time, trials, workers, address)
+    folder = folders.open_run(name, runs=runs).folder
+    settings = folders.read_model(folder / folders.SETTINGS, Settings)
+    chosen = get_algorithm(_own("algorithm", settings.algorithm, algorithm, NAMES), settings.g)
+    member = get_family(_own("family", settings.family, family, FAMILIES)) if settings.family else None
+    instance = from_data(folders.read_json(folder / folders.START)) if settings.start else None
+    store = as_zoo(settings.zoo if zoo is None else zoo)
+    store.check_writable()
+    campaign = Campaign(
+        folder, settings, chosen, member, spaces_for(settings, chosen, member, instance), store
+    )
+    with sole_driver(folder):
+        return campaign.carry_on(
+            time, trials, workers or settings.workers, address, progress or (lambda _: None)
+        )
+
+
+def shrink(
+    source: object,
+    *,
+    algorithm: str | Algorithm | None = None,
+    g: GivenG | None = None,
+    params: Mapping[str, Any] | None = None,
+    tolerance: float = 0.001,
+    time: float = 30.0,
+    seed: int = 0,
+    add: bool = False,
+    zoo: ZooLike = None,
+    options: ReadOptions = AS_DETECTED,
+) -> Shrunk:
+    """Remove vertices, links and irregular preferences, and round the sizes, while the ratio rises by at most
+    `tolerance`. It searches for at most about `time` seconds. With `add`, the result is kept in the zoo.
+    """
+    _check_budget(time, None, None, None)
+    _check_whole(0, seed=seed)
+    if not isinstance(tolerance, Real) or not 0 <= tolerance <= 1:
+        raise InputError(f"the tolerance must be from 0 to 1, not {tolerance!r}")
+    loaded = load_source(source, params=params, zoo=zoo, options=options)
+    chosen = loaded.algorithm(algorithm, g)
+    if not applies(chosen, loaded.instance):
+        raise InputError(f"{chosen.name} needs a bipartite graph, and this one has an odd cycle")
+    simple = shrink_instance(loaded.instance, chosen, tolerance, time, seed)
+    before = fresh_result(loaded.instance, chosen, None, None, seed + 1, None)
+    if not add:
+        return Shrunk(simple, before, fresh_result(simple, chosen, None, None, seed + 2, None))
+    origin = Origin("shrink", loaded.origin.name, parent=loaded.entry and loaded.entry.id)
+    entry = admit(as_zoo(zoo), simple, chosen, origin, kept=True, seed=seed + 2).entry
+    return Shrunk(entry.instance, before, entry.result, entry)
+
+
+def _family_name(given: object, family: Family) -> str:
+    if isinstance(given, str):
+        return absolute_reference(given)
+    return family.name if FAMILIES.get(family.name) is family else f"user-{family.name}"
+
+
+def _own(kind: str, stored: str, given: Any, built_in: Any) -> Any:
+    """What a resumed run loads. Only the user's own can be replaced."""
+    if stored in built_in:
+        if given not in (None, stored):
+            raise InputError(f"the run's {kind} is {stored}, and that cannot change")
+        return stored
+    if given is None and not is_reference(stored):
+        raise InputError(f"the run's {kind} is your own {stored}: give it again, as --{kind} FILE.py:NAME")
+    if isinstance(given, str) and given in built_in:
+        raise InputError(f"the run's {kind} is your own {stored}, not {given}")
+    return stored if given is None else given
+
+
+def _unused_name(algorithm: str, runs: Folder) -> str:
+    stem = f"{algorithm}-{clock.strftime('%Y%m%d-%H%M%S')}"
+    while (Path(runs) / (name := f"{stem}-{secrets.token_hex(2)}")).exists():
+        continue
+    return name
+
+
+def _check_budget(time: float | None, trials: int | None, workers: int | None, address: str | None) -> None:
+    if time is not None and not (isinstance(time, Real) and 0 < time < math.inf):
+        raise InputError(f"the time must be a positive number of seconds, not {time!r}")
+    _check_whole(0, trials=trials)
+    _check_whole(1, workers=workers)
+    if address is not None:
+        check_address(address)
+
+
+def _check_whole(minimum: int, **values: int | None) -> None:
+    for name, value in values.items():
+        if value is not None and not (isinstance(value, Integral) and value >= minimum):
+            raise InputError(
+                f"{name.replace('_', '-')} must be a whole number of at least {minimum}, not {value!r}"
+            )

@@ -1,0 +1,81 @@
+"""A search's progress on standard error: a live display on a terminal, and otherwise a few plain lines."""
+
+from __future__ import annotations
+
+import math
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from hardsearch.cli.common import note, printable
+
+if TYPE_CHECKING:
+    from hardsearch.search.driver import Status
+
+
+@contextmanager
+def showing_progress() -> Iterator[Callable[[Status | str], None]]:
+    if not sys.stderr.isatty():
+        yield _PlainLines()
+        return
+    from rich.console import Console, Group
+    from rich.live import Live
+    from rich.progress_bar import ProgressBar
+    from rich.text import Text
+
+    with Live(
+        console=Console(stderr=True), auto_refresh=False, redirect_stdout=False, redirect_stderr=False
+    ) as live:
+        drawn = 0.0
+
+        def show(status: Status | str) -> None:
+            nonlocal drawn
+            if isinstance(status, str):
+                live.console.print(Text(printable(status), style="dim"))
+            elif time.monotonic() > drawn + 0.2:
+                drawn = time.monotonic()
+                lines = (Text(printable(line)) for line in (_effort(status), _standing(status)))
+                live.update(Group(ProgressBar(1, _done(status), width=60), Text(), *lines), refresh=True)
+
+        yield show
+
+
+class _PlainLines:
+    """A line after 5 seconds, and then each time that the search is twice as old, or an hour older."""
+
+    def __init__(self) -> None:
+        self._start, self._due = time.monotonic(), 5.0
+
+    def __call__(self, status: Status | str) -> None:
+        age = time.monotonic() - self._start
+        if isinstance(status, str):
+            note(status)
+        elif age >= self._due and status.best is not None:
+            self._due = age + min(age, 3600)
+            note(f"{_effort(status)}; {_standing(status)}")
+
+
+def _done(status: Status) -> float:
+    by_time = status.seconds / (
+        status.seconds + (math.inf if status.seconds_left is None else status.seconds_left)
+    )
+    return max(
+        by_time,
+        0 if status.trials_left is None else status.trials / max(1, status.trials + status.trials_left),
+    )
+
+
+def _effort(status: Status) -> str:
+    seconds = max(status.seconds, 1e-3)
+    failed = f", {status.failed:,} failed" * bool(status.failed)
+    rates = f"{status.trials / seconds:.1f} trials/s, {status.evaluations / seconds:,.0f} evaluations/s"
+    return f"{status.seconds:.0f} s: {status.trials:,} trials{failed} on {status.workers} workers ({rates})"
+
+
+def _standing(status: Status) -> str:
+    published = "" if status.published is None else f", published {status.published:.4g}"
+    if status.best is None:
+        return f"no find yet{published}"
+    return f"best so far {status.best:.6f} ({status.best_space}, unconfirmed){published}"

@@ -1,0 +1,259 @@
+"""The commands search, resume, shrink and runs."""
+
+from __future__ import annotations
+
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import hardsearch
+from hardsearch.cli import common
+from hardsearch.cli.common import (
+    AlgorithmOption,
+    GOption,
+    JsonOption,
+    ParamOption,
+    RunsOption,
+    SeedOption,
+    SourceArgument,
+    ZooOption,
+    option,
+)
+from hardsearch.cli.progress import showing_progress
+from hardsearch.formats.options import ReadOptions
+
+if TYPE_CHECKING:
+    from hardsearch.instances import Instance
+    from hardsearch.search.campaign import SearchResult
+
+RUNS = Path("runs")
+MAX_LINES = 60
+
+NameArgument = Annotated[str, typer.Argument(metavar="NAME", help="The run's name.")]
+FamilyOption = Annotated[
+    str | None, option("--family", "NAME", "Search this family, or FILE.py:NAME, alone.")
+]
+TimeOption = Annotated[
+    float | None, option("--time", "SECONDS", "Search for this long, and then confirm the best.")
+]
+WorkersOption = Annotated[
+    int | None, option("--workers", "N", "Trials at a time. Default: one for each core.")
+]
+AddressOption = Annotated[str | None, option("--address", "HOST:PORT", "Join this Ray cluster.")]
+
+
+def register(app: typer.Typer) -> None:
+    app.command("search")(search)
+    app.command("resume")(resume)
+    app.command("shrink")(shrink)
+    runs_app = common.new_group("List and inspect runs.")
+    runs_app.command("list")(list_runs)
+    runs_app.command("show")(show_run)
+    app.add_typer(runs_app, name="runs")
+
+
+@common.reads_files
+def search(
+    algorithm: AlgorithmOption = None,
+    graphs: Annotated[str, option("--graphs", "general|bipartite", "The class of graphs.")] = "general",
+    family: FamilyOption = None,
+    param: Annotated[
+        list[str] | None,
+        option("--param", "KEY=VALUE", "Fix a parameter, or search KEY=LOW..HIGH. Repeatable."),
+    ] = None,
+    max_vertices: Annotated[int | None, option("--max-vertices", "N", "The largest instance.")] = None,
+    start: Annotated[str | None, option("--from", "SOURCE", "Start at this instance.")] = None,
+    fixed_graph: Annotated[
+        bool, option("--fixed-graph", None, "With --from: change only the orders.")
+    ] = False,
+    trials: Annotated[int | None, option("--trials", "N", "Stop after this many trials.")] = None,
+    time: TimeOption = None,
+    workers: WorkersOption = None,
+    address: AddressOption = None,
+    seed: SeedOption = None,
+    name: Annotated[str | None, option("--name", "NAME", "The run's name.")] = None,
+    g: GOption = None,
+    zoo: ZooOption = None,
+    runs: RunsOption = RUNS,
+    as_json: JsonOption = False,
+    *,
+    options: ReadOptions,
+) -> None:
+    """Search for hard instances, for a minute by default, and archive the best."""
+    what: dict[str, Any] = {
+        "algorithm": algorithm,
+        "g": g,
+        "graphs": graphs,
+        "family": family,
+        "start": start,
+    }
+    with showing_progress() as progress:
+        result = hardsearch.run_search(
+            **what,
+            params=common.parse_params(param),
+            max_vertices=max_vertices,
+            fixed_graph=fixed_graph,
+            trials=trials,
+            time=time,
+            workers=workers,
+            address=address,
+            seed=seed,
+            name=name,
+            zoo=zoo,
+            runs=runs,
+            options=options,
+            progress=progress,
+        )
+    _report(result, zoo, runs, address, as_json)
+
+
+def resume(
+    name: NameArgument,
+    trials: Annotated[
+        int | None, option("--trials", "MORE", "This many more trials; 0 only archives.")
+    ] = None,
+    time: TimeOption = None,
+    workers: WorkersOption = None,
+    address: AddressOption = None,
+    algorithm: Annotated[
+        str | None, option("--algorithm", "FILE.py:NAME", "Where your algorithm is now.")
+    ] = None,
+    family: Annotated[str | None, option("--family", "FILE.py:NAME", "Where your family is now.")] = None,
+    zoo: Annotated[Path | None, option("--zoo", "DIR", "Archive here. Default: the run's zoo.")] = None,
+    runs: RunsOption = RUNS,
+    as_json: JsonOption = False,
+) -> None:
+    """Continue a stopped run, or extend a finished one."""
+    where: dict[str, Any] = {"workers": workers, "address": address, "zoo": zoo, "runs": runs}
+    with showing_progress() as progress:
+        result = hardsearch.resume(
+            name, trials=trials, time=time, algorithm=algorithm, family=family, progress=progress, **where
+        )
+    _report(result, zoo or hardsearch.open_run(name, runs=runs).settings["zoo"], runs, address, as_json)
+
+
+@common.reads_files
+def shrink(
+    source: SourceArgument,
+    param: ParamOption = None,
+    algorithm: AlgorithmOption = None,
+    g: GOption = None,
+    tolerance: Annotated[float, typer.Option(metavar="T", help="How far the ratio may rise.")] = 0.001,
+    time: Annotated[float, typer.Option(metavar="SECONDS", help="The longest that it tries.")] = 30.0,
+    seed: SeedOption = None,
+    add: Annotated[bool, option("--add", None, "Keep the result in the zoo.")] = False,
+    out: Annotated[Path | None, option("--out", "FILE", "Write the result as JSON.")] = None,
+    zoo: ZooOption = None,
+    as_json: JsonOption = False,
+    *,
+    options: ReadOptions,
+) -> None:
+    """Make an instance simpler while its ratio stays within a tolerance."""
+    from hardsearch.instances.serial import to_data
+
+    what: dict[str, Any] = {
+        "algorithm": algorithm,
+        "g": g,
+        "params": common.parse_params(param),
+        "options": options,
+    }
+    shrunk = hardsearch.shrink(
+        source, **what, tolerance=tolerance, time=time, seed=seed or 0, add=add, zoo=zoo
+    )
+    if out:
+        hardsearch.export(shrunk.instance, "json", out=out)
+    if as_json:
+        extra = {"id": shrunk.entry and shrunk.entry.id, "before": shrunk.before.to_dict()}
+        return common.print_json(shrunk.after.to_dict() | extra | {"instance": to_data(shrunk.instance)})
+    _print_instance(shrunk.instance, shrunk.after.algorithm)
+    results = {"before": shrunk.before, "after": shrunk.after}
+    rows = ([when, f"{r.vertices:,}", f"{r.edges:,}", common.ratio_text(r)] for when, r in results.items())
+    common.print_table(["", "vertices", "edges", shrunk.after.algorithm], rows, right=["vertices", "edges"])
+    if shrunk.entry:
+        common.say(f"kept as entry {shrunk.entry.id}")
+    elif not out:
+        common.note("to save it, add --out FILE or --add")
+    return None
+
+
+def list_runs(runs: RunsOption = RUNS, as_json: JsonOption = False) -> None:
+    """List the runs."""
+    problems: list[str] = []
+    summaries = [run.summary() for run in hardsearch.list_runs(runs=runs, problems=problems)]
+    common.note(*(f"warning: {problem}" for problem in problems))
+    if as_json:
+        common.print_json(summaries)
+    elif not summaries:
+        common.note(f"there is no run in {runs}; start one with `hardsearch search`")
+    else:
+        head = ["run", "status", "algorithm", "graphs", "family", "trials"]
+        rows = (
+            [*(s[key] for key in head), round(s["seconds"]), *s["archived"][:1], ""][:8] for s in summaries
+        )
+        common.print_table([*head, "seconds", "entry"], rows, right=["trials", "seconds"])
+
+
+def show_run(
+    name: NameArgument,
+    out: Annotated[Path | None, option("--out", "FILE", "The page. Default: report.html in the run.")] = None,
+    runs: RunsOption = RUNS,
+    as_json: JsonOption = False,
+) -> None:
+    """Summarise a run, live or not, and write a page with its progress and its best finds."""
+    run = hardsearch.open_run(name, runs=runs)
+    summary = run.summary() | {"page": str(hardsearch.write_run_page(run, out=out))}
+    if as_json:
+        return common.print_json(summary | {"settings": run.settings})
+    score = summary.pop("best_score")
+    summary["archived"] = " ".join(summary["archived"]) or None
+    summary["best score"] = (
+        score and f"{score:.6f} (the search's own estimate; confirmed ratios are in the zoo)"
+    )
+    return common.print_fields(summary.items())
+
+
+def _report(
+    result: SearchResult, zoo: Path | str | None, runs: Path, address: str | None, as_json: bool
+) -> None:
+    best = result.best
+    if result.interrupted:
+        flags = _flag("--runs", None if runs == RUNS else runs) + _flag("--address", address)
+        common.note(f"stopped; to go on: hardsearch resume {shlex.quote(result.run)}{flags}")
+    if as_json:
+        entries = [entry.id for entry in result.entries]
+        found = best and best.to_dict() | {"stored": result.stored}
+        return common.print_json(
+            {"run": result.run, "trials": result.trials, "best": found, "entries": entries}
+        )
+    if best is None:
+        return common.say(f"run {result.run} has no find yet")
+    _print_instance(best.instance, best.result.algorithm)
+    rows = [("run", f"{result.run}, {result.trials:,} trials"), *common.result_fields(best.result)]
+    rows.append(("limit", best.limit and f"{best.limit.ratio:.6f} as the counts grow"))
+    if published := result.published:
+        below = (best.result.upper_bound or 1) < published.value
+        rows.append(
+            (
+                "published",
+                f"{published.value:.4g}; this is {'' if below else 'not shown to be '}below the bound in {published.source}",
+            )
+        )
+    if others := [entry for entry in result.entries if entry is not best]:
+        rows.append(("also stored", f"{len(others)} small exact instances; see `hardsearch zoo list`"))
+    common.print_fields(
+        [*rows, ("entry", best.id if result.stored else "not stored: the zoo has harder ones like it")]
+    )
+    return common.say("", best.rerun_line + _flag("--zoo", zoo)) if result.stored else None
+
+
+def _print_instance(instance: Instance, algorithm: str) -> None:
+    from hardsearch.views.words import describe_for
+
+    lines = describe_for(instance, algorithm)
+    common.say(*lines[:MAX_LINES], *["..."] * (len(lines) > MAX_LINES), "")
+
+
+def _flag(name: str, value: object) -> str:
+    return "" if value is None else f" {name} {shlex.quote(str(value))}"

@@ -1,0 +1,1 @@
+"""The search: spaces, local search, the Optuna study, the Ray workers and run folders."""

@@ -1,0 +1,165 @@
+"""Starting and resuming a run: the wiring of its folder, spaces, Ray, driver and zoo."""
+
+from __future__ import annotations
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import optuna
+
+from hardsearch.algorithms.algorithm import Algorithm, Bound
+from hardsearch.errors import InputError
+from hardsearch.instances.families import Family
+from hardsearch.machine import usable_cpus
+from hardsearch.search.cluster import connected
+from hardsearch.search.driver import Driver, Status
+from hardsearch.search.harvest import harvest
+from hardsearch.search.logbook import Logbook
+from hardsearch.search.pool import Pool
+from hardsearch.search.settings import Settings
+from hardsearch.search.spaces import Space
+from hardsearch.search.workers import Workers, send_by_value, warm_up
+from hardsearch.zoo.entry import Entry
+from hardsearch.zoo.store import Zoo
+
+Progress = Callable[[Status | str], None]
+
+
+@dataclass(frozen=True)
+class SearchResult:
+    """`best` is the run's hardest instance, evaluated afresh, or None if it was stopped before it had one.
+
+    `stored` is false where the zoo holds harder ones of its kind. `entries` are all that the zoo took.
+    """
+
+    run: str
+    trials: int
+    best: Entry | None
+    stored: bool
+    entries: tuple[Entry, ...]
+    interrupted: bool
+    published: Bound | None
+
+
+@dataclass(frozen=True)
+class Campaign:
+    """A run's settings with what they name."""
+
+    folder: Path
+    settings: Settings
+    algorithm: Algorithm
+    family: Family | None
+    spaces: list[Space]
+    zoo: Zoo
+
+    def carry_on(
+        self,
+        seconds: float | None,
+        trials: int | None,
+        workers: int | None,
+        address: str | None,
+        progress: Progress,
+    ) -> SearchResult:
+        """Search for so much longer; with neither budget, finish the last one or else repeat the first."""
+        stop = threading.Event()
+        published = self.algorithm.bounds(self.settings.graphs == "bipartite").hardest
+        with _quiet_optuna(), _stopping_on_signals(stop):
+            book = Logbook(self.folder, (name for space in self.spaces for name in space.distributions))
+            self._set_targets(book, seconds, trials)
+            if book.ledger.target_trials != len(book.records):
+                progress("loading kernels; the first search on a machine compiles them, for about a minute")
+                self._warm_up(stop)
+                driver = Driver(
+                    book,
+                    self.spaces,
+                    self.settings.seed,
+                    self.algorithm.name,
+                    published.value if published else None,
+                )
+                if not stop.is_set():
+                    with (
+                        connected(address, workers or usable_cpus()),
+                        _stopping_on_signals(stop),
+                    ):  # Ray sets its own
+                        self._send_users_code()
+                        driver.run(Workers(workers), stop, progress)
+            interrupted = stop.is_set()
+            if not book.pool.finds():
+                if interrupted:
+                    return SearchResult(self.folder.name, len(book.records), None, False, (), True, published)
+                raise InputError(_why_nothing(book))
+            progress("confirming the best")
+            admissions = harvest(book, self.spaces, self.algorithm, self.settings, self.zoo)
+        entries = tuple(a.entry for a in admissions if a.outcome != "outranked")
+        archived = dict.fromkeys([*(entry.id for entry in entries), *book.ledger.archived])
+        book.update(finished=not interrupted, archived=list(archived))
+        best, stored = admissions[0].entry, admissions[0].outcome != "outranked"
+        return SearchResult(
+            self.folder.name, len(book.records), best, stored, entries, interrupted, published
+        )
+
+    def _set_targets(self, book: Logbook, seconds: float | None, trials: int | None) -> None:
+        ledger = book.ledger
+        if seconds is None and trials is None:
+            if ledger.legs and not ledger.finished:
+                return book.update(legs=ledger.legs + 1)
+            seconds, trials = self.settings.seconds, self.settings.trials
+        elapsed = book.records[-1].elapsed if book.records else 0.0
+        return book.update(
+            legs=ledger.legs + 1,
+            target_seconds=None if seconds is None else elapsed + seconds,
+            target_trials=None if trials is None else len(book.records) + trials,
+            finished=False,
+        )
+
+    def _warm_up(self, stop: threading.Event) -> None:
+        """Compile before fanning out, and before the clock starts."""
+        for space in self.spaces:
+            if not stop.is_set():
+                with suppress(Exception):  # a trial will meet the same fault, and record it
+                    warm_up(f"{self.algorithm.name} {space.name}", space.task(space.first[0], Pool(), 0))
+
+    def _send_users_code(self) -> None:
+        for function in (self.family and self.family.function, *getattr(self.algorithm.sampler, "args", ())):
+            if callable(function):
+                send_by_value(function)
+
+
+def _why_nothing(book: Logbook) -> str:
+    if not book.records:
+        return "no trial finished in the time given; give the search more, with `hardsearch resume`"
+    last = book.records[-1]
+    verb = "failed" if all(record.state == "failed" for record in book.records) else "failed or were pruned"
+    return f"all {len(book.records)} trials {verb}, the last because {last.note}"
+
+
+@contextmanager
+def _quiet_optuna() -> Iterator[None]:
+    before = optuna.logging.get_verbosity()
+    optuna.logging.set_verbosity(optuna.logging.WARNING)
+    try:
+        yield
+    finally:
+        optuna.logging.set_verbosity(before)
+
+
+@contextmanager
+def _stopping_on_signals(stop: threading.Event) -> Iterator[None]:
+    """The first Ctrl-C or SIGTERM sets `stop`. A later Ctrl-C interrupts whatever is going on."""
+
+    def handle(number: int, _frame: object) -> None:
+        if stop.is_set() and number == signal.SIGINT:
+            raise KeyboardInterrupt
+        stop.set()
+
+    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    before = {number: signal.signal(number, handle) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)

@@ -1,0 +1,180 @@
+"""The search loop: whenever a worker is free it gets a new proposal, and no worker waits for another."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from threading import Event
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hardsearch.errors import InputError
+from hardsearch.search.journal import Record
+from hardsearch.search.logbook import Logbook
+from hardsearch.search.pool import Find
+from hardsearch.search.proposals import Proposer, choose
+from hardsearch.search.spaces.space import Space
+from hardsearch.search.workers import Report, Workers
+
+GRACE = 2.0  # seconds past the deadline in which trials in flight may still report
+HOPELESS = 20  # failures in a row that end a search, beyond one for each worker
+HEADROOM = 1.5  # trials are stretched until the driver could feed this many times its workers
+
+
+@dataclass(frozen=True)
+class Status:
+    """A search in progress. `best` is the search's own score, which is not confirmed."""
+
+    trials: int
+    failed: int
+    evaluations: int
+    seconds: float
+    workers: int
+    best: float | None
+    best_space: str | None
+    published: float | None
+    seconds_left: float | None
+    trials_left: int | None
+
+
+class Ticket(NamedTuple):
+    proposer: Proposer
+    values: dict[str, Any]
+    seed: int
+
+
+class Driver:
+    """One leg of a run, until the ledger's target is reached, the spaces are exhausted or `stop` is set."""
+
+    def __init__(
+        self, book: Logbook, spaces: list[Space], seed: int, key: str, published: float | None
+    ) -> None:
+        self._book, self._key, self._published = book, key, published
+        leg = [seed, book.ledger.legs]  # so that a resumed run does not repeat its first proposals
+        self._rng = np.random.default_rng(leg)
+        self._proposers = [
+            Proposer(space, [*leg, number + 1], (r for r in book.records if r.space == space.name))
+            for number, space in enumerate(spaces)
+        ]
+        self._given = Counter(record.space for record in book.records)
+        self._failed = sum(record.state == "failed" for record in book.records)
+        self._evaluations = sum(record.evaluations for record in book.records)
+        self._origin = time.monotonic() - (book.records[-1].elapsed if book.records else 0.0)
+        self._failures_in_a_row = 0
+        self._own_seconds, self._worker_seconds = 0.0, 1.0  # running means for a trial at its usual length
+        self._stretch = 1.0
+
+    @property
+    def seconds_left(self) -> float:
+        target = self._book.ledger.target_seconds
+        return math.inf if target is None else target - (time.monotonic() - self._origin)
+
+    @property
+    def trials_left(self) -> float:
+        target = self._book.ledger.target_trials
+        return math.inf if target is None else target - len(self._book.records)
+
+    def run(self, workers: Workers[Ticket], stop: Event, progress: Callable[[Status], None]) -> None:
+        try:
+            while not stop.is_set() and self.seconds_left > -GRACE:
+                started = time.perf_counter()
+                while len(workers) < min(workers.capacity, self.trials_left) and self.seconds_left > 0.2:
+                    if stop.is_set() or (ticket := self.propose()) is None:
+                        break
+                    space = ticket.proposer.space
+                    task = space.task(ticket.values, self._book.pool, ticket.seed)
+                    workers.submit(
+                        ticket, f"{self._key} {space.name}", task, self._stretch, self.seconds_left
+                    )
+                if not workers and (self.trials_left <= 0 or self.seconds_left <= 0.2 or self._exhausted):
+                    break
+                progress(self.status(workers.capacity))
+                busy = time.perf_counter() - started
+                ended = workers.collect(0.25)
+                started = time.perf_counter()
+                for ticket, report in ended:
+                    if not (report.lost and stop.is_set()):  # a signal to the whole group reaches workers too
+                        self.record(ticket, report, workers.capacity)
+                if ended:
+                    self._pace(
+                        (busy + time.perf_counter() - started) / len(ended), ended[0][1], workers.capacity
+                    )
+        finally:
+            workers.abandon()
+
+    def propose(self) -> Ticket | None:
+        while proposer := choose(self._proposers, self._book.pool, self._given):
+            if (values := proposer.propose()) is not None:
+                self._given[proposer.space.name] += 1
+                return Ticket(proposer, values, int(self._rng.integers(2**48)))
+        return None
+
+    def record(self, ticket: Ticket, report: Report, workers: int) -> None:
+        book, space, outcome = self._book, ticket.proposer.space, report.outcome
+        fields: dict[str, Any] = {"state": "failed", "note": report.error}
+        find, losers = None, []
+        if outcome is not None:
+            fields = {name: getattr(outcome, name) for name in ("score", "vertices", "evaluations", "note")}
+            fields["state"] = "pruned" if outcome.instance is None else "complete"
+            if outcome.instance is not None and outcome.score is not None:
+                find = Find(
+                    len(book.records),
+                    space.name,
+                    outcome.score,
+                    outcome.instance,
+                    outcome.stderr,
+                    outcome.genome,
+                )
+                losers = book.pool.offer(find, space.resolution)
+                if any(loser is find for loser in losers):
+                    find, losers, fields["repeated"] = None, [], not space.repeatable
+        record = Record(
+            number=len(book.records),
+            space=space.name,
+            seconds=round(report.seconds, 4),
+            elapsed=round(time.monotonic() - self._origin, 3),
+            seed=ticket.seed,
+            values=ticket.values,
+            **fields,
+        )
+        book.add(record, space.distributions, find, losers)
+        self._evaluations += record.evaluations
+        self._failed += outcome is None
+        self._failures_in_a_row = self._failures_in_a_row + 1 if outcome is None else 0
+        if self._failures_in_a_row > HOPELESS + workers:
+            raise InputError(
+                f"{self._failures_in_a_row} trials in a row failed, the last because {report.error}"
+            )
+        if not report.lost:
+            ticket.proposer.learn(record)
+
+    def status(self, workers: int) -> Status:
+        best = next(iter(self._book.pool.finds()), None)
+        return Status(
+            trials=len(self._book.records),
+            failed=self._failed,
+            evaluations=self._evaluations,
+            seconds=time.monotonic() - self._origin,
+            workers=workers,
+            best=best.score if best else None,
+            best_space=best.space if best else None,
+            published=self._published,
+            seconds_left=None if math.isinf(self.seconds_left) else max(0.0, self.seconds_left),
+            trials_left=None if math.isinf(self.trials_left) else int(self.trials_left),
+        )
+
+    @property
+    def _exhausted(self) -> bool:
+        return all(proposer.exhausted for proposer in self._proposers)
+
+    def _pace(self, own_seconds: float, report: Report, workers: int) -> None:
+        """Lengthen the trials where there are more workers than the driver could otherwise feed."""
+        self._own_seconds += (own_seconds - self._own_seconds) / 20
+        self._worker_seconds += (report.seconds / self._stretch - self._worker_seconds) / 20
+        if workers > 8:
+            needed = HEADROOM * workers * self._own_seconds / max(self._worker_seconds, 1e-3)
+            self._stretch = min(max(1.0, needed), 100.0)

@@ -1,0 +1,67 @@
+"""From a run's finds to zoo entries: choose, shrink, and evaluate afresh."""
+
+from collections.abc import Iterator
+
+from hardsearch.algorithms.algorithm import Algorithm
+from hardsearch.instances import Instance
+from hardsearch.search.local import small
+from hardsearch.search.local.measuring import measure
+from hardsearch.search.logbook import Logbook
+from hardsearch.search.pool import Find
+from hardsearch.search.settings import Settings
+from hardsearch.search.shrinking import shrink_instance
+from hardsearch.search.spaces import FamilySpace, Space
+from hardsearch.zoo.admission import Admission, admit
+from hardsearch.zoo.entry import Origin
+from hardsearch.zoo.store import Zoo
+
+TOLERANCE = 2e-5  # of a limit; an exact ratio may not rise at all
+SHRINK_SECONDS = 3.0
+FINALISTS = 4
+
+
+def harvest(
+    book: Logbook, spaces: list[Space], algorithm: Algorithm, settings: Settings, zoo: Zoo
+) -> list[Admission]:
+    """Admit the best find, and then the exactly scored small graphs that are the hardest for their size."""
+    finds = book.pool.finds()
+    best = _winner(finds, algorithm, settings.seed + len(book.records))
+    others = [find for find in _small_champions(finds, settings) if find is not best]
+    admissions = []
+    for find in [best, *others]:
+        values, instance = book.records[find.trial].values, find.instance
+        if isinstance(space := spaces[0], FamilySpace):  # left as it is, so that its parameters describe it
+            values = space.parameters(values)
+        elif not settings.fixed_graph:
+            seconds = SHRINK_SECONDS if find is best else SHRINK_SECONDS / 2 / len(others)
+            instance = _simplified(find, algorithm, settings, seconds)
+        parent = settings.start.parent if settings.start else None
+        origin = Origin("search", find.space, values, book.folder.name, find.trial, parent)
+        admissions.append(admit(zoo, instance, algorithm, origin))
+    return admissions
+
+
+def _winner(finds: list[Find], algorithm: Algorithm, seed: int) -> Find:
+    """Sampled scores that lead by luck are settled by a run-off on new samples."""
+    close = [find for find in finds[:FINALISTS] if find.score <= finds[0].score + 3 * finds[0].stderr + 1e-12]
+    if finds[0].stderr == 0 or len(close) == 1:
+        return min(close, key=lambda find: find.instance.vertices)
+    return min(close, key=lambda find: measure(find.instance, algorithm, seed, 0.4).ratio)
+
+
+def _small_champions(finds: list[Find], settings: Settings) -> Iterator[Find]:
+    """Each size's best, in a search of small graphs; in any other, only those that beat all smaller ones."""
+    every_size = (settings.max_vertices or 10**9) <= small.MAX_VERTICES
+    champions = {f.pairs: f for f in reversed(finds) if f.space == "graph" and f.stderr == 0}
+    lowest = 1.0
+    for _, find in sorted(champions.items()):
+        if every_size or find.score < lowest:
+            yield find
+        lowest = min(lowest, find.score)
+
+
+def _simplified(find: Find, algorithm: Algorithm, settings: Settings, seconds: float) -> Instance:
+    is_graph = find.space == "graph"
+    tolerance = 8 * find.stderr or (0.0 if is_graph else TOLERANCE)
+    simple = shrink_instance(find.instance, algorithm, min(tolerance, 5e-4), seconds, settings.seed, is_graph)
+    return simple if simple.vertices <= (settings.max_vertices or simple.vertices) else find.instance

@@ -1,0 +1,189 @@
+"""The small changes of the local search. None of them touches the planted matching."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from hardsearch.compiling import lean_kernel
+from hardsearch.evaluation.fluid_states import DESCENDING, JOIN, KIND, NONE, PAIR, RANK
+from hardsearch.search.local.genome import PRICE, SIZE, TIGHT, TIGHTNESS, TURN
+
+# The cells of a `rules` array: the odds of each move, which sum to 1, and then what a new link may be.
+LINK, UNLINK, REWIRE, MIMIC, PREFER, PROMOTE, REVERSE, RESIZE, REWEIGH, REORDER, PAIR_SHARE, BIPARTITE = (
+    range(12)
+)
+
+SMALLEST = 0.005  # of a type's size against the largest: less would need a huge instance to show
+
+
+@lean_kernel
+def uniform(rng: Any) -> float:
+    """A number in [0, 1) from a 64-bit linear congruential generator, whose state is `rng[0]`."""
+    rng[0] = rng[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return float((rng[0] ^ rng[0] >> np.uint64(29)) >> np.uint64(11)) * 2.0**-53
+
+
+@lean_kernel
+def mutate(links: Any, traits: Any, rules: Any, rng: Any) -> None:
+    """Make one change, or now and then a few."""
+    for _ in range(200):
+        draw, move = uniform(rng), 0
+        while move < REORDER and draw >= rules[move]:
+            draw -= rules[move]
+            move += 1
+        if _move(links, traits, rules, rng, move) and uniform(rng) < 0.75:
+            return
+
+
+@lean_kernel
+def _move(links: Any, traits: Any, rules: Any, rng: Any, move: int) -> bool:
+    """Try a move of this kind at a random place, and say whether it changed anything."""
+    k = links.shape[1]
+    a, other = int(uniform(rng) * k), int(uniform(rng) * k)
+    degree = _degree(links, a)
+    rank, b = int(uniform(rng) * degree), 0
+    while links[KIND, a, b] == NONE or links[RANK, a, b] != rank:
+        b += 1
+    stranger = other & ~1 | ~a & 1 if rules[BIPARTITE] else other  # a type that `a` may be linked to
+    if move == LINK:
+        kind = PAIR if uniform(rng) < rules[PAIR_SHARE] else JOIN
+        if stranger == a ^ 1 or links[KIND, a, stranger] == kind or (stranger == a and kind == PAIR):
+            return False
+        _link(links, traits, rng, a, stranger, kind)
+    elif move == UNLINK and b != a ^ 1:
+        _unlink(links, a, b)
+    elif move == REWIRE and b != a ^ 1 and stranger != a and links[KIND, a, stranger] == NONE:
+        _link(links, traits, rng, a, stranger, np.int64(links[KIND, a, b]))
+        _place(links, a, stranger, np.int64(links[RANK, a, b]))
+        _unlink(links, a, b)
+    elif move == MIMIC:
+        return _mimic(links, traits, rng, a, stranger ^ np.int64(rules[BIPARTITE]))
+    elif move == PREFER and degree > 1:
+        _place(links, a, b, (rank + 1 + int(uniform(rng) * (degree - 1))) % degree)
+    elif move == PROMOTE and links[RANK, a, b] > 0:
+        _promote(links, a, b)
+    elif move == REVERSE and links[KIND, a, b] == JOIN:
+        links[DESCENDING, a, b] ^= 1
+    elif move == RESIZE:
+        _resize(links, traits, a, traits[SIZE, a] * math.exp(_jolt(rng)))
+    elif move == REWEIGH and b == a ^ 1:
+        price = min(10.0, max(1e-3, traits[PRICE, a] * math.exp(_jolt(rng))))
+        if uniform(rng) < 0.5:  # at the partner's expense, so that the planted link keeps its weight
+            traits[PRICE, b] = max(1e-3, traits[PRICE, b] + traits[PRICE, a] - price)
+        traits[PRICE, a] = price
+    elif move == REWEIGH:
+        tightness = min(TIGHT, max(1, round(links[TIGHTNESS, a, b] * math.exp(_jolt(rng)))))
+        links[TIGHTNESS, a, b] = links[TIGHTNESS, b, a] = tightness
+    elif move == REORDER:
+        traits[TURN, a] = uniform(rng)
+    else:
+        return False
+    return True
+
+
+@lean_kernel
+def _jolt(rng: Any) -> float:
+    """A step of either sign, at any scale from 0.02 to 1."""
+    return math.exp(-4 * uniform(rng)) * (1 if uniform(rng) < 0.5 else -1)
+
+
+@lean_kernel
+def _degree(links: Any, a: int) -> int:
+    degree = 0
+    for b in range(links.shape[1]):
+        degree += links[KIND, a, b] != NONE
+    return degree
+
+
+@lean_kernel
+def _place(links: Any, a: int, b: int, rank: int) -> None:
+    """Move b to this rank in a's list."""
+    old = links[RANK, a, b]
+    for c in range(links.shape[1]):
+        if links[KIND, a, c] != NONE:
+            closed = links[RANK, a, c] - (links[RANK, a, c] > old)
+            links[RANK, a, c] = closed + (closed >= rank)
+    links[RANK, a, b] = rank
+
+
+@lean_kernel
+def _link(links: Any, traits: Any, rng: Any, a: int, b: int, kind: int) -> None:
+    """Make or change a link. A new one is mostly ranked ahead of the planted partner, where it does harm."""
+    if kind == PAIR and traits[SIZE, a] != traits[SIZE, b]:
+        _resize(links, traits, a, traits[SIZE, b])
+    for v, u in ((a, b), (b, a)):
+        if links[KIND, v, u] == NONE:
+            degree = _degree(links, v)
+            last = links[RANK, v, v ^ 1] if uniform(rng) < 0.9 else degree
+            links[KIND, v, u], links[RANK, v, u], links[TIGHTNESS, v, u] = kind, degree, TIGHT
+            _place(links, v, u, int(uniform(rng) * (last + 1)))
+        links[KIND, v, u] = kind
+
+
+@lean_kernel
+def _unlink(links: Any, a: int, b: int) -> None:
+    for v, u in ((a, b), (b, a)):
+        if links[KIND, v, u] != NONE:
+            _place(links, v, u, _degree(links, v) - 1)
+            for plane in range(len(links)):
+                links[plane, v, u] = 0
+
+
+@lean_kernel
+def _mimic(links: Any, traits: Any, rng: Any, a: int, model: int) -> bool:
+    """Give `a` the links of another type, in its order; the far ends rank the two side by side."""
+    k = links.shape[1]
+    if model == a:
+        return False
+    for b in range(k):
+        if b != a ^ 1 and b != model:
+            _unlink(links, a, b)
+    behind = np.int64(uniform(rng) < 0.5)
+    for rank in range(_degree(links, model) - 1, -1, -1):
+        b = 0
+        while links[KIND, model, b] == NONE or links[RANK, model, b] != rank:
+            b += 1
+        if b >> 1 != a >> 1 and b >> 1 != model >> 1:
+            _link(links, traits, rng, a, b, np.int64(links[KIND, model, b]))
+            _place(links, a, b, np.int64(0))
+            _place(links, b, a, _degree(links, b) - 1)
+            _place(links, b, a, links[RANK, b, model] + behind)
+            links[DESCENDING, a, b], links[DESCENDING, b, a] = (
+                links[DESCENDING, model, b],
+                links[DESCENDING, b, model],
+            )
+    return True
+
+
+@lean_kernel
+def _promote(links: Any, a: int, b: int) -> None:
+    """Wherever b stands behind the type that `a` ranks just ahead of it, move b ahead of that type."""
+    rival = 0
+    while links[KIND, a, rival] == NONE or links[RANK, a, rival] != links[RANK, a, b] - 1:
+        rival += 1
+    for v in range(links.shape[1]):
+        if (
+            links[KIND, v, b] != NONE
+            and links[KIND, v, rival] != NONE
+            and links[RANK, v, b] > links[RANK, v, rival]
+        ):
+            _place(links, v, b, np.int64(links[RANK, v, rival]))
+
+
+@lean_kernel
+def _resize(links: Any, traits: Any, a: int, size: float) -> None:
+    """Set the size of a's whole gadget, and keep every size within range of the largest."""
+    k, reached, before = links.shape[1], 1 << a, 0
+    while reached != before:
+        before = reached
+        for v in range(k):
+            if before >> v & 1:
+                traits[SIZE, v] = size
+                for u in range(k):
+                    reached |= np.int64(links[KIND, v, u] == PAIR) << u
+    largest = 0.0
+    for v in range(k):
+        largest = max(largest, traits[SIZE, v])
+    for v in range(k):
+        traits[SIZE, v] = max(SMALLEST, traits[SIZE, v] / largest)

@@ -1,0 +1,52 @@
+"""The run's best finds, which later trials breed from and the zoo finally draws on."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from hardsearch.instances import Instance
+
+PER_CELL = 5
+
+
+@dataclass(frozen=True)
+class Find:
+    """A trial's instance. `score` is the search's own estimate, and is biased low unless it is exact."""
+
+    trial: int
+    space: str
+    score: float
+    instance: Instance
+    stderr: float = 0.0
+    genome: dict[str, Any] | None = field(default=None, repr=False)
+
+    @property
+    def pairs(self) -> int:
+        """The pairs of types in the genome, or 0 where there is none."""
+        return len(self.genome["traits"][0]) // 2 if self.genome else 0
+
+
+class Pool:
+    """The best few of each space and number of pairs. Finds that score almost alike count as one."""
+
+    def __init__(self, finds: Iterable[Find] = ()) -> None:
+        self._cells: dict[tuple[str, int], list[Find]] = {}
+        for find in sorted(finds, key=lambda find: find.score):
+            self._cells.setdefault((find.space, find.pairs), []).append(find)
+
+    def finds(self, spaces: Collection[str] | None = None) -> list[Find]:
+        """Best first."""
+        cells = (cell for (space, _), cell in self._cells.items() if spaces is None or space in spaces)
+        return sorted((find for cell in cells for find in cell), key=lambda find: (find.score, find.pairs))
+
+    def offer(self, find: Find, resolution: float) -> list[Find]:
+        """Keep the find if it earns a place. Returns those that lose theirs: itself, if it does not."""
+        cell = self._cells.setdefault((find.space, find.pairs), [])
+        alike = [other for other in cell if abs(other.score - find.score) <= resolution]
+        if any(other.score <= find.score + resolution / 100 for other in alike):
+            return [find]
+        ranked = sorted([find, *(o for o in cell if all(o is not a for a in alike))], key=lambda f: f.score)
+        cell[:] = ranked[:PER_CELL]
+        return alike + ranked[PER_CELL:]

@@ -1,0 +1,104 @@
+"""Which space the next trial goes to, and what Optuna proposes there."""
+
+import json
+import math
+from collections import deque
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import optuna
+
+from hardsearch.search.journal import Record
+from hardsearch.search.pool import Pool
+from hardsearch.search.spaces.space import Space
+
+RECENT, BEST = 60, 10
+REFRESH = 20
+WASTED = 0.01  # added to what TPE is told of a trial that only found again what the run had
+GIVE_UP = 300  # repeats in a row, after which a space counts as exhausted
+
+
+class Proposer:
+    """TPE over one space, on a window of its history: the most recent trials and the best ever.
+
+    The window keeps a proposal's cost constant however long the run, and lets TPE follow a search whose
+    best moves change as its finds improve.
+    """
+
+    def __init__(self, space: Space, seed: Sequence[int], history: Iterable[Record]) -> None:
+        self.space, self.exhausted = space, False
+        self._rng = np.random.default_rng(seed)
+        self._recent: deque[optuna.trial.FrozenTrial] = deque(maxlen=RECENT)
+        self._best: list[optuna.trial.FrozenTrial] = []
+        self._seen: set[str] = set()
+        self._asked = 0
+        self._study = self._windowed()
+        past = list(history)
+        self._seen.update(_key(record.values) for record in past)
+        self._first = [values for values in space.first if _key(values) not in self._seen]
+        for record in [*sorted(past[:-RECENT], key=_told)[:BEST], *past[-RECENT:]]:
+            self.learn(record)
+
+    def propose(self) -> dict[str, Any] | None:
+        """The next values, or None once every point of a repeatable space has been proposed."""
+        for attempt in range(GIVE_UP):
+            values = self._first.pop(0) if self._first else self._ask(at_random=attempt > 0)
+            if not self.space.repeatable or _key(values) not in self._seen:
+                self._seen.update([_key(values)] * self.space.repeatable)
+                return values
+        self.exhausted = True
+        return None
+
+    def learn(self, record: Record) -> None:
+        try:
+            trial = optuna.trial.create_trial(
+                params=record.values, distributions=self.space.distributions, value=_told(record)
+            )
+        except ValueError:  # stored when the space had other ranges
+            return
+        self._study.add_trial(trial)
+        if len(self._recent) == RECENT:
+            self._best = sorted([*self._best, self._recent[0]], key=lambda t: t.value or 0)[:BEST]
+        self._recent.append(trial)
+
+    def _ask(self, at_random: bool) -> dict[str, Any]:
+        if at_random:
+            sampler = optuna.samplers.RandomSampler(int(self._rng.integers(2**32)))
+            return optuna.create_study(sampler=sampler).ask(self.space.distributions).params
+        self._asked += 1
+        if self._asked % REFRESH == 0:
+            self._study = self._windowed()
+        return self._study.ask(self.space.distributions).params
+
+    def _windowed(self) -> optuna.Study:
+        seed = int(self._rng.integers(2**32))
+        sampler = optuna.samplers.TPESampler(seed=seed, n_startup_trials=6, constant_liar=False)
+        study = optuna.create_study(sampler=sampler)
+        study.add_trials([*self._best, *self._recent])
+        return study
+
+
+def choose(proposers: list[Proposer], pool: Pool, given: dict[str, int]) -> Proposer | None:
+    """The space that is furthest behind its share, where `given` counts the trials that each has had.
+
+    A space's share falls with the distance of its best score from the run's, but never to nothing.
+    """
+    best = {find.space: find.score for find in reversed(pool.finds())}
+    lowest = min(best.values(), default=0.0)
+
+    def share(proposer: Proposer) -> float:
+        return 0.06 + math.exp((lowest - best.get(proposer.space.name, lowest)) / 0.001)
+
+    open_ones = (proposer for proposer in proposers if not proposer.exhausted)
+    return min(open_ones, key=lambda p: (given.get(p.space.name, 0) - 1.5) / share(p), default=None)
+
+
+def _told(record: Record) -> float:
+    if record.score is None:  # too large or failed: worse than any ratio, and the larger the worse
+        return 1 + math.log1p(record.vertices or 1e9)
+    return record.score + WASTED * record.repeated
+
+
+def _key(values: dict[str, Any]) -> str:
+    return json.dumps({k: float(v) if isinstance(v, int) else v for k, v in values.items()}, sort_keys=True)

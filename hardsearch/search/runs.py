@@ -1,0 +1,165 @@
+"""Reading a run's folder. Nothing here writes or waits, so the search may be going."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections import Counter
+from contextlib import suppress
+from dataclasses import asdict
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from filelock import FileLock, Timeout
+from pydantic import BaseModel, ValidationError
+
+from hardsearch.errors import InputError
+from hardsearch.instances.serial import first_fault, from_data
+from hardsearch.search.journal import Record, read_records
+from hardsearch.search.pool import Find
+from hardsearch.search.settings import FORMAT, Ledger, Settings
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+M = TypeVar("M", bound=BaseModel)
+Folder = str | os.PathLike[str]
+
+SETTINGS, LEDGER, START, JOURNAL = "settings.json", "ledger.json", "start.json", "study.journal"
+TABLE, FINDS, LOCK = "trials.csv", "finds", "driver.lock"
+COLUMNS = [name for name in Record.__dataclass_fields__ if name != "values"]
+
+
+class Run:
+    """A run as it stood when it was first read. Get one from `open_run` or `list_runs`."""
+
+    def __init__(self, folder: Path) -> None:
+        self.name, self.folder = folder.name, folder
+        self.settings: dict[str, Any] = read_model(folder / SETTINGS, Settings).model_dump(mode="json")
+        self._ledger = read_ledger(folder)
+
+    def __repr__(self) -> str:
+        return f"<Run {self.name!r}>"
+
+    @property
+    def archived(self) -> list[str]:
+        """The ids of the zoo entries that it led to, the best first."""
+        return list(self._ledger.archived)
+
+    @property
+    def live(self) -> bool:
+        """Whether a driver is at work on it."""
+        try:
+            with suppress(PermissionError), FileLock(self.folder / LOCK, timeout=0):
+                return False
+        except Timeout:
+            return True
+        except OSError:
+            pass
+        return False
+
+    def summary(self) -> dict[str, Any]:
+        """`best_score` is the search's own estimate; the confirmed ratios are in the zoo."""
+        records = self._records
+        states = Counter(record.state for record in records)
+        scores = [r.score for r in records if r.state == "complete" and r.score is not None]
+        return {
+            "run": self.name,
+            "status": "live" if self.live else "finished" if self._ledger.finished else "stopped",
+            **{key: self.settings[key] for key in ("algorithm", "graphs", "family")},
+            "trials": len(records),
+            **{state: states[state] for state in ("complete", "pruned", "failed")},  # type: ignore[index]
+            "evaluations": sum(record.evaluations for record in records),
+            "seconds": records[-1].elapsed if records else 0.0,
+            "best_score": min(scores, default=None),
+            "archived": self.archived,
+        }
+
+    def trials(self) -> pd.DataFrame:
+        """A row for each finished trial, with a `params_` column for each parameter."""
+        import pandas as pd
+
+        rows = [row_of(record) for record in self._records]
+        extra = list(dict.fromkeys(key for row in rows for key in row if key not in COLUMNS))
+        return pd.DataFrame(rows, columns=COLUMNS + extra).astype({"score": float})
+
+    def finds(self, count: int = 5) -> list[Find]:
+        """The best instances that it holds, by the search's own score."""
+        return sorted(read_finds(self.folder), key=lambda find: find.score)[:count]
+
+    @cached_property
+    def _records(self) -> list[Record]:
+        return read_records(self.folder / JOURNAL)
+
+
+def open_run(name: str, *, runs: Folder = "runs") -> Run:
+    """The run of this name in the folder `runs`."""
+    folder = run_folder(name, runs)
+    if not (folder / SETTINGS).exists():
+        raise InputError(f"there is no run {name!r} in {runs}")
+    return Run(folder)
+
+
+def list_runs(*, runs: Folder = "runs", problems: list[str] | None = None) -> list[Run]:
+    """Every run that opens, oldest first. Why another does not is added to `problems`."""
+    found = []
+    for settings in sorted(Path(runs).glob(f"*/{SETTINGS}"), key=lambda path: path.stat().st_mtime):
+        try:
+            run = Run(settings.parent)
+            run.summary()
+            found.append(run)
+        except InputError as error:
+            if problems is not None:
+                problems.append(str(error))
+    return found
+
+
+def run_folder(name: str, runs: Folder) -> Path:
+    if not name or name.startswith((".", "-")) or not name.isprintable() or any(c in name for c in "/\\"):
+        raise InputError(f"{name!r} cannot name a run: it must be a plain folder name")
+    return Path(runs) / name
+
+
+def row_of(record: Record) -> dict[str, Any]:
+    row = asdict(record)
+    values = row.pop("values")
+    return row | {f"params_{name}": value for name, value in values.items()}
+
+
+def read_json(path: Path) -> Any:
+    try:
+        return json.loads(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror or error}") from error
+    except ValueError as error:
+        raise InputError(f"{path} is damaged: {error}") from error
+
+
+def read_model(path: Path, model: type[M]) -> M:
+    data = read_json(path)
+    version = data.get("format") if isinstance(data, dict) else None
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(
+            f"{path} has run format {version}, and this hardsearch reads up to {FORMAT}; upgrade it"
+        )
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        raise InputError(f"{path} is damaged: {first_fault(error)}") from error
+
+
+def read_ledger(folder: Path) -> Ledger:
+    return read_model(folder / LEDGER, Ledger) if (folder / LEDGER).exists() else Ledger()
+
+
+def read_finds(folder: Path) -> list[Find]:
+    finds = []
+    for path in sorted((folder / FINDS).glob("*.json")):
+        try:
+            data = read_json(path)
+            finds.append(Find(**data | {"instance": from_data(data["instance"])}))
+        except (InputError, KeyError, TypeError) as error:
+            if path.exists():  # or else a live search has just dropped it
+                raise InputError(f"{path} is a damaged find, and can be deleted: {error}") from error
+    return finds

@@ -1,0 +1,52 @@
+"""What a run searches for. It is fixed when the run starts, and stored as its settings.json."""
+
+from __future__ import annotations
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from hardsearch.algorithms.algorithm import Knots
+
+FORMAT = 1
+
+
+class Start(BaseModel):
+    """The instance that `--from` named. Its own data is in start.json."""
+
+    name: str
+    parent: str | None = None  # its id, where it is a zoo entry
+
+
+class Settings(BaseModel):
+    """`algorithm` and `family` are names or `FILE.py:NAME`. `seconds` and `trials` are the first budget."""
+
+    model_config = ConfigDict(frozen=True)
+
+    format: Literal[1] = 1
+    algorithm: str
+    g: Knots | None = None
+    graphs: Literal["general", "bipartite"] = "general"
+    family: str | None = None
+    params: dict[str, Any] = {}
+    max_vertices: int | None = None
+    start: Start | None = None
+    fixed_graph: bool = False
+    seed: int
+    seconds: float | None = None
+    trials: int | None = None
+    workers: int | None = None
+    zoo: str | None = None
+
+
+class Ledger(BaseModel):
+    """What changes over a run besides its trials: ledger.json.
+
+    A *leg* is one start or resumption. The run is finished when it reaches either target.
+    """
+
+    legs: int = 0
+    target_seconds: float | None = None
+    target_trials: int | None = None
+    finished: bool = False
+    archived: list[str] = []

@@ -1,0 +1,90 @@
+"""Making an instance simpler while its ratio rises by no more than a tolerance."""
+
+import math
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from hardsearch.algorithms.algorithm import Algorithm
+from hardsearch.errors import InputError
+from hardsearch.evaluation.evaluate import applies
+from hardsearch.evaluation.exact import CHEAP
+from hardsearch.evaluation.limit import quick_limit
+from hardsearch.evaluation.sampled import Estimator, samples_for
+from hardsearch.instances import Blueprint, Instance
+from hardsearch.search import simplify_blueprint, simplify_graph
+from hardsearch.search.local.measuring import exact_score
+
+NEAR_LIMIT = 10_000  # vertices from which a blueprint is judged by its limit
+ROUNDS = 8
+MARGIN = 2.0  # standard errors that a sampled candidate must be inside the tolerance
+
+
+def shrink_instance(
+    instance: Instance,
+    algorithm: Algorithm,
+    tolerance: float,
+    seconds: float,
+    seed: int = 0,
+    keep_vertices: bool = False,
+) -> Instance:
+    """The simplest instance found in about this time. Each kind of step is tried until none helps."""
+    deadline = time.monotonic() + seconds
+    passes, in_limit = _judge(instance, algorithm, tolerance, seed)
+    module = simplify_blueprint if isinstance(instance, Blueprint) else simplify_graph
+    steps: list[Any] = module.steps(algorithm, keep_vertices, in_limit)
+    for _ in range(ROUNDS):
+        before = instance
+        for step in steps:
+            candidates, place = list(step(instance)), 0
+            while place < len(candidates) and time.monotonic() < deadline:
+                if simpler := _attempt(candidates[place], instance, algorithm, passes):
+                    instance, candidates = simpler, list(step(simpler))  # and go on from the same place
+                else:
+                    place += 1
+        if instance is before or time.monotonic() > deadline:
+            break
+    return instance
+
+
+def _attempt(
+    make: Callable[[], Instance], instance: Instance, algorithm: Algorithm, passes: Callable[[Instance], bool]
+) -> Instance | None:
+    with suppress(InputError):  # what is left may have no edge, or no known optimum
+        candidate = make()
+        if candidate != instance and applies(algorithm, candidate) and passes(candidate):
+            return candidate
+    return None
+
+
+def _judge(
+    original: Instance, algorithm: Algorithm, tolerance: float, seed: int
+) -> tuple[Callable[[Instance], bool], bool]:
+    """The test of a candidate, and whether it is on the limit: exact if possible, and sampled at last."""
+    if (exact := exact_score(original, algorithm, 5 * CHEAP)) is not None:
+        bar = exact + tolerance + 1e-13
+        return lambda candidate: (exact_score(candidate, algorithm, 5 * CHEAP) or math.inf) <= bar, False
+    if original.vertices >= NEAR_LIMIT:
+        with suppress(InputError):
+            bar = quick_limit(original, algorithm.name) + tolerance
+            return lambda candidate: quick_limit(candidate, algorithm.name) <= bar, True
+    baseline = _estimate(original, algorithm, seed, tolerance / 8, math.inf)
+    bar = baseline.ratio + tolerance - MARGIN * baseline.stderr
+
+    def passes(candidate: Instance) -> bool:
+        estimate = _estimate(candidate, algorithm, seed, tolerance / 8, bar)
+        return estimate.ratio + MARGIN * estimate.stderr <= bar
+
+    return passes, False
+
+
+def _estimate(instance: Instance, algorithm: Algorithm, seed: int, precision: float, bar: float) -> Estimator:
+    """Sample until the ratio is this precise or clearly above the bar, for at most about half a second."""
+    estimate, most = Estimator(instance, algorithm, seed), samples_for(instance, algorithm, 0.5)
+    estimate.extend(max(32, most // 256))
+    while (
+        estimate.samples < most and estimate.stderr > precision and estimate.ratio - 3 * estimate.stderr < bar
+    ):
+        estimate.extend(estimate.samples)
+    return estimate

@@ -1,0 +1,140 @@
+"""Trials as Ray tasks. Ray keeps its worker processes alive between tasks, and replaces those that die."""
+
+from __future__ import annotations
+
+import pickle
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from hardsearch import __version__
+from hardsearch.compiling import compile_lock
+from hardsearch.errors import HardsearchError, InputError
+from hardsearch.search.spaces.space import Outcome, Task
+
+T = TypeVar("T")
+
+_warm: set[str] = set()
+
+
+@dataclass(frozen=True)
+class Report:
+    """What came back from a worker: an outcome or else an error. `lost` means that the worker died."""
+
+    outcome: Outcome | None
+    seconds: float = 0.0
+    error: str = ""
+    lost: bool = False
+
+
+def warm_up(key: str, task: Task) -> None:
+    """Once in a process for each kind of task, load its kernels, or compile them while others wait."""
+    if key not in _warm:
+        with compile_lock():
+            task.run(0.0, 0.0)
+        _warm.add(key)
+
+
+def perform(payload: bytes, stretch: float, seconds_left: float) -> Report:
+    """A worker's whole job."""
+    deadline = time.monotonic() + seconds_left
+    start = time.perf_counter()
+    try:
+        key, task = pickle.loads(payload)
+        warm_up(key, task)
+        start = time.perf_counter()
+        return Report(task.run(stretch, deadline), time.perf_counter() - start)
+    except Exception as error:
+        cause = str(error) if isinstance(error, HardsearchError) else f"{type(error).__name__}: {error}"
+        return Report(None, time.perf_counter() - start, " ".join(cause.split()))
+
+
+def _front_door(version: str) -> Callable[[bytes, float, float], Any]:
+    """A function that travels by value, so it runs even on a node with another hardsearch, or none."""
+
+    def trial(payload: bytes, stretch: float, seconds_left: float) -> Any:
+        import socket
+
+        try:
+            from hardsearch import __version__ as found
+        except ImportError:
+            found = "missing"
+        if found != version:
+            return f"hardsearch is {found} on node {socket.gethostname()} and {version} here; they must agree"
+        from hardsearch.search.workers import perform
+
+        return perform(payload, stretch, seconds_left)
+
+    return trial
+
+
+def send_by_value(function: Callable[..., Any]) -> None:
+    """Have the user's module travel with the tasks, as the workers may not have its file."""
+    from ray import cloudpickle
+
+    module = sys.modules.get(getattr(function, "__module__", ""))
+    if module is not None and module.__name__.partition(".")[0] not in (
+        "hardsearch",
+        "__main__",
+        "functools",
+    ):
+        cloudpickle.register_pickle_by_value(module)
+
+
+class Workers(Generic[T]):
+    """The trials in flight, each with the caller's tag. `most` caps them; else every CPU of Ray gets one."""
+
+    def __init__(self, most: int | None) -> None:
+        import ray
+
+        self._ray, self._most = ray, most
+        self._remote = ray.remote(num_cpus=1, max_retries=0)(_front_door(__version__))
+        self._flying: dict[Any, T] = {}
+        self._cpus, self._counted = 0, -1.0
+
+    def __len__(self) -> int:
+        return len(self._flying)
+
+    @property
+    def capacity(self) -> int:
+        """It follows the nodes as they join and leave."""
+        if time.monotonic() > self._counted + 1:
+            self._cpus, self._counted = int(self._ray.cluster_resources().get("CPU", 0)), time.monotonic()
+        return min(self._cpus, self._most or self._cpus)
+
+    def submit(self, tag: T, key: str, task: Task, stretch: float, seconds_left: float) -> None:
+        from ray import cloudpickle
+
+        try:
+            payload = cloudpickle.dumps((key, task))
+        except Exception as error:
+            raise InputError(f"your family or algorithm cannot be sent to a worker: {error}") from error
+        self._flying[self._remote.remote(payload, stretch, seconds_left)] = tag
+
+    def collect(self, timeout: float) -> list[tuple[T, Report]]:
+        """The trials that have ended, after waiting at most so long for the first."""
+        if not self._flying:
+            time.sleep(timeout)
+            return []
+        ready, rest = self._ray.wait(list(self._flying), timeout=timeout)
+        if ready and rest:
+            ready += self._ray.wait(rest, num_returns=len(rest), timeout=0)[0]
+        return [(self._flying.pop(reference), self._report(reference)) for reference in ready]
+
+    def abandon(self) -> None:
+        for reference in self._flying:
+            self._ray.cancel(reference, force=True)
+        self._flying.clear()
+
+    def _report(self, reference: Any) -> Report:
+        try:
+            report = self._ray.get(reference)
+        except self._ray.exceptions.RayTaskError as error:
+            return Report(None, error=f"a worker could not load the trial: {error.cause!r}")
+        except self._ray.exceptions.RayError as error:
+            return Report(None, error=f"its worker was lost ({type(error).__name__})", lost=True)
+        if isinstance(report, str):
+            raise InputError(report)
+        return report
