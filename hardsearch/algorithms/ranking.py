@@ -78,16 +78,16 @@ def _on_blueprint(links: Flat, order: Ids, seed: U, first: int, sizes: Values, m
         free[words - ONE] >>= U(-n % 64)
         for a in range(types):
             cursors[a], sees[a] = U(0), _joined_ranks(type_at, U(0), joins, U(a))
-        for block in range(words):
+        for block in range((n + 63) // 64):
             turns = U(0)
             if len(order):
-                for k in range(64 * np.int64(block), min(n, 64 * np.int64(block) + 64)):
+                for k in range(64 * block, min(n, 64 * block + 64)):
                     owns[turns] = own = U(rank_of[order[U(k)]])
                     turns += _has(free, own)
             else:
-                rest = free[block]
+                rest = free[U(block)]
                 while rest:
-                    owns[turns] = block * U(64) + U(lowest_bit(rest))
+                    owns[turns] = 64 * block + lowest_bit(rest)
                     rest &= rest - ONE
                     turns += ONE
             hopeful = U(0)
@@ -112,9 +112,9 @@ def _on_blueprint(links: Flat, order: Ids, seed: U, first: int, sizes: Values, m
                 best = _lower_if_free(free, U(paired[0, k]), best)
                 for pair in range(1, width):
                     best = _lower_if_free(free, U(paired[U(pair), k]), best)
-                matched = decides & U(best != nobody)
-                free[best >> U(6)] ^= matched << (best & U(63))
-                size += np.int64(matched)
+                matched = (decides != 0) & (best != nobody)
+                free[best >> U(6)] ^= U(matched) << (best & U(63))
+                size += matched
                 if len(mates) and matched:
                     mates[sample, by_rank[own]], mates[sample, by_rank[best]] = by_rank[best], by_rank[own]
         sizes[sample] = size

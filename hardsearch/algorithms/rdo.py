@@ -86,7 +86,8 @@ def _plan(blueprint: Blueprint) -> _Plan:
     counts = [t.count for t in blueprint.types]
     words = [-(-count // 64) for count in counts]
     bounds = [0, *accumulate(words)]
-    first_stage, scans, shifts = [], [], []
+    first_stage, shifts = [], []
+    scans: list[tuple[int, int, int]] = []
     for a, vertex_type in enumerate(blueprint.types):
         first_stage.append(len(scans))
         above: list[int] = []

@@ -66,11 +66,11 @@ def test_a_weighted_sample_can_be_under_half_and_the_bound_allows_for_it():
     lists = {0: [1], 1: [0, 2], 2: [1, 3], 3: [2]}
     graph = Graph.from_preferences(lists, weights={(1, 2): 1.01, (2, 3): 1.1})
     algorithm = get_algorithm("perturbed-greedy")
-    ratios = algorithm.sampler(graph)(0, 0, 2000) / 2.1
+    ratios = algorithm.sampler(graph)(0, 0, 50_000) / 2.1
     assert algorithm.floor <= ratios.min() < 0.5
     log = math.log(2e9)
-    margin = math.sqrt(2 * ratios.var(ddof=1) * log / 2000) + (1 - algorithm.floor) * 7 * log / (3 * 1999)
-    assert estimate(graph, algorithm, 2000).upper_bound == pytest.approx(ratios.mean() + margin)
+    margin = math.sqrt(2 * ratios.var(ddof=1) * log / 50_000) + (1 - algorithm.floor) * 7 * log / (3 * 49_999)
+    assert estimate(graph, algorithm, 50_000).upper_bound == pytest.approx(ratios.mean() + margin)
 
 
 @pytest.mark.parametrize("g", [None, "0:0,1:0.5"])

@@ -113,7 +113,7 @@ def _walk(counts: Table, pairs: Table, joins: Words, seed: U, first: int, sizes:
 
 
 @inlined
-def _count_deciders(free: Ids, coupled: Ids, homes: Table, joins: Words, joined: Ids, total: Ids) -> bool:
+def _count_deciders(free: Ids, coupled: Ids, homes: Table, joins: Words, joined: Ids, total: Ids) -> np.bool_:
     """Count each type's free neighbours by joins, and in `total` the vertices with any free neighbour.
 
     Returns whether some sample still has a join with free vertices at both ends.

@@ -178,7 +178,7 @@ def _key(perturbed_weight: float) -> U:
 
 
 @inlined
-def _beats(key: U, rank: U, other_key: U, other_rank: U) -> bool:
+def _beats(key: U, rank: U, other_key: U, other_rank: U) -> np.bool_:
     return key + U(rank < other_rank) > other_key
 
 
@@ -209,7 +209,7 @@ def _first_free(skips: Ids, offsets: Table, target: int, shape: int, v: int, i: 
     while True:
         while skips[row, U(place)] != place:
             skips[row, U(place)] = skips[row, skips[row, U(place)]]
-            place = np.int64(skips[row, U(place)])
+            place = skips[row, U(place)]
         if place != v + 1:
             return place - 1 if low < place <= high else -1
         place += 1 - 2 * row

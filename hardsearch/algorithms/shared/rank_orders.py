@@ -43,14 +43,12 @@ def _connected(in_rank_order: bool, lists: Lists, budget: Budget) -> Fraction:
     while height:
         height, matches, steps = _walk(adjacent, in_rank_order, stack, height, min(SLICE, budget.steps + 1))
         budget.spend(steps)
-        total += matches
+        total += int(matches)
     return Fraction(total, permutations)
 
 
 @kernel
-def _walk(
-    adjacent: Words, in_rank_order: bool, stack: Words, height: int, limit: int
-) -> tuple[int, int, int]:
+def _walk(adjacent: Words, in_rank_order: bool, stack: Words, height: int, limit: int) -> tuple[int, U, int]:
     """Work off the stack for `limit` steps. Returns its height, the matches counted and the steps spent.
 
     A node is the free vertices, the revealed ones as a set and in order, and its number of permutations.
@@ -78,7 +76,7 @@ def _walk(
                 break
             matches += weight
             free = _with_a_neighbour(adjacent, free & ~(ONE << U(v) | ONE << U(u)))
-    return height, np.int64(matches), steps
+    return height, matches, steps
 
 
 @inlined
@@ -90,7 +88,7 @@ def _lowest_ranked(among: U, shown: U, ranks: U) -> int:
         return -1
     while not (among >> (ranks & U(15))) & ONE:
         ranks >>= U(4)
-    return np.int64(ranks & U(15))
+    return lowest_bit(ONE << (ranks & U(15)))
 
 
 @inlined

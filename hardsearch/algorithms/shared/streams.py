@@ -40,7 +40,7 @@ def stream_of(seed: U, sample: int) -> U:
 
 
 @inlined
-def below(stream: U, place: int | U, bound: int | U) -> U:
+def below(stream: U, place: int | U, bound: int | np.unsignedinteger) -> U:
     """Uniform on 0, ..., bound - 1, for a bound under 2^32, with each probability right to within 2^-64.
 
     This is the upper half of word x bound, in 32-bit pieces so that it runs in vector lanes.
