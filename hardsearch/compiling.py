@@ -18,10 +18,16 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 _IMPORT = re.compile(r"^from (hardsearch[\w.]*) import", re.MULTILINE)
+_LEAN = {"_nrt": False, "no_cfunc_wrapper": True, "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
+
+# Casts for kernels, typed as giving the plain integers that they give there.
+signed = cast(Callable[[Any], int], np.int64)
+unsigned = cast(Callable[[Any], int], np.uint64)
 
 
 def kernel(function: F) -> F:
@@ -40,8 +46,13 @@ def vector_kernel(function: F) -> F:
 
 
 def lean_kernel(function: F) -> F:
-    """A `vector_kernel` that allocates nothing, so Numba need not count references to its arrays."""
-    return _compile(function, _nrt=False, no_cfunc_wrapper=True, fastmath={"reassoc", "contract", "nsz", "arcp"})
+    """A kernel that allocates nothing, so its arrays are not reference-counted. Its sums may be reordered."""
+    return _compile(function, **_LEAN)
+
+
+def lean_helper(function: F) -> F:
+    """A `lean_kernel` that only kernels may call. Having no entry from Python, it compiles much sooner."""
+    return cast(F, numba.njit(function, no_cpython_wrapper=True, error_model="numpy", **_LEAN))
 
 
 def compile_lock() -> AbstractContextManager[object]:

@@ -74,7 +74,7 @@ def run_search(
     """Search for hard instances, and archive the best. With neither `trials` nor `time`, for a minute.
 
     `start` is `--from`: any source. `params` are those of `start`, or else they fix a parameter of `family`
-    or give it a range `(low, high)`. `progress` is called with a Status, or a line that says what is going on.
+    or give it a range `(low, high)`. `progress` is called with a Status, or a line on what is going on.
     """
     _check_budget(time, trials, workers, address)
     _check_whole(1, trials=trials)
@@ -94,12 +94,12 @@ def run_search(
         algorithm=absolute_reference(algorithm) if isinstance(algorithm, str) else chosen.name,
         g=chosen.g,
         graphs="bipartite" if chosen.general is None else graphs,
-        family=member and _family_name(family, member),
+        family=_family_name(family, member) if member else None,
         params={
             k: v if isinstance(v, str | int | float | tuple) else str(v) for k, v in (params or {}).items()
         },
         max_vertices=max_vertices,
-        start=source and Start(name=source.name, parent=source.entry and source.entry.id),
+        start=Start(name=source.name, parent=source.entry.id if source.entry else None) if source else None,
         fixed_graph=fixed_graph,
         seed=secrets.randbits(32) if seed is None else seed,
         seconds=DEFAULT_SECONDS if time is None and trials is None else time,
@@ -184,7 +184,7 @@ def shrink(
     before = fresh_result(loaded.instance, chosen, None, None, seed + 1, None)
     if not add:
         return Shrunk(simple, before, fresh_result(simple, chosen, None, None, seed + 2, None))
-    origin = Origin("shrink", loaded.origin.name, parent=loaded.entry and loaded.entry.id)
+    origin = Origin("shrink", loaded.origin.name, parent=loaded.entry.id if loaded.entry else None)
     entry = admit(as_zoo(zoo), simple, chosen, origin, kept=True, seed=seed + 2).entry
     return Shrunk(entry.instance, before, entry.result, entry)
 

@@ -67,9 +67,7 @@ def reads_files(command: Callable[..., None]) -> Callable[..., None]:
         metavar = "|".join(about["choices"]) or None
         annotation = Annotated[field.type, option(about["flag"], metavar, about["help"])]  # type: ignore[name-defined]
         flags.append(
-            inspect.Parameter(
-                field.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
-            )
+            inspect.Parameter(field.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
         )
 
     @wraps(command)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from hardsearch.bits import count_bits, lowest_bit
-from hardsearch.compiling import lean_kernel
+from hardsearch.compiling import lean_helper, lean_kernel, unsigned
 from hardsearch.evaluation.fluid_fronts import reset_lanes, take_from_end, take_share
 from hardsearch.evaluation.fluid_lanes import LANES, load, spread, store, total
 from hardsearch.evaluation.fluid_states import (
@@ -74,18 +74,16 @@ def solve(fluid: Fluid, links: Any, sizes: Any, uniform: bool, pace: float) -> f
     return 1 - stranded / everything
 
 
-@lean_kernel
+@lean_helper
 def _sum_over(fluid: Fluid, a: int, masks: int, values: int) -> float:
     """The sum of a row of `totals` over the states whose mask in the row `masks` has type a."""
     gadget, result = fluid.types[GADGET, a], np.float32(0)
-    for place in range(
-        np.uint64(fluid.types[FIRST_STATE, gadget]), np.uint64(fluid.types[LAST_STATE, gadget])
-    ):
+    for place in range(unsigned(fluid.types[FIRST_STATE, gadget]), unsigned(fluid.types[LAST_STATE, gadget])):
         result += fluid.totals[values, place] * np.float32(np.int32(fluid.states[masks, place] >> a & 1))
     return float(result)
 
 
-@lean_kernel
+@lean_helper
 def _measure(fluid: Fluid, k: int) -> None:
     """Total each state over its lanes, and each type over its states."""
     blocks = fluid.mass.shape[1] // LANES
@@ -98,7 +96,7 @@ def _measure(fluid: Fluid, k: int) -> None:
         fluid.amounts[FREE, a] = _sum_over(fluid, a, ORDERED_MASK, HELD) if fluid.types[TARGET, a] else 0
 
 
-@lean_kernel
+@lean_helper
 def _direct(fluid: Fluid, links: Any, uniform: bool, into: int) -> None:
     """Add what each type is ASKING for to the row `into` of its targets; MRG divides it by their SUPPLY."""
     amounts = fluid.amounts
@@ -118,7 +116,7 @@ def _direct(fluid: Fluid, links: Any, uniform: bool, into: int) -> None:
                 targets &= targets - 1
 
 
-@lean_kernel
+@lean_helper
 def _plan(
     fluid: Fluid,
     links: Any,
@@ -157,7 +155,7 @@ def _plan(
     return step, spent
 
 
-@lean_kernel
+@lean_helper
 def _take(fluid: Fluid, k: int, taken: int, spent: int, uniform: bool) -> None:
     """Take what is owed of the types in `taken`, and all that is left of those in `spent`."""
     amounts = fluid.amounts
@@ -177,7 +175,7 @@ def _take(fluid: Fluid, k: int, taken: int, spent: int, uniform: bool) -> None:
                     take_from_end(fluid, b, end == 1, owed)
 
 
-@lean_kernel
+@lean_helper
 def _decide(fluid: Fluid, k: int, step: float) -> None:
     """Let the states decide for this long, largest first, with inflow taken as even over the step."""
     amounts, states, flows, mass, inflow = fluid.amounts, fluid.states, fluid.flows, fluid.mass, fluid.inflow
@@ -190,10 +188,10 @@ def _decide(fluid: Fluid, k: int, step: float) -> None:
     for place in range(active):
         fluid.totals[HELD, place] = fluid.totals[DECISIONS, place] = 0
     for block in range(blocks):
-        flow = np.uint64(0)
-        for place in range(np.uint64(active)):
+        flow = unsigned(0)
+        for place in range(unsigned(active)):
             row, size = states[ORDER, place] * blocks + block, count_bits(states[ORDERED_MASK, place])
-            rate = np.uint64(size * ((size > 1) | (states[JOINING, place] != 0)))
+            rate = unsigned(size * ((size > 1) | (states[JOINING, place] != 0)))
             old, new = load(mass, row), load(inflow, row)
             left = old * spread(amounts[STAY, rate]) + new * spread(amounts[STAY_NEW, rate])
             each = (old + new - left) * spread(np.float32(1) / np.float32(size))
@@ -201,14 +199,14 @@ def _decide(fluid: Fluid, k: int, step: float) -> None:
             store(inflow, row, spread(0))
             fluid.totals[HELD, place] += total(left)
             fluid.totals[DECISIONS, place] += total(each)
-            while flow < np.uint64(states[FLOWS_END, place]):
+            while flow < unsigned(states[FLOWS_END, place]):
                 target = flows[flow, 1] * blocks + block
                 store(inflow, target, load(inflow, target) + each * spread(fluid.shares[flow]))
-                flow += np.uint64(1)
+                flow += unsigned(1)
     fluid.counts[WORK] += blocks * (states[FLOWS_END, max(0, active - 1)] + 8 * active) + 20 * k
 
 
-@lean_kernel
+@lean_helper
 def _owe(fluid: Fluid, links: Any, alive: int, uniform: bool) -> None:
     """Owe the step's true demand, less the half that was taken ahead of it."""
     k, amounts = links.shape[1], fluid.amounts

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from hardsearch.compiling import lean_kernel
+from hardsearch.compiling import lean_helper, unsigned
 from hardsearch.evaluation.fluid_lanes import LANES, load, spread, store
 from hardsearch.evaluation.fluid_states import (
     FIRST_STATE,
@@ -30,14 +30,14 @@ ROW, PASSED = range(2)
 FREE, TAKE = range(2)  # the rows of Fluid.scratch
 
 
-@lean_kernel
+@lean_helper
 def reset_lanes(fluid: Fluid, gadget: int) -> None:
     fluid.lanes[gadget, ROW, -1] = 1
     fluid.lanes[gadget, ROW, 0] = fluid.lanes[gadget, PASSED, 0] = 0
     fluid.widths[gadget, 0] = 1
 
 
-@lean_kernel
+@lean_helper
 def take_share(fluid: Fluid, b: int, share: float) -> None:
     """Take this share of type b's free vertices, evenly over the copies."""
     for block in range(fluid.mass.shape[1] // LANES):
@@ -45,7 +45,7 @@ def take_share(fluid: Fluid, b: int, share: float) -> None:
     _remove(fluid, b)
 
 
-@lean_kernel
+@lean_helper
 def take_from_end(fluid: Fluid, b: int, descending: bool, amount: float) -> None:
     """Take this much of type b's free vertices, from the lowest index or from the highest."""
     gadget = fluid.types[GADGET, b]
@@ -78,7 +78,7 @@ def take_from_end(fluid: Fluid, b: int, descending: bool, amount: float) -> None
     _remove(fluid, b)
 
 
-@lean_kernel
+@lean_helper
 def _remove(fluid: Fluid, b: int) -> None:
     """In each lane, remove the share `scratch[TAKE]` of type b from every state that holds it."""
     mass, flows, types = fluid.mass, fluid.flows, fluid.types
@@ -86,10 +86,10 @@ def _remove(fluid: Fluid, b: int) -> None:
     first, last = types[FIRST_STATE, gadget], types[LAST_STATE, gadget]
     for block in range(blocks):
         take = load(fluid.scratch[TAKE], block)
-        for flow in range(np.uint64(types[REMOVALS, b]), np.uint64(types[REMOVALS, b + 1])):
+        for flow in range(unsigned(types[REMOVALS, b]), unsigned(types[REMOVALS, b + 1])):
             source, target = flows[flow, 0] * blocks + block, flows[flow, 1] * blocks + block
             store(mass, target, load(mass, target) + take * load(mass, source))
-        for place in range(np.uint64(first), np.uint64(last)):
+        for place in range(unsigned(first), unsigned(last)):
             row = fluid.states[ORDER, place] * blocks + block
             store(
                 mass,
@@ -99,7 +99,7 @@ def _remove(fluid: Fluid, b: int) -> None:
     fluid.counts[WORK] += blocks * (types[REMOVALS, b + 1] - types[REMOVALS, b] + 5 * (last - first)) + 40
 
 
-@lean_kernel
+@lean_helper
 def _insert(lanes: Any, position: int, lane: int) -> None:
     for later in range(lanes[ROW, -1], position, -1):
         lanes[ROW, later] = lanes[ROW, later - 1]
@@ -107,23 +107,21 @@ def _insert(lanes: Any, position: int, lane: int) -> None:
     lanes[ROW, -1] += 1
 
 
-@lean_kernel
+@lean_helper
 def _split(fluid: Fluid, gadget: int, source: int, target: int, share: float) -> None:
     """Move this share of one lane into another."""
     mass, widths = fluid.mass, fluid.widths
-    for place in range(
-        np.uint64(fluid.types[FIRST_STATE, gadget]), np.uint64(fluid.types[LAST_STATE, gadget])
-    ):
-        state = np.uint64(fluid.states[ORDER, place])
-        moved = mass[state, np.uint64(source)] * np.float32(share)
-        mass[state, np.uint64(source)] -= moved
-        mass[state, np.uint64(target)] += moved
+    for place in range(unsigned(fluid.types[FIRST_STATE, gadget]), unsigned(fluid.types[LAST_STATE, gadget])):
+        state = unsigned(fluid.states[ORDER, place])
+        moved = mass[state, unsigned(source)] * np.float32(share)
+        mass[state, unsigned(source)] -= moved
+        mass[state, unsigned(target)] += moved
     moved_width = widths[gadget, source] * share
     widths[gadget, source] -= moved_width
     widths[gadget, target] = moved_width
 
 
-@lean_kernel
+@lean_helper
 def _merge(fluid: Fluid, gadget: int) -> int:
     """Merge two neighbouring stretches, and return the lane that this frees."""
     lanes, widths = fluid.lanes[gadget], fluid.widths[gadget]

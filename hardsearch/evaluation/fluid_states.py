@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hardsearch.bits import count_bits, lowest_bit
-from hardsearch.compiling import inlined, lean_kernel
+from hardsearch.compiling import inlined, lean_helper, signed
 from hardsearch.evaluation.fluid_lanes import LANES, spread, store
 
 # The planes of a `links` array, each indexed [type, other type], and the values of the first.
@@ -98,7 +98,7 @@ def _slot(table: Any, mask: int) -> int:
     return slot
 
 
-@lean_kernel
+@lean_helper
 def _register(fluid: Fluid, mask: int) -> None:
     """Enter a new mask in the table, with a state for each of its pieces that has none."""
     counts, table = fluid.counts, fluid.table
@@ -115,7 +115,7 @@ def _register(fluid: Fluid, mask: int) -> None:
         rest ^= part
         slot = _slot(table, part)
         if table[slot, 0]:
-            state = np.int64(fluid.pieces[table[slot, 1]])
+            state = signed(fluid.pieces[table[slot, 1]])
         else:
             state = counts[STATES]
             counts[STATES] += 1
@@ -129,14 +129,14 @@ def _register(fluid: Fluid, mask: int) -> None:
         _fill(fluid, _slot(table, mask), mask, start, counts[PIECES])
 
 
-@lean_kernel
+@lean_helper
 def _fill(fluid: Fluid, slot: int, mask: int, start: int, end: int) -> None:
     fluid.table[slot, 0], fluid.table[slot, 1], fluid.table[slot, 2] = mask, start, end
     fluid.slots[fluid.counts[SLOTS]] = slot
     fluid.counts[SLOTS] += 1
 
 
-@lean_kernel
+@lean_helper
 def _enqueue(fluid: Fluid, state: int) -> None:
     states = fluid.states
     if states[PHASE, state] != fluid.counts[PHASES]:
@@ -145,7 +145,7 @@ def _enqueue(fluid: Fluid, state: int) -> None:
         states[NEXT, state], fluid.queue[size] = fluid.queue[size], state
 
 
-@lean_kernel
+@lean_helper
 def _reach(fluid: Fluid, source: int, mask: int, share: float) -> None:
     """Queue the pieces of `mask` and, unless the share is 0, list a flow from `source` to each."""
     if mask == 0:
@@ -159,14 +159,14 @@ def _reach(fluid: Fluid, source: int, mask: int, share: float) -> None:
         fluid.counts[FULL] = 1
         return
     for piece in range(fluid.table[slot, 1], fluid.table[slot, 2]):
-        state = np.int64(fluid.pieces[piece])
+        state = signed(fluid.pieces[piece])
         _enqueue(fluid, state)
         fluid.flows[flow, 0], fluid.flows[flow, 1], fluid.shares[flow] = source, state, share
         flow += share > 0
     fluid.counts[FLOWS] = flow
 
 
-@lean_kernel
+@lean_helper
 def begin(fluid: Fluid, links: Any, sizes: Any) -> None:
     """Start with every copy of every gadget whole, and all of a gadget's mass in its first lane."""
     k, types, counts = len(sizes), fluid.types, fluid.counts
@@ -177,8 +177,8 @@ def begin(fluid: Fluid, links: Any, sizes: Any) -> None:
     for a in range(k):
         pairs = joins = 0
         for b in range(k):
-            pairs |= np.int64(links[KIND, a, b] == PAIR) << b
-            joins |= np.int64(links[KIND, a, b] == JOIN) << b
+            pairs |= signed(links[KIND, a, b] == PAIR) << b
+            joins |= signed(links[KIND, a, b] == JOIN) << b
         types[PAIRS, a], types[JOINS, a] = pairs, joins
     _register(fluid, (1 << k) - 1)
     counts[ACTIVE] = counts[STATES]
@@ -196,12 +196,12 @@ def _favourite(links: Any, a: int, options: int) -> int:
     best = 1 << 30
     while options:
         b = lowest_bit(options)
-        best = min(best, np.int64(links[RANK, a, b]) << 6 | b)
+        best = min(best, signed(links[RANK, a, b]) << 6 | b)
         options &= options - 1
     return best & 63
 
 
-@lean_kernel
+@lean_helper
 def _aim(fluid: Fluid, links: Any, alive: int, uniform: bool) -> int:
     """Set the types that each type takes across a join, and the pair links that it tries first.
 
@@ -224,7 +224,7 @@ def _aim(fluid: Fluid, links: Any, alive: int, uniform: bool) -> int:
     return taken
 
 
-@lean_kernel
+@lean_helper
 def _list_state(fluid: Fluid, links: Any, state: int, taken: int, uniform: bool) -> None:
     types, states = fluid.types, fluid.states
     mask = rest = states[MASK, state]
@@ -249,7 +249,7 @@ def _list_state(fluid: Fluid, links: Any, state: int, taken: int, uniform: bool)
     fluid.counts[ACTIVE] += 1
 
 
-@lean_kernel
+@lean_helper
 def list_flows(fluid: Fluid, links: Any, alive: int, uniform: bool) -> int:
     """Order the reachable states, gadget by gadget and largest first, and list their flows.
 
@@ -267,7 +267,7 @@ def list_flows(fluid: Fluid, links: Any, alive: int, uniform: bool) -> int:
         for size in range(k + 1):
             fluid.queue[size] = -1
         while place < before:
-            state = np.int64(fluid.totals[0, place])
+            state = signed(fluid.totals[0, place])
             if types[GADGET, lowest_bit(states[MASK, state])] != gadget:
                 break
             if states[MASK, state] & ~alive == 0:

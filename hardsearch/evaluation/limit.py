@@ -17,7 +17,7 @@ ROUNDING = 2e-6  # of single precision, over a solve
 
 
 def limit_ratio(blueprint: Instance, algorithm_name: str) -> tuple[float, float]:
-    """The limit and an estimate of its numerical error: the change from solves two and four times as coarse."""
+    """The limit, and its numerical error as estimated from solves two and four times as coarse."""
     coarse, middle, fine = _solves(blueprint, algorithm_name, (0.02, 32), (0.01, 64), (0.005, 128))
     return fine, max(abs(fine - middle), abs(middle - coarse) / 2) + ROUNDING
 

@@ -77,7 +77,7 @@ def _join(stack: ExitStack, address: str) -> None:
 
 def _init(stack: ExitStack, failure: str, **options: Any) -> None:
     import ray
-    from ray._raylet import AuthenticationTokenLoader
+    from ray._private.authentication.authentication_token_setup import AuthenticationTokenLoader
 
     AuthenticationTokenLoader.instance().reset_cache()  # it holds the token of this process's last cluster
     stack.callback(ray.shutdown)

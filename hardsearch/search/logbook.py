@@ -1,4 +1,4 @@
-"""The driver's side of a run's folder: the one writer, in an order that makes a kill lose nothing finished."""
+"""The driver's side of a run's folder: the one writer, in an order that a kill cannot damage."""
 
 from __future__ import annotations
 

@@ -69,7 +69,7 @@ class Run:
             "status": "live" if self.live else "finished" if self._ledger.finished else "stopped",
             **{key: self.settings[key] for key in ("algorithm", "graphs", "family")},
             "trials": len(records),
-            **{state: states[state] for state in ("complete", "pruned", "failed")},  # type: ignore[index]
+            **{state: states[state] for state in ("complete", "pruned", "failed")},
             "evaluations": sum(record.evaluations for record in records),
             "seconds": records[-1].elapsed if records else 0.0,
             "best_score": min(scores, default=None),

@@ -13,7 +13,7 @@ from hardsearch.evaluation import fluid_states
 from hardsearch.evaluation.fluid import solve
 from hardsearch.evaluation.fluid_states import KIND
 from hardsearch.search.local import moves, small, walk
-from hardsearch.search.local.genome import SIZE, Genome, build, weights
+from hardsearch.search.local.genome import SIZE, Genome, build, link_weights
 from hardsearch.search.local.walk import BEST, HERE, Walker
 
 STAGES = 40
@@ -57,8 +57,8 @@ def anneal(
     would overrun the `deadline` on `time.monotonic` does it follow the clock.
     """
     rng = np.random.default_rng(seed).integers(2**64, size=1, dtype=np.uint64)
-    rows = (np.stack([array] * 3) for array in genome)
-    walker = Walker(*rows, np.full(3, np.inf), rules, rng, np.zeros(2, np.int64))
+    links, traits = (np.stack([array] * 3) for array in genome)
+    walker = Walker(links, traits, np.full(3, np.inf), rules, rng, np.zeros(2, np.int64))
     start, budget = time.monotonic(), max(1, int(work * 1e9))
     spent = stage(walker, heats[0], 0)
     while True:
@@ -132,5 +132,5 @@ class SampledStage:
         """The planted matching's size or weight."""
         evens = np.arange(0, len(genome.links[KIND]), 2)
         counts = 1 if self._vertices is None else np.diff(instance.offsets)[evens]
-        each = weights(genome)[evens, evens + 1] if self._algorithm.uses_weights else np.ones(len(evens))
+        each = link_weights(genome)[evens, evens + 1] if self._algorithm.uses_weights else np.ones(len(evens))
         return float((counts * each).sum())

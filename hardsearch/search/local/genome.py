@@ -89,10 +89,10 @@ def build(genome: Genome, algorithm: Algorithm, vertices: int | None) -> Instanc
     owners, others = np.nonzero(links[KIND])
     others = others[np.lexsort((ranks[owners, others], owners))]
     starts = np.searchsorted(owners, np.arange(k + 1))
-    weights = weights(genome)[owners, others] if algorithm.uses_weights else None
+    weights = link_weights(genome)[owners, others] if algorithm.uses_weights else None
     order = genome.traits[TURN].argsort(kind="stable") if algorithm.uses_order else None
     if vertices is None:
-        return Graph(tuple(map(str, range(k))), starts, others, weights, order)
+        return Graph(tuple(map(str, range(k))), starts, others.astype(np.int32), weights, order)
     names = [f"{'UV'[a % 2]}{a // 2 + 1}" for a in range(k)]
     joins = links[KIND, owners, others] == JOIN
     descending = joins & (links[DESCENDING, owners, others] == 1) & algorithm.uses_preferences
@@ -171,7 +171,7 @@ def _encode_plain(instance: Instance, weighted: bool) -> Genome | None:
     return select(Genome(links, np.array([sizes, np.full(k, 0.5), turns])), order)
 
 
-def weights(genome: Genome) -> Any:
+def link_weights(genome: Genome) -> Any:
     """In whole thousandths, so that the prices' proof holds exactly for the decimals that are stored."""
     prices = np.maximum(1, np.round(1000 * genome.traits[PRICE])).astype(np.int64)
     return np.maximum(1, np.add.outer(prices, prices) * genome.links[TIGHTNESS] // TIGHT) / 1000

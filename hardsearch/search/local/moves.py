@@ -3,9 +3,7 @@
 import math
 from typing import Any
 
-import numpy as np
-
-from hardsearch.compiling import lean_kernel
+from hardsearch.compiling import lean_helper, lean_kernel, signed, unsigned
 from hardsearch.evaluation.fluid_states import DESCENDING, JOIN, KIND, NONE, PAIR, RANK
 from hardsearch.search.local.genome import PRICE, SIZE, TIGHT, TIGHTNESS, TURN
 
@@ -20,8 +18,8 @@ SMALLEST = 0.005  # of a type's size against the largest: less would need a huge
 @lean_kernel
 def uniform(rng: Any) -> float:
     """A number in [0, 1) from a 64-bit linear congruential generator, whose state is `rng[0]`."""
-    rng[0] = rng[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return float((rng[0] ^ rng[0] >> np.uint64(29)) >> np.uint64(11)) * 2.0**-53
+    rng[0] = rng[0] * unsigned(6364136223846793005) + unsigned(1442695040888963407)
+    return float((rng[0] ^ rng[0] >> unsigned(29)) >> unsigned(11)) * 2.0**-53
 
 
 @lean_kernel
@@ -36,7 +34,7 @@ def mutate(links: Any, traits: Any, rules: Any, rng: Any) -> None:
             return
 
 
-@lean_kernel
+@lean_helper
 def _move(links: Any, traits: Any, rules: Any, rng: Any, move: int) -> bool:
     """Try a move of this kind at a random place, and say whether it changed anything."""
     k = links.shape[1]
@@ -54,11 +52,11 @@ def _move(links: Any, traits: Any, rules: Any, rng: Any, move: int) -> bool:
     elif move == UNLINK and b != a ^ 1:
         _unlink(links, a, b)
     elif move == REWIRE and b != a ^ 1 and stranger != a and links[KIND, a, stranger] == NONE:
-        _link(links, traits, rng, a, stranger, np.int64(links[KIND, a, b]))
-        _place(links, a, stranger, np.int64(links[RANK, a, b]))
+        _link(links, traits, rng, a, stranger, signed(links[KIND, a, b]))
+        _place(links, a, stranger, signed(links[RANK, a, b]))
         _unlink(links, a, b)
     elif move == MIMIC:
-        return _mimic(links, traits, rng, a, stranger ^ np.int64(rules[BIPARTITE]))
+        return _mimic(links, traits, rng, a, stranger ^ signed(rules[BIPARTITE]))
     elif move == PREFER and degree > 1:
         _place(links, a, b, (rank + 1 + int(uniform(rng) * (degree - 1))) % degree)
     elif move == PROMOTE and links[RANK, a, b] > 0:
@@ -82,13 +80,13 @@ def _move(links: Any, traits: Any, rules: Any, rng: Any, move: int) -> bool:
     return True
 
 
-@lean_kernel
+@lean_helper
 def _jolt(rng: Any) -> float:
     """A step of either sign, at any scale from 0.02 to 1."""
     return math.exp(-4 * uniform(rng)) * (1 if uniform(rng) < 0.5 else -1)
 
 
-@lean_kernel
+@lean_helper
 def _degree(links: Any, a: int) -> int:
     degree = 0
     for b in range(links.shape[1]):
@@ -96,7 +94,7 @@ def _degree(links: Any, a: int) -> int:
     return degree
 
 
-@lean_kernel
+@lean_helper
 def _place(links: Any, a: int, b: int, rank: int) -> None:
     """Move b to this rank in a's list."""
     old = links[RANK, a, b]
@@ -107,7 +105,7 @@ def _place(links: Any, a: int, b: int, rank: int) -> None:
     links[RANK, a, b] = rank
 
 
-@lean_kernel
+@lean_helper
 def _link(links: Any, traits: Any, rng: Any, a: int, b: int, kind: int) -> None:
     """Make or change a link. A new one is mostly ranked ahead of the planted partner, where it does harm."""
     if kind == PAIR and traits[SIZE, a] != traits[SIZE, b]:
@@ -121,7 +119,7 @@ def _link(links: Any, traits: Any, rng: Any, a: int, b: int, kind: int) -> None:
         links[KIND, v, u] = kind
 
 
-@lean_kernel
+@lean_helper
 def _unlink(links: Any, a: int, b: int) -> None:
     for v, u in ((a, b), (b, a)):
         if links[KIND, v, u] != NONE:
@@ -130,7 +128,7 @@ def _unlink(links: Any, a: int, b: int) -> None:
                 links[plane, v, u] = 0
 
 
-@lean_kernel
+@lean_helper
 def _mimic(links: Any, traits: Any, rng: Any, a: int, model: int) -> bool:
     """Give `a` the links of another type, in its order; the far ends rank the two side by side."""
     k = links.shape[1]
@@ -139,14 +137,14 @@ def _mimic(links: Any, traits: Any, rng: Any, a: int, model: int) -> bool:
     for b in range(k):
         if b != a ^ 1 and b != model:
             _unlink(links, a, b)
-    behind = np.int64(uniform(rng) < 0.5)
+    behind = signed(uniform(rng) < 0.5)
     for rank in range(_degree(links, model) - 1, -1, -1):
         b = 0
         while links[KIND, model, b] == NONE or links[RANK, model, b] != rank:
             b += 1
         if b >> 1 != a >> 1 and b >> 1 != model >> 1:
-            _link(links, traits, rng, a, b, np.int64(links[KIND, model, b]))
-            _place(links, a, b, np.int64(0))
+            _link(links, traits, rng, a, b, signed(links[KIND, model, b]))
+            _place(links, a, b, signed(0))
             _place(links, b, a, _degree(links, b) - 1)
             _place(links, b, a, links[RANK, b, model] + behind)
             links[DESCENDING, a, b], links[DESCENDING, b, a] = (
@@ -156,7 +154,7 @@ def _mimic(links: Any, traits: Any, rng: Any, a: int, model: int) -> bool:
     return True
 
 
-@lean_kernel
+@lean_helper
 def _promote(links: Any, a: int, b: int) -> None:
     """Wherever b stands behind the type that `a` ranks just ahead of it, move b ahead of that type."""
     rival = 0
@@ -168,10 +166,10 @@ def _promote(links: Any, a: int, b: int) -> None:
             and links[KIND, v, rival] != NONE
             and links[RANK, v, b] > links[RANK, v, rival]
         ):
-            _place(links, v, b, np.int64(links[RANK, v, rival]))
+            _place(links, v, b, signed(links[RANK, v, rival]))
 
 
-@lean_kernel
+@lean_helper
 def _resize(links: Any, traits: Any, a: int, size: float) -> None:
     """Set the size of a's whole gadget, and keep every size within range of the largest."""
     k, reached, before = links.shape[1], 1 << a, 0
@@ -181,7 +179,7 @@ def _resize(links: Any, traits: Any, a: int, size: float) -> None:
             if before >> v & 1:
                 traits[SIZE, v] = size
                 for u in range(k):
-                    reached |= np.int64(links[KIND, v, u] == PAIR) << u
+                    reached |= signed(links[KIND, v, u] == PAIR) << u
     largest = 0.0
     for v in range(k):
         largest = max(largest, traits[SIZE, v])

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hardsearch.bits import count_bits, lowest_bit
-from hardsearch.compiling import inlined, lean_kernel
+from hardsearch.compiling import inlined, lean_helper, lean_kernel, signed, unsigned
 from hardsearch.evaluation.fluid_states import KIND, NONE, RANK
 
 MAX_VERTICES = 24
@@ -47,18 +47,18 @@ def tables(vertices: int) -> Tables:
     )
 
 
-@lean_kernel
+@lean_helper
 def _fill(memory: Tables, links: Any, width: int) -> None:
     n, ranks = links.shape[1], memory.ranks
     for u in range(n):
-        third, bit, adjacent = u // width, np.uint64(1 << u % width), 0
+        third, bit, adjacent = u // width, unsigned(1 << u % width), 0
         for v in range(n):
             linked = links[KIND, v, u] != NONE
-            adjacent |= np.int64(linked) << v
+            adjacent |= signed(linked) << v
             ranks[third, bit, v] = links[RANK, v, u] if linked else NOBODY
             memory.chosen[v, links[RANK, v, u] if linked else WIDTH - 1] = 1 << u
         memory.adjacent[u] = memory.nearby[third, bit] = adjacent
-        for lower in range(np.uint64(1), bit):
+        for lower in range(unsigned(1), bit):
             memory.nearby[third, bit + lower] = memory.nearby[third, lower] | adjacent
             for lane in range(WIDTH):
                 ranks[third, bit + lower, lane] = min(ranks[third, lower, lane], ranks[third, bit, lane])
@@ -68,25 +68,25 @@ def _fill(memory: Tables, links: Any, width: int) -> None:
 def _push(memory: Tables, rest: Any, share: float, width: Any, low: Any) -> None:
     nearby = memory.nearby
     live = rest & (nearby[0, rest & low] | nearby[1, rest >> width & low] | nearby[2, rest >> width >> width])
-    size, before = np.uint64(count_bits(live)), memory.chance[live]
+    size, before = unsigned(count_bits(live)), memory.chance[live]
     memory.chance[live] = before + share
     memory.queues[size, memory.lengths[size]] = live
-    memory.lengths[size] += np.uint64(before == 0)
+    memory.lengths[size] += unsigned(before == 0)
 
 
 @lean_kernel
 def exact_ratio(memory: Tables, links: Any, uniform: bool) -> float:
     """The ratio against a perfect matching, or infinity for a graph with too many sets. `uniform` is MRG."""
-    n, one = links.shape[1], np.uint64(1)
-    width = np.uint64(-(-n // 3))
+    n, one = links.shape[1], unsigned(1)
+    width = unsigned(-(-n // 3))
     low, ranks = (one << width) - one, memory.ranks
-    _fill(memory, links, np.int64(width))
-    _push(memory, (one << np.uint64(n)) - one, 1.0, width, low)
+    _fill(memory, links, signed(width))
+    _push(memory, (one << unsigned(n)) - one, 1.0, width, low)
     matches, steps = 0.0, 0
-    room = np.uint64(memory.queues.shape[1] - n * n)
+    room = unsigned(memory.queues.shape[1] - n * n)
     for size in range(n, -1, -1):
         for place in range(memory.lengths[size]):
-            free = np.uint64(memory.queues[size, place])
+            free = unsigned(memory.queues[size, place])
             chance, memory.chance[free] = memory.chance[free], 0
             if size < 4 or matches == np.inf:  # two or three connected vertices make just one match
                 matches += chance * (size > 0)
@@ -95,7 +95,7 @@ def exact_ratio(memory: Tables, links: Any, uniform: bool) -> float:
             share, rest = chance / size, free
             first, second, third = free & low, free >> width & low, free >> width >> width
             for _ in range(size):
-                v, others = np.uint64(lowest_bit(rest)), free ^ (rest & (~rest + one))
+                v, others = unsigned(lowest_bit(rest)), free ^ (rest & (~rest + one))
                 rest &= rest - one
                 if uniform:
                     options = memory.adjacent[v] & free
@@ -111,7 +111,7 @@ def exact_ratio(memory: Tables, links: Any, uniform: bool) -> float:
             if n > 19 and _longest(memory.lengths, size) > room:
                 matches = np.inf
         memory.lengths[size] = 0
-    memory.work[0] = 3 * steps + 10 * n * n
+    memory.work[0] = (3 if uniform else 4 + n * n // 100) * steps + 15 * n * n
     return 2 * matches / n
 
 

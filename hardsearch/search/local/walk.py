@@ -4,9 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from hardsearch.compiling import inlined, lean_kernel
+from hardsearch.compiling import inlined, lean_kernel, unsigned
 from hardsearch.evaluation.fluid import solve
 from hardsearch.evaluation.fluid_states import JOIN, KIND, PAIR, WORK
 from hardsearch.search.local.genome import SIZE
@@ -34,7 +32,7 @@ class Walker(NamedTuple):
 
 @lean_kernel
 def _copy(walker: Walker, source: int, target: int) -> None:
-    links, traits, k = walker.links, walker.traits, np.uint64(walker.traits.shape[2])
+    links, traits, k = walker.links, walker.traits, unsigned(walker.traits.shape[2])
     for plane in range(links.shape[1]):
         for a in range(k):
             for b in range(k):
@@ -83,7 +81,7 @@ def _limit_score(given: Any, links: Any, traits: Any) -> tuple[float, int]:
     for a in range(links.shape[1]):
         for b in range(a + 1):
             ratio += JOIN_TOLL * (links[KIND, a, b] == JOIN) + PAIR_TOLL * (links[KIND, a, b] == PAIR)
-    return ratio, 2 * fluid.counts[WORK] + 1000
+    return ratio, (2 if is_mrg else 3) * fluid.counts[WORK] + 1000
 
 
 @lean_kernel

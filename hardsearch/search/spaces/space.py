@@ -9,7 +9,7 @@ from hardsearch.search.pool import Pool
 
 @dataclass(frozen=True)
 class Outcome:
-    """A trial's result. Without an instance it was pruned, and `note` says why where that is not its score."""
+    """A trial's result. Without an instance it was pruned, for its score or for the reason in `note`."""
 
     score: float | None
     vertices: int

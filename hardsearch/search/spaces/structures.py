@@ -112,7 +112,9 @@ class StructureSpace:
         most = min(
             max([most, *(genome.types // 2 for genome in given)]), (settings.max_vertices or 10**9) // 2
         )
-        heats = (3e-4, 6e-3) if is_graph else (1e-4, 3e-3) if noisy else (3e-6, 2e-3)
+        heats = (
+            (3e-4, 6e-3) if is_graph else (1e-4, 3e-3) if noisy else (3e-6, 2e-3 + 4e-3 * (shape == "gadget"))
+        )
         starts = ["refine", "grow", "duplicate", "splice", *["lift"] * (shape == "gadget")]
         starts += ["given"] * bool(given) + ["fresh"] * (settings.start is None)
         self.resolution = 1e-9 if is_graph else 5e-5
