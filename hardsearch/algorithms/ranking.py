@@ -13,7 +13,7 @@ from hardsearch.algorithms.shared import rank_orders, staircases
 from hardsearch.algorithms.shared.components import Words
 from hardsearch.algorithms.shared.layout import Flat, flat, has_staircase, widest
 from hardsearch.algorithms.shared.lists import RANDOM_ORDER, Rows, on_lists
-from hardsearch.algorithms.shared.streams import BATCH, ONE, Ids, U, shuffle, stream_of
+from hardsearch.algorithms.shared.streams import ONE, Ids, U, new_picks, shuffle, stream_of
 from hardsearch.bits import choose, equal_bits, lowest_bit
 from hardsearch.compiling import inlined, kernel
 from hardsearch.instances import Graph, Instance
@@ -25,7 +25,8 @@ def sampler(instance: Instance, order: Ids = RANDOM_ORDER) -> Sampler:
     if has_staircase(instance):
         return staircases.by_rank(instance, order)
     cost = 100 + instance.vertices * (6 + widest(instance) + len(instance.types) / 8)
-    return Sampler(partial(_on_blueprint, flat(instance), order), instance.vertices, cost)
+    fixed = order if len(order) else None  # None compiles a kernel of its own, without the look-ups
+    return Sampler(partial(_on_blueprint, flat(instance), fixed), instance.vertices, cost)
 
 
 @kernel
@@ -34,7 +35,7 @@ def _on_lists(
 ) -> None:
     n = rows.shape[1] - 1
     by_rank, rank_of = np.empty(n, np.uint32), np.empty(n, np.uint32)  # a matched vertex has rank n
-    picks = np.empty(BATCH, np.uint32)
+    picks = new_picks()
     for sample in range(len(sizes)):
         starts, size = rows[min(sample, len(rows) - 1)], 0
         shuffle(by_rank, picks, stream_of(seed, first + sample))
@@ -54,7 +55,7 @@ def _on_lists(
 
 
 @kernel
-def _on_blueprint(links: Flat, order: Ids, seed: U, first: int, sizes: Values, mates: Mates) -> None:
+def _on_blueprint(links: Flat, order: Ids | None, seed: U, first: int, sizes: Values, mates: Mates) -> None:
     """The free vertices are a bitset over the ranks, so that the lowest rank in a join is one instruction.
 
     A type's cursor rests on the first word with a free vertex joined to it, and `sees` has the joined ranks
@@ -63,10 +64,10 @@ def _on_blueprint(links: Flat, order: Ids, seed: U, first: int, sizes: Values, m
     """
     type_of, _, shifts, joins = links
     n, types, words, width = len(type_of), len(joins), U((len(type_of) + 63) // 64), shifts.shape[1]
-    by_rank, rank_of, picks = np.empty(n, np.uint32), np.empty(n, np.uint32), np.empty(BATCH, np.uint32)
+    by_rank, rank_of, picks = np.empty(n, np.uint32), np.empty(n, np.uint32), new_picks()
     free, type_at = np.empty(words + ONE, np.uint64), np.full((words + ONE, 64), types + 1, np.uint16)
     cursors, sees = np.empty(types, np.uint64), np.empty(types, np.uint64)
-    owns, paired = np.empty(65, np.uint32), np.empty((width, 64), np.uint32)
+    owns, paired = np.zeros(64, np.uint32), np.empty((width, 64), np.uint32)  # ranks, for the turns in hand
     type_by_rank, nobody, across = type_at.reshape(-1), words * U(64), shifts.T.copy()
     for sample in range(len(sizes)):
         size = 0
@@ -78,30 +79,29 @@ def _on_blueprint(links: Flat, order: Ids, seed: U, first: int, sizes: Values, m
         free[words - ONE] >>= U(-n % 64)
         for a in range(types):
             cursors[a], sees[a] = U(0), _joined_ranks(type_at, U(0), joins, U(a))
-        for block in range((n + 63) // 64):
-            turns = U(0)
-            if len(order):
-                for k in range(64 * block, min(n, 64 * block + 64)):
-                    owns[turns] = own = U(rank_of[order[U(k)]])
-                    turns += _has(free, own)
+        for block in range(words):
+            start, turns, hopeful = U(block) * U(64), free[block], U(0)
+            if order is None:
+                for a in range(types):
+                    hopeful |= choose(cursors[a] != words, turns & equal_bits(type_at, block, a), 0)
             else:
-                rest = free[U(block)]
-                while rest:
-                    owns[turns] = 64 * block + lowest_bit(rest)
-                    rest &= rest - ONE
-                    turns += ONE
-            hopeful = U(0)
-            for k in range(turns):
-                hopeful |= U(cursors[type_by_rank[owns[k]]] != words) << k
+                turns = U(0)
+                for k in range(min(64, n - 64 * int(block))):
+                    owns[k] = own = U(rank_of[order[start + U(k)]])
+                    turns |= _has(free, own) << U(k)
+                    hopeful |= (_has(free, own) & U(cursors[type_by_rank[own]] != words)) << U(k)
             for pair in range(width):
-                hopeful |= _look_up(
-                    paired[pair], owns, turns, by_rank, rank_of, type_by_rank, across[pair], free
-                )
+                rest, ranks, shift_of = turns, paired[pair], across[pair]
+                while rest:
+                    turn = U(lowest_bit(rest))
+                    own = start + turn if order is None else U(owns[turn])
+                    ranks[turn] = other = U(rank_of[U(by_rank[own]) + U(shift_of[type_by_rank[own]])])
+                    hopeful |= (_has(free, other) & U(other != own)) << turn
+                    rest &= rest - ONE
             while hopeful:
-                k = U(lowest_bit(hopeful))
-                hopeful &= hopeful - ONE
-                own = U(owns[k])
-                t, decides = U(type_by_rank[own]), _has(free, own)
+                turn = U(lowest_bit(hopeful))
+                own = start + turn if order is None else U(owns[turn])
+                t, decides = U(type_by_rank[own]), True if order is None else _has(free, own) != 0
                 free[own >> U(6)] &= ~(ONE << (own & U(63)))  # if it finds no one, no one can take it either
                 word, seen = cursors[t], sees[t]
                 while not free[word] & seen:
@@ -109,11 +109,14 @@ def _on_blueprint(links: Flat, order: Ids, seed: U, first: int, sizes: Values, m
                     cursors[t] = word
                     sees[t] = seen = _joined_ranks(type_at, word, joins, t) | U(word == words)
                 best = word * U(64) + U(lowest_bit(free[word] & seen))
-                best = _lower_if_free(free, U(paired[0, k]), best)
+                best = _lower_if_free(free, U(paired[0, turn]), best)
                 for pair in range(1, width):
-                    best = _lower_if_free(free, U(paired[U(pair), k]), best)
-                matched = (decides != 0) & (best != nobody)
-                free[best >> U(6)] ^= U(matched) << (best & U(63))
+                    best = _lower_if_free(free, U(paired[U(pair), turn]), best)
+                matched, taken = decides & (best != nobody), ONE << (best & U(63))
+                free[best >> U(6)] ^= choose(matched, taken, 0)
+                hopeful &= hopeful - ONE
+                if order is None:  # the one taken loses its turn
+                    hopeful &= ~choose(best - start < U(64), taken, 0)
                 size += matched
                 if len(mates) and matched:
                     mates[sample, by_rank[own]], mates[sample, by_rank[best]] = by_rank[best], by_rank[own]
@@ -128,26 +131,6 @@ def _has(bitset: Words, place: U) -> U:
 @inlined
 def _lower_if_free(free: Words, rank: U, best: U) -> U:
     return choose(_has(free, rank) & U(rank < best), rank, best)
-
-
-@inlined
-def _look_up(
-    paired: Ids,
-    owns: Ids,
-    turns: U,
-    by_rank: Ids,
-    rank_of: Ids,
-    types: np.ndarray,
-    shifts: np.ndarray,
-    free: Words,
-) -> U:
-    """Fill `paired` with the ranks across one pair link. Returns the turns for which that one is free."""
-    hopeful = U(0)
-    for k in range(turns):
-        own = owns[k]
-        paired[k] = other = rank_of[U(by_rank[own]) + U(shifts[types[own]])]
-        hopeful |= (_has(free, U(other)) & U(other != own)) << k
-    return hopeful
 
 
 @inlined
