@@ -19,7 +19,6 @@ from hardsearch.algorithms.shared.streams import (
     below,
     deal,
     keep_free,
-    new_picks,
     restack,
     stream_of,
 )
@@ -39,11 +38,11 @@ def sampler(instance: Instance, order: Ids = RANDOM_ORDER) -> Sampler:
 
 
 @inlined
-def _deal_free(batch: Ids, deck: Ids, picks: Ids, order: Ids, free: np.ndarray, stream: U, dealt: int) -> U:
+def _deal_free(batch: Ids, deck: Ids, order: Ids, free: np.ndarray, stream: U, dealt: int) -> U:
     """Put the free ones of the next deciders into `batch`. Returns their number."""
     if len(order):
         return keep_free(batch, order, dealt, min(BATCH, len(order) - dealt), free)
-    return keep_free(batch, deck, dealt, deal(deck, picks, stream, dealt), free)
+    return keep_free(batch, deck, dealt, deal(deck, batch, stream, dealt), free)
 
 
 @kernel
@@ -53,13 +52,12 @@ def _on_lists(
     n = rows.shape[1] - 1
     deck, batch, options = np.empty(n, np.uint32), np.empty(BATCH, np.uint32), np.empty(n, np.uint32)
     free = np.empty(n, np.uint8)
-    picks = new_picks()
     for sample in range(len(sizes)):
         stream, starts, size = stream_of(seed, first + sample), rows[min(sample, len(rows) - 1)], 0
         restack(deck)
         free[:] = 1
         for dealt in range(0, n, BATCH):
-            for place in range(_deal_free(batch, deck, picks, order, free, stream, dealt)):
+            for place in range(_deal_free(batch, deck, order, free, stream, dealt)):
                 v, degree = U(batch[place]), U(0)
                 for arc in range(U(starts[v]), choose(free[v], starts[v + ONE], starts[v])):
                     options[degree] = u = neighbours[arc]
@@ -83,7 +81,6 @@ def _on_blueprint(links: Flat, order: Ids, seed: U, first: int, sizes: Values, m
     n, types = len(type_of), len(joins)
     deck, batch, free = np.empty(n, np.uint32), np.empty(BATCH, np.uint32), np.empty(n, np.uint8)
     pool, place_of, left = np.empty(n, np.uint32), np.empty(n, np.uint32), np.zeros(types + 1, np.uint64)
-    picks = new_picks()
     for sample in range(len(sizes)):
         stream, size = stream_of(seed, first + sample), 0
         restack(deck)
@@ -94,7 +91,7 @@ def _on_blueprint(links: Flat, order: Ids, seed: U, first: int, sizes: Values, m
             left[a] = offsets[a + 1] - offsets[a]
         for dealt in range(0, n, BATCH):
             hopeful = U(0)
-            for place in range(_deal_free(batch, deck, picks, order, free, stream, dealt)):
+            for place in range(_deal_free(batch, deck, order, free, stream, dealt)):
                 batch[hopeful] = v = U(batch[place])
                 hopeful += U(_degree(free, left, shifts, joins, v, type_of[v]) > 0)
             for place in range(hopeful):

@@ -7,7 +7,7 @@ import numpy as np
 from hardsearch.algorithms.algorithm import ONE_HALF, Algorithm, Mates, Sampler, Values
 from hardsearch.algorithms.shared import free_sets
 from hardsearch.algorithms.shared.lists import Rows, on_lists
-from hardsearch.algorithms.shared.streams import Ids, U, new_picks, shuffle, stream_of
+from hardsearch.algorithms.shared.streams import BATCH, Ids, U, shuffle, stream_of
 from hardsearch.compiling import kernel
 from hardsearch.instances import Instance
 
@@ -19,7 +19,7 @@ def sampler(instance: Instance) -> Sampler:
 @kernel
 def _on_lists(rows: Rows, neighbours: Ids, seed: U, first: int, sizes: Values, mates: Mates) -> None:
     n, most = rows.shape[1] - 1, len(neighbours) // 2 + 1
-    free, picks = np.empty(n, np.uint8), new_picks()
+    free, picks = np.empty(n, np.uint8), np.empty(BATCH, np.uint32)
     ends, room, edges = np.empty((most, 2), np.uint32), np.empty(most, np.uint32), U(0)
     for sample in range(len(sizes)):
         if sample < len(rows):

@@ -13,7 +13,7 @@ from hardsearch.algorithms.shared import rank_orders, staircases
 from hardsearch.algorithms.shared.components import Words
 from hardsearch.algorithms.shared.layout import Flat, flat, has_staircase, widest
 from hardsearch.algorithms.shared.lists import RANDOM_ORDER, Rows, on_lists
-from hardsearch.algorithms.shared.streams import ONE, Ids, U, new_picks, shuffle, stream_of
+from hardsearch.algorithms.shared.streams import BATCH, ONE, Ids, U, shuffle, stream_of
 from hardsearch.bits import choose, equal_bits, lowest_bit
 from hardsearch.compiling import inlined, kernel
 from hardsearch.instances import Graph, Instance
@@ -35,7 +35,7 @@ def _on_lists(
 ) -> None:
     n = rows.shape[1] - 1
     by_rank, rank_of = np.empty(n, np.uint32), np.empty(n, np.uint32)  # a matched vertex has rank n
-    picks = new_picks()
+    picks = np.empty(BATCH, np.uint32)
     for sample in range(len(sizes)):
         starts, size = rows[min(sample, len(rows) - 1)], 0
         shuffle(by_rank, picks, stream_of(seed, first + sample))
@@ -64,7 +64,7 @@ def _on_blueprint(links: Flat, order: Ids | None, seed: U, first: int, sizes: Va
     """
     type_of, _, shifts, joins = links
     n, types, words, width = len(type_of), len(joins), U((len(type_of) + 63) // 64), shifts.shape[1]
-    by_rank, rank_of, picks = np.empty(n, np.uint32), np.empty(n, np.uint32), new_picks()
+    by_rank, rank_of, picks = np.empty(n, np.uint32), np.empty(n, np.uint32), np.empty(BATCH, np.uint32)
     free, type_at = np.empty(words + ONE, np.uint64), np.full((words + ONE, 64), types + 1, np.uint16)
     cursors, sees = np.empty(types, np.uint64), np.empty(types, np.uint64)
     owns, paired = np.zeros(64, np.uint32), np.empty((width, 64), np.uint32)  # ranks, for the turns in hand
@@ -101,8 +101,13 @@ def _on_blueprint(links: Flat, order: Ids | None, seed: U, first: int, sizes: Va
             while hopeful:
                 turn = U(lowest_bit(hopeful))
                 own = start + turn if order is None else U(owns[turn])
-                t, decides = U(type_by_rank[own]), True if order is None else _has(free, own) != 0
-                free[own >> U(6)] &= ~(ONE << (own & U(63)))  # if it finds no one, no one can take it either
+                t, bit = U(type_by_rank[own]), ONE << (own & U(63))
+                if order is None:  # `turns` is this word of `free`, which spares a trip through memory
+                    decides, turns = True, turns & ~bit
+                    free[block] = turns
+                else:
+                    decides = free[own >> U(6)] & bit != 0
+                    free[own >> U(6)] &= ~bit  # if it finds no one, no one can take it either
                 word, seen = cursors[t], sees[t]
                 while not free[word] & seen:
                     word += ONE
@@ -116,7 +121,8 @@ def _on_blueprint(links: Flat, order: Ids | None, seed: U, first: int, sizes: Va
                 free[best >> U(6)] ^= choose(matched, taken, 0)
                 hopeful &= hopeful - ONE
                 if order is None:  # the one taken loses its turn
-                    hopeful &= ~choose(best - start < U(64), taken, 0)
+                    stays = ~choose(best - start < U(64), taken, 0)
+                    hopeful, turns = hopeful & stays, turns & stays
                 size += matched
                 if len(mates) and matched:
                     mates[sample, by_rank[own]], mates[sample, by_rank[best]] = by_rank[best], by_rank[own]

@@ -16,17 +16,7 @@ from hardsearch.algorithms.shared import free_sets, staircases
 from hardsearch.algorithms.shared.components import Words
 from hardsearch.algorithms.shared.layout import Table, has_staircase, padded, widest
 from hardsearch.algorithms.shared.lists import RANDOM_ORDER, Rows, on_lists
-from hardsearch.algorithms.shared.streams import (
-    BATCH,
-    ONE,
-    Ids,
-    U,
-    deal,
-    keep_free,
-    new_picks,
-    restack,
-    stream_of,
-)
+from hardsearch.algorithms.shared.streams import BATCH, ONE, Ids, U, deal, keep_free, restack, stream_of
 from hardsearch.bits import choose, count_bits, highest_bit, lowest_bit
 from hardsearch.compiling import inlined, kernel
 from hardsearch.instances import Blueprint, Graph, Instance
@@ -45,13 +35,12 @@ def sampler(instance: Instance) -> Sampler:
 def _on_lists(rows: Rows, neighbours: Ids, seed: U, first: int, sizes: Values, mates: Mates) -> None:
     n = rows.shape[1] - 1
     deck, batch, free = np.empty(n, np.uint32), np.empty(BATCH, np.uint32), np.empty(n, np.uint8)
-    picks = new_picks()
     for sample in range(len(sizes)):
         stream, starts, size = stream_of(seed, first + sample), rows[min(sample, len(rows) - 1)], 0
         restack(deck)
         free[:] = 1
         for dealt in range(0, n, BATCH):
-            for place in range(keep_free(batch, deck, dealt, deal(deck, picks, stream, dealt), free)):
+            for place in range(keep_free(batch, deck, dealt, deal(deck, batch, stream, dealt), free)):
                 v = U(batch[place])
                 arc, end = U(starts[v]), choose(free[v], starts[v + ONE], 0)
                 while arc + U(4) <= end and not _any_of_four(free, neighbours, arc):
@@ -138,7 +127,6 @@ def _on_blueprint(plan: _Plan, seed: U, first: int, sizes: Values, mates: Mates)
     stages, cursors = np.empty(len(counts), np.uint64), np.empty(len(counts), np.uint64)
     steps, nearest = np.empty(len(counts), np.int64), np.empty(len(counts), np.uint64)  # of the current stage
     lowest = np.empty(len(counts), np.int64)  # by type: no word before this one has a free vertex
-    picks = new_picks()
     for sample in range(len(sizes)):
         stream, size, open_join, filled = stream_of(seed, first + sample), 0, 0, 0
         for k in range(len(full)):
@@ -152,7 +140,7 @@ def _on_blueprint(plan: _Plan, seed: U, first: int, sizes: Values, mates: Mates)
             filled += counts[a]
         for dealt in range(0, n, BATCH):
             waiting = U(0)
-            for k in range(deal(deck, picks, stream, dealt)):
+            for k in range(deal(deck, batch, stream, dealt)):
                 batch[waiting] = v = U(deck[U(dealt + k)])
                 waiting += (free[v >> U(6)] >> (v & U(63))) & ONE
             batch[waiting] = 0

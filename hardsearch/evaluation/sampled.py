@@ -22,7 +22,7 @@ from hardsearch.instances.optimum import optimum
 
 T = TypeVar("T")
 
-CHUNK_NANOSECONDS = 1e7  # long enough to hide the hand-over, short enough for a prompt Ctrl-C
+CHUNK_NANOSECONDS = 4e7  # long enough to hide a call's set-up, short enough for a prompt Ctrl-C
 MIN_SAMPLES = 32
 
 

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from hardsearch.algorithms.algorithm import Algorithm, Bound, Bounds, Knots, Mates, Sampler, Values
 from hardsearch.algorithms.shared.layout import DESCENDING, PAIR, Table, span, spans
 from hardsearch.algorithms.shared.lists import Flags, Rows, arcs_present, probing_cost, realised_lists
-from hardsearch.algorithms.shared.streams import Ids, U, new_picks, shuffle, stream_of, uniform
+from hardsearch.algorithms.shared.streams import BATCH, Ids, U, shuffle, stream_of, uniform
 from hardsearch.bits import choose
 from hardsearch.compiling import inlined, kernel
 from hardsearch.errors import InputError
@@ -107,7 +107,7 @@ def _probe(
 ) -> None:
     n = len(type_of)
     by_rank, rank_of = order.copy() if len(order) else np.empty(n, np.uint32), np.empty(n, np.uint32)
-    factors, picks = np.ones(n), new_picks()
+    factors, picks = np.ones(n), np.empty(BATCH, np.uint32)
     tried, skips = np.empty(n, np.int64), np.empty((2, n + 2), np.uint32)
     # Positive floats are ordered like their bits. Key 0 means "out", so 1 is added to the others.
     keys, winners = np.zeros(2 * n, np.uint64), np.zeros(2 * n, np.uint64)

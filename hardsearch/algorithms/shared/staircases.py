@@ -10,7 +10,7 @@ import numpy as np
 
 from hardsearch.algorithms.algorithm import Mates, Sampler, Values
 from hardsearch.algorithms.shared.layout import DESCENDING, Spans, span, spans, widest
-from hardsearch.algorithms.shared.streams import Ids, U, below, new_picks, shuffle, stream_of
+from hardsearch.algorithms.shared.streams import BATCH, Ids, U, below, shuffle, stream_of
 from hardsearch.compiling import inlined, kernel
 from hardsearch.instances import Blueprint
 
@@ -41,7 +41,7 @@ def _by_count(
         leaves *= 2
     deck, tree = np.empty(n, np.uint32), np.zeros(2 * leaves, np.int32)
     before, seen = np.empty(len(targets), np.int64), np.empty(len(targets), np.int64)
-    picks = new_picks()
+    picks = np.empty(BATCH, np.uint32)
     for sample in range(len(sizes)):
         stream = stream_of(seed, first + sample)
         shuffle(deck, picks, stream)
@@ -106,7 +106,7 @@ def _by_rank(links: Spans, order: Ids, seed: U, first: int, sizes: Values, mates
     type_of, offsets, starts, targets, shapes = links
     n = len(type_of)
     ranked, tree = np.empty(n, np.uint32), np.empty(2 * n, np.int32)  # a matched vertex has rank n
-    picks = new_picks()
+    picks = np.empty(BATCH, np.uint32)
     for sample in range(len(sizes)):
         shuffle(ranked, picks, stream_of(seed, first + sample))
         for rank in range(n):

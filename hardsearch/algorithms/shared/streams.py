@@ -56,26 +56,19 @@ def uniform(stream: U, place: int | U) -> float:
 
 
 @inlined
-def new_picks() -> Ids:
-    return np.empty(2 * BATCH, np.uint32)
-
-
-@inlined
 def deal(deck: Ids, picks: Ids, stream: U, dealt: int) -> int:
     """Put the next BATCH items of the shuffle in their places, after the first `dealt`. Returns how many.
 
-    The places to swap with are drawn a batch ahead, into `picks` from `new_picks`. That loop runs in vector
-    lanes, and the swaps then wait neither for an address nor for memory.
+    The random numbers come first, into `picks`, which has room for BATCH: that loop runs in vector lanes,
+    and the swaps then never wait for an address.
     """
-    for start in range(dealt + BATCH if dealt else 0, min(len(deck), dealt + 2 * BATCH), BATCH):
-        ahead = min(BATCH, len(deck) - start)
-        for k in range(ahead):
-            picks[U((start & BATCH) + k)] = U(start + k) + below(stream, start + k, len(deck) - start - k)
-        for k in range(ahead if len(deck) > CACHED else 0):
-            prefetch(deck, picks[U((start & BATCH) + k)])
     count = min(BATCH, len(deck) - dealt)
     for k in range(count):
-        here, there = U(dealt + k), picks[U((dealt & BATCH) + k)]
+        picks[U(k)] = U(dealt + k) + below(stream, dealt + k, len(deck) - dealt - k)
+    for k in range(count if len(deck) > CACHED else 0):
+        prefetch(deck, picks[U(k)])
+    for k in range(count):
+        here, there = U(dealt + k), picks[U(k)]
         deck[here], deck[there] = deck[there], deck[here]
     return count
 
