@@ -1,4 +1,10 @@
+import json
+from dataclasses import dataclass
+
+import pytest
 from hypothesis import HealthCheck, settings
+
+from hardsearch.cli.app import run
 
 settings.register_profile(
     "seeded",
@@ -9,3 +15,26 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@dataclass
+class Done:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.status == 0, self.err
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs a command line in an empty folder. Arguments after the first are not split."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(line, *more):
+        return Done(run([*line.split(), *map(str, more)]), *capsys.readouterr())
+
+    return call

@@ -234,9 +234,7 @@ def _report(
     rows.append(("limit", best.limit and f"{best.limit.ratio:.6f} as the counts grow"))
     if published := result.published:
         verdict = "below" if (best.result.upper_bound or 1) < published.value else "not shown to be below"
-        rows.append(
-            ("published", f"{published.value:.4g}; this is {verdict} the bound in {published.source}")
-        )
+        rows.append(("published", f"{published.value:.4g}: {verdict} the bound in {published.source}"))
     if others := [entry for entry in result.entries if entry is not best]:
         rows.append(("also stored", f"{len(others)} small exact instances; see `hardsearch zoo list`"))
     common.print_fields(

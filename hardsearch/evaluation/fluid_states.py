@@ -108,6 +108,7 @@ def _register(fluid: Fluid, mask: int) -> None:
     if counts[PIECES] + size > len(fluid.pieces) or counts[FULL]:
         counts[FULL] = 1
         return
+    counts[WORK] += 20 + 4 * size
     start, rest = counts[PIECES], mask
     blocks = fluid.mass.shape[1] // LANES
     while rest:
@@ -158,6 +159,7 @@ def _reach(fluid: Fluid, source: int, mask: int, share: float) -> None:
     if fluid.counts[FULL] or flow + MAX_TYPES > len(fluid.flows):
         fluid.counts[FULL] = 1
         return
+    fluid.counts[WORK] += 6
     for piece in range(fluid.table[slot, 1], fluid.table[slot, 2]):
         state = signed(fluid.pieces[piece])
         _enqueue(fluid, state)
@@ -278,6 +280,8 @@ def list_flows(fluid: Fluid, links: Any, alive: int, uniform: bool) -> int:
         for size in range(largest, 0, -1):
             state = fluid.queue[size]
             while state >= 0:
+                if counts[FULL]:
+                    return taken
                 _list_state(fluid, links, state, taken, uniform)
                 state = states[NEXT, state]
         types[LAST_STATE, gadget] = counts[ACTIVE]
@@ -289,5 +293,5 @@ def list_flows(fluid: Fluid, links: Any, alive: int, uniform: bool) -> int:
                 if states[ORDERED_MASK, place] >> b & 1:
                     _reach(fluid, states[ORDER, place], states[ORDERED_MASK, place] ^ 1 << b, 1.0)
     types[REMOVALS, k] = counts[FLOWS]
-    counts[WORK] += 10 * counts[FLOWS] + 10 * k
+    counts[WORK] += 4 * counts[FLOWS] + 10 * k
     return taken

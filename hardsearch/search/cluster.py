@@ -34,7 +34,9 @@ def private_environment(home: Path) -> dict[str, str]:
     """The variables under which Ray's processes stay on loopback, with `home` made ready for them."""
     (home / "ray_bootstrap_config.yaml").write_text("{}\n")
     (home / ".ray").mkdir(mode=0o700, exist_ok=True)
-    (home / ".ray" / "auth_token").write_text(secrets.token_hex(32))  # or Ray makes one, and says so
+    token = home / ".ray" / "auth_token"
+    token.touch(0o600)
+    token.write_text(secrets.token_hex(32))  # or Ray makes one, and says so
     cache = {"HARDSEARCH_CACHE": str(root)} if (root := cache_root()) else {}
     user_site = {"PYTHONUSERBASE": site.getuserbase()}  # which would move with HOME
     return {**QUIET, **LOOPBACK, **cache, **user_site, "HOME": str(home)}

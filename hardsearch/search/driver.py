@@ -39,6 +39,7 @@ class Status:
     published: float | None
     seconds_left: float | None
     trials_left: int | None
+    driver_seconds: float  # its own time for each recent trial
 
 
 class Ticket(NamedTuple):
@@ -66,7 +67,7 @@ class Driver:
         self._origin = time.monotonic() - (book.records[-1].elapsed if book.records else 0.0)
         self._failures_in_a_row = 0
         self._own_seconds, self._worker_seconds = 0.0, 1.0  # running means for a trial at its usual length
-        self._stretch = 1.0
+        self._stretch, self._paced = 1.0, 0
 
     @property
     def seconds_left(self) -> float:
@@ -165,6 +166,7 @@ class Driver:
             published=self._published,
             seconds_left=None if math.isinf(self.seconds_left) else max(0.0, self.seconds_left),
             trials_left=None if math.isinf(self.trials_left) else int(self.trials_left),
+            driver_seconds=self._own_seconds,
         )
 
     @property
@@ -173,8 +175,9 @@ class Driver:
 
     def _pace(self, own_seconds: float, report: Report, workers: int) -> None:
         """Lengthen the trials where there are more workers than the driver could otherwise feed."""
-        self._own_seconds += (own_seconds - self._own_seconds) / 20
-        self._worker_seconds += (report.seconds / self._stretch - self._worker_seconds) / 20
+        self._paced = min(self._paced + 1, 20)
+        self._own_seconds += (own_seconds - self._own_seconds) / self._paced
+        self._worker_seconds += (report.seconds / self._stretch - self._worker_seconds) / self._paced
         if workers > 8:
             needed = HEADROOM * workers * self._own_seconds / max(self._worker_seconds, 1e-3)
             self._stretch = min(max(1.0, needed), 100.0)

@@ -33,6 +33,7 @@ class Proposer:
         self._best: list[optuna.trial.FrozenTrial] = []
         self._seen: set[str] = set()
         self._asked = 0
+        self._staleness = 0.0  # a running mean of the share of trials that found nothing new
         self._study = self._windowed()
         past = list(history)
         self._seen.update(_key(record.values) for record in past)
@@ -43,7 +44,7 @@ class Proposer:
     def propose(self) -> dict[str, Any] | None:
         """The next values, or None once every point of a repeatable space has been proposed."""
         for attempt in range(GIVE_UP):
-            values = self._first.pop(0) if self._first else self._ask(at_random=attempt > 0)
+            values = self._first.pop(0) if self._first else self._ask(attempt > 0 or self._explores())
             if not self.space.repeatable or _key(values) not in self._seen:
                 self._seen.update([_key(values)] * self.space.repeatable)
                 return values
@@ -58,9 +59,14 @@ class Proposer:
         except ValueError:  # stored when the space had other ranges
             return
         self._study.add_trial(trial)
+        self._staleness += (record.repeated - self._staleness) / 10
         if len(self._recent) == RECENT:
             self._best = sorted([*self._best, self._recent[0]], key=lambda t: t.value or 0)[:BEST]
         self._recent.append(trial)
+
+    def _explores(self) -> bool:
+        """TPE alone settles on polishing the best find. The less that yields, the more goes to chance."""
+        return not self.space.repeatable and self._rng.random() < 0.1 + 0.7 * self._staleness
 
     def _ask(self, at_random: bool) -> dict[str, Any]:
         if at_random:

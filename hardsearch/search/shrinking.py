@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from hardsearch.algorithms.algorithm import Algorithm
@@ -17,6 +18,7 @@ from hardsearch.search import simplify_blueprint, simplify_graph
 from hardsearch.search.local.measuring import exact_score
 
 NEAR_LIMIT = 10_000  # vertices from which a blueprint is judged by its limit
+BUDGET = 5 * CHEAP  # of one exact evaluation
 ROUNDS = 8
 MARGIN = 2.0  # standard errors that a sampled candidate must be inside the tolerance
 
@@ -62,13 +64,14 @@ def _judge(
     original: Instance, algorithm: Algorithm, tolerance: float, seed: int
 ) -> tuple[Callable[[Instance], bool], bool]:
     """The test of a candidate, and whether it is on the limit: exact if possible, and sampled at last."""
-    if (exact := exact_score(original, algorithm, 5 * CHEAP)) is not None:
-        bar = exact + tolerance + 1e-13
-        return lambda candidate: (exact_score(candidate, algorithm, 5 * CHEAP) or math.inf) <= bar, False
+    if (exact := exact_score(original, algorithm, BUDGET)) is not None:
+        return _within(
+            exact, tolerance, lambda other: exact_score(other, algorithm, BUDGET) or math.inf
+        ), False
     if original.vertices >= NEAR_LIMIT:
         with suppress(InputError):
-            bar = quick_limit(original, algorithm.name) + tolerance
-            return lambda candidate: quick_limit(candidate, algorithm.name) <= bar, True
+            limit = partial(quick_limit, algorithm_name=algorithm.name)
+            return _within(limit(original), tolerance, limit), True
     baseline = _estimate(original, algorithm, seed, tolerance / 8, math.inf)
     bar = baseline.ratio + tolerance - MARGIN * baseline.stderr
 
@@ -77,6 +80,20 @@ def _judge(
         return estimate.ratio + MARGIN * estimate.stderr <= bar
 
     return passes, False
+
+
+def _within(
+    lowest: float, tolerance: float, score: Callable[[Instance], float]
+) -> Callable[[Instance], bool]:
+    """The tolerance counts from the lowest score so far: hardness that a step gains is not given away."""
+
+    def passes(candidate: Instance) -> bool:
+        nonlocal lowest
+        ratio = score(candidate)
+        lowest = min(lowest, ratio)
+        return ratio <= lowest + tolerance + 1e-13
+
+    return passes
 
 
 def _estimate(instance: Instance, algorithm: Algorithm, seed: int, precision: float, bar: float) -> Estimator:

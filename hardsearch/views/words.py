@@ -52,7 +52,9 @@ def _type_line(vertex_type: VertexType, preferences: bool) -> str:
     phrases = [_link_phrase(name, link, preferences) for link in vertex_type.links]
     if preferences and (len(phrases) > 1 or vertex_type.links[0].kind != "pair"):
         return f"{opening}. {name}[i] prefers {_some(phrases, ', then ')}."
-    return f"{opening}. {name}[i] is adjacent to {_some(phrases, ' and ')}."
+    phrases.sort(key=lambda phrase: phrase.startswith("all of "))
+    listed = f"{_some(phrases[:-1])} and {phrases[-1]}" if len(phrases) > 1 else phrases[0]
+    return f"{opening}. {name}[i] is adjacent to {listed}."
 
 
 def _link_phrase(owner: str, link: Link, preferences: bool) -> str:

@@ -42,6 +42,12 @@ def move_rules(algorithm: Algorithm, pair_share: float, sized: bool, bipartite: 
     return rules
 
 
+def new_walker(genome: Genome, rules: Any, seed: int) -> Walker:
+    rng = np.random.default_rng(seed).integers(2**64, size=1, dtype=np.uint64)
+    links, traits = (np.stack([array] * 3) for array in genome)
+    return Walker(links, traits, np.full(3, np.inf), rules, rng, np.zeros(2, np.int64))
+
+
 def anneal(
     genome: Genome,
     stage: Stage,
@@ -56,9 +62,7 @@ def anneal(
     The schedule follows `work`, in modelled seconds, so that a trial is reproducible. Only where that
     would overrun the `deadline` on `time.monotonic` does it follow the clock.
     """
-    rng = np.random.default_rng(seed).integers(2**64, size=1, dtype=np.uint64)
-    links, traits = (np.stack([array] * 3) for array in genome)
-    walker = Walker(links, traits, np.full(3, np.inf), rules, rng, np.zeros(2, np.int64))
+    walker = new_walker(genome, rules, seed)
     start, budget = time.monotonic(), max(1, int(work * 1e9))
     spent = stage(walker, heats[0], 0)
     while True:

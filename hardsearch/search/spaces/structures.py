@@ -5,6 +5,7 @@ worker breeds that starting point and anneals it.
 """
 
 import math
+import time
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -25,7 +26,8 @@ Shape = Literal["graph", "blueprint", "gadget"]
 
 PAIR_SHARE = {"graph": 1.0, "blueprint": 0.0, "gadget": 0.5}
 MAX_PAIRS = 24
-FULL_SIZE = 20_000  # vertices of a blueprint that is archived: within about 0.0005 of its limit
+OVERRUN = 6  # times its modelled length, after which a trial ends anyway
+FULL_SIZE = 20_000  # vertices of a blueprint that is archived: near its limit, and confirmed in seconds
 LIMIT_FROM = 400  # vertices; smaller blueprints are too far from their limit to be annealed on it
 
 
@@ -55,6 +57,7 @@ class StructureTask:
         is_graph = self.shape == "graph"
         rules = annealing.move_rules(self.algorithm, PAIR_SHARE[self.shape], not is_graph, self.bipartite)
         stage, heats = self._schedule()
+        deadline = min(deadline, time.monotonic() + OVERRUN * self.seconds * stretch)
         genome, walked, evaluations = annealing.anneal(
             self._starting_point(rng), stage, rules, heats, self.seed, self.seconds * stretch, deadline
         )
@@ -112,9 +115,7 @@ class StructureSpace:
         most = min(
             max([most, *(genome.types // 2 for genome in given)]), (settings.max_vertices or 10**9) // 2
         )
-        heats = (
-            (3e-4, 6e-3) if is_graph else (1e-4, 3e-3) if noisy else (3e-6, 2e-3 + 4e-3 * (shape == "gadget"))
-        )
+        heats = (3e-4, 6e-3) if is_graph else (1e-4 if noisy else 3e-6, 5e-3 if shape == "gadget" else 2e-3)
         starts = ["refine", "grow", "duplicate", "splice", *["lift"] * (shape == "gadget")]
         starts += ["given"] * bool(given) + ["fresh"] * (settings.start is None)
         self.resolution = 1e-9 if is_graph else 5e-5

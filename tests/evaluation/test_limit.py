@@ -1,0 +1,136 @@
+import numpy as np
+import pytest
+
+from hardsearch.algorithms import get_algorithm
+from hardsearch.errors import InputError
+from hardsearch.evaluation.evaluate import evaluate_instance
+from hardsearch.evaluation.limit import limit_ratio
+from hardsearch.instances import Blueprint, Link, VertexType
+from hardsearch.instances.families import FAMILIES
+from hardsearch.search.local.genome import build
+from tests.search.genomes import random_genome
+
+
+def twin_limit(blueprint, uniform, slices=150, step=0.004):
+    """Euler's method on every set of free types in every slice of every gadget."""
+    types, index = blueprint.types, blueprint.index
+    gadget = [{a} for a in range(len(types))]
+    for a, b, link in blueprint.each_link():
+        if link.kind == "pair":
+            gadget = [gadget[a] | gadget[b] if group & {a, b} else group for group in gadget]
+    slices = 1 if uniform else slices
+    mass = {frozenset(g): np.full(slices, types[min(g)].count / blueprint.vertices / slices) for g in gadget}
+
+    def held(b):
+        return sum(amount for state, amount in mass.items() if b in state)
+
+    def move(state, gone, amount):
+        mass[state] = mass[state] - amount
+        mass[state - gone] = mass.get(state - gone, 0) + amount
+
+    time = 0.0
+    while time < 12:
+        dt = step * min(1 + time**2, 10)
+        free = [np.sum(held(b)) for b in range(len(types))]
+        demand = {}
+        for state, amount in list(mass.items()):
+            for a in state:
+                links = [
+                    (k, index[k.to])
+                    for k in types[a].links
+                    if (index[k.to] in state if k.kind == "pair" else free[index[k.to]] > 1e-9)
+                ]
+                joins = [(k, b) for k, b in links if k.kind == "join"]
+                options = (joins or links) if uniform else links[:1]
+                odds = [free[b] if k.kind == "join" else 1 for k, b in options]
+                for (link, b), share in zip(options, odds, strict=True):
+                    flow = amount * dt * share / sum(odds)
+                    move(state, {a, b} if link.kind == "pair" else {a}, flow)
+                    if link.kind == "join":
+                        demand[b, link.descending] = demand.get((b, link.descending), 0) + flow.sum()
+        for (b, descending), wanted in demand.items():
+            there = held(b)[:: -1 if descending else 1]
+            taken = np.clip((wanted - (there.cumsum() - there)) / (there + 1e-300), 0, 1)
+            for state in [state for state in mass if b in state]:
+                move(state, {b}, mass[state] * taken[:: -1 if descending else 1])
+        time += dt
+    return 1 - sum(len(state) * amount.sum() for state, amount in mass.items())
+
+
+def random_blueprint(seed, name, pairs, vertices):
+    return build(random_genome(seed, name, pairs, pair_share=0.25), get_algorithm(name), vertices)
+
+
+@pytest.mark.parametrize("name", ["rdo", "mrg"])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_solver_agrees_with_its_twin(name, seed):
+    blueprint = random_blueprint(seed, name, 2 + seed % 2, 6000)
+    assert limit_ratio(blueprint, name)[0] == pytest.approx(twin_limit(blueprint, name == "mrg"), abs=0.003)
+
+
+@pytest.mark.parametrize("name", ["rdo", "mrg"])
+@pytest.mark.parametrize("seed", range(8))
+def test_a_large_instance_samples_near_its_limit(name, seed):
+    blueprint = random_blueprint(seed, name, 3 + seed % 4, 200_000)
+    sampled = evaluate_instance(blueprint, get_algorithm(name), samples=32, seed=seed)
+    limit, error = limit_ratio(blueprint, name)
+    assert error < 1e-4
+    assert limit == pytest.approx(sampled.ratio, abs=5 * sampled.stderr + 5e-4)
+
+
+def test_sampling_closes_in_on_the_limit_as_the_counts_grow():
+    bombs = [FAMILIES["double-bomb"](n1=n, n2=3 * n // 2) for n in (10, 100, 1000)]
+    limit = limit_ratio(bombs[0], "mrg")[0]
+    gaps = [
+        evaluate_instance(b, get_algorithm("mrg"), samples=10**7 // b.vertices).ratio - limit for b in bombs
+    ]
+    assert gaps[0] > 3 * gaps[1] > 9 * abs(gaps[2])
+
+
+@pytest.mark.parametrize(
+    ("family", "name", "known", "digits"),
+    [("double-bomb", "rdo", 0.6458, 5e-5), ("bomb", "mrg", 2 / 3, 0), ("bipartite-bomb", "mrg", 2 / 3, 0)],
+)
+def test_known_limits_lie_within_the_stated_error(family, name, known, digits):
+    limit, error = limit_ratio(FAMILIES[family](), name)
+    assert abs(limit - known) <= error + digits < 1e-4
+
+
+@pytest.mark.parametrize("name", ["rdo", "mrg"])
+def test_unjoined_copies_have_the_exact_ratio_of_one(name):
+    genome, algorithm = random_genome(4, name, 5, pair_share=1.0), get_algorithm(name)
+    genome.traits[0] = 1
+    exact = evaluate_instance(build(genome, algorithm, None), algorithm, method="exact")
+    assert limit_ratio(build(genome, algorithm, 1000), name)[0] == pytest.approx(exact.ratio, abs=1e-6)
+
+
+def test_a_limit_is_shown_beside_a_finite_result(cli):
+    result = cli("eval double-bomb --limit --samples 2000 --json").json
+    assert (result["method"], result["finite"]["method"]) == ("limit", "sampled")
+    assert result["ratio"] < result["finite"]["ratio"] < 0.648
+
+
+def clique_of_pairs(k):
+    names = [f"T{a}" for a in range(k)]
+    rng = np.random.default_rng(0)
+    lists = ((a, [Link(str(b), "pair") for b in rng.permutation(names) if b != a]) for a in names)
+    return Blueprint(tuple(VertexType(a, 2, tuple(links)) for a, links in lists))
+
+
+STAR = Blueprint((VertexType("A", 1, (Link("B", "join"),)), VertexType("B", 9, (Link("A", "join"),))))
+
+
+@pytest.mark.parametrize(
+    ("instance", "name", "cause"),
+    [
+        (FAMILIES["upper-triangular"](), "rdo", "staircase"),
+        (FAMILIES["paw"](), "rdo", "needs a blueprint"),
+        (FAMILIES["bomb"](), "ranking", "rdo and mrg"),
+        (STAR, "rdo", "pair off"),
+        (clique_of_pairs(30), "mrg", "states"),
+        (clique_of_pairs(64), "rdo", "at most 62 types"),
+    ],
+)
+def test_what_it_cannot_handle_is_refused(instance, name, cause):
+    with pytest.raises(InputError, match=cause):
+        limit_ratio(instance, name)

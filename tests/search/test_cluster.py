@@ -1,0 +1,120 @@
+"""A real Ray cluster on loopback, whose nodes join and die during a search."""
+
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+from contextlib import ExitStack
+from pathlib import Path
+
+import psutil
+import pytest
+
+import hardsearch
+from hardsearch.search.cluster import private_environment
+from tests.search.processes import end, finished_trials, started, until
+
+# Each trial's graph has a vertex named after its node, and the second node's trials past three never end.
+FAMILY = """
+import os, time, hardsearch
+
+@hardsearch.family(x=(0.0, 1.0))
+def where(x):
+    node = os.environ.get("TEST_NODE", "driver")
+    os.environ["TEST_TRIALS"] = os.environ.get("TEST_TRIALS", "") + "."
+    time.sleep(0.05 if node != "second" or len(os.environ["TEST_TRIALS"]) < 5 else 999)
+    return {v: [v ^ 1] for v in range(2 if node == "head" else 4)}
+"""
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        return server.getsockname()[1]
+
+
+class Cluster(ExitStack):
+    def __init__(self):
+        super().__init__()
+        self.home = Path(tempfile.mkdtemp(prefix="hs-", dir="/tmp"))
+        self.callback(shutil.rmtree, self.home, ignore_errors=True)
+        self.env = os.environ | private_environment(self.home)
+        self.port = free_port()
+        self.address = f"127.0.0.1:{self.port}"
+
+    def node(self, name, *flags, **env):
+        """A node with a folder of its own, where neither the run nor the user's file is."""
+        log = self.home / f"{name}.log"
+        ray = [sys.executable, "-m", "ray.scripts.scripts", "start", "--block", "--num-cpus=1"]
+        ray += ["--node-ip-address=127.0.0.1", "--object-store-memory=100000000", "--disable-usage-stats"]
+        ray += ["--min-worker-port=0", "--max-worker-port=0", "--dashboard-agent-listen-port=0"]
+        env = self.env | env | {"TEST_NODE": name, "PYTHONUNBUFFERED": "1"}
+        with log.open("w") as file:
+            process = psutil.Popen(
+                [*ray, *flags], env=env, cwd=self.home, stdout=file, stderr=subprocess.STDOUT
+            )
+        self.callback(end, process)
+        until(lambda: "Ray runtime started" in log.read_text() or process.poll() is not None)
+        assert process.poll() is None, log.read_text()
+        return process
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with Cluster() as cluster:
+        quick_deaths = {"RAY_health_check_period_ms": "500", "RAY_health_check_initial_delay_ms": "0"}
+        flags = [
+            "--head",
+            f"--port={cluster.port}",
+            "--include-dashboard=false",
+            f"--temp-dir={cluster.home}",
+        ]
+        cluster.node("head", *flags, **quick_deaths)
+        yield cluster
+
+
+def test_a_search_uses_a_node_that_joins_and_survives_its_loss(cli, cluster):
+    Path("where.py").write_text(FAMILY)
+    line = f"search --family where.py:where --address {cluster.address} --time 999 --name c --zoo z --json"
+    with started(line, cluster.env) as driver:
+        until(lambda: finished_trials("c") or driver.poll() is not None)
+        assert driver.poll() is None, driver.communicate()
+        Path("where.py").unlink()
+        second = cluster.node("second", f"--address={cluster.address}")
+        until(lambda: sum(b'"vertices":4' in trial for trial in finished_trials("c")) == 3)
+        until(lambda seen=len(finished_trials("c")): len(finished_trials("c")) > seen + 5)
+        end(second)
+        until(lambda: any(b"worker was lost" in trial for trial in finished_trials("c")))
+        until(lambda seen=len(finished_trials("c")): len(finished_trials("c")) > seen + 5)
+        driver.terminate()
+        out, err = driver.communicate(timeout=240)
+    assert driver.returncode == 0, err
+    assert json.loads(out)["best"]["fraction"] == "1/1"
+    assert 1 <= hardsearch.open_run("c").summary()["failed"] <= 2
+
+
+def test_another_version_of_hardsearch_on_a_node_is_named(cli, cluster):
+    script = "import hardsearch; hardsearch.__version__ = '99'; from hardsearch.cli import main; main()"
+    command = [sys.executable, "-c", script, "search", "--family", "paw", "--address", cluster.address]
+    done = subprocess.run(command, env=cluster.env, capture_output=True, text=True, timeout=240)
+    assert f"hardsearch is {hardsearch.__version__} on node" in done.stderr
+    assert "and 99 here" in done.stderr and "Traceback" not in done.stderr
+
+
+def test_another_version_of_ray_is_named(cli, cluster):
+    script = "import ray; ray.__version__ = '0.1'; from hardsearch.cli import main; raise SystemExit(main())"
+    command = [sys.executable, "-c", script, "search", "--family", "paw", "--address", cluster.address]
+    done = subprocess.run(command, env=cluster.env, capture_output=True, text=True, timeout=240)
+    assert done.returncode == 2
+    assert "Version mismatch" in done.stderr.splitlines()[-1]
+
+
+def test_an_address_without_ray_is_refused_at_once(cli, monkeypatch):
+    assert "cannot reach a Ray cluster" in cli(f"search --address 127.0.0.1:{free_port()}").err
+    monkeypatch.setattr("hardsearch.search.cluster.CONNECT_SECONDS", 0.2)
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        done = cli(f"search --address 127.0.0.1:{silent.getsockname()[1]}")
+    assert (done.status, done.err.count("\n")) == (2, 1)
+    assert not Path("runs").exists()

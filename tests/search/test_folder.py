@@ -1,0 +1,166 @@
+"""A run's folder and its proposals, with real Optuna storage and no workers."""
+
+import csv
+import json
+import resource
+import shutil
+from pathlib import Path
+
+import optuna
+import pytest
+from optuna.storages.journal import JournalFileBackend
+
+import hardsearch
+from hardsearch.algorithms import get_algorithm
+from hardsearch.errors import InputError
+from hardsearch.instances.families import FAMILIES
+from hardsearch.search.driver import Driver
+from hardsearch.search.logbook import Logbook, create_run, sole_driver
+from hardsearch.search.pool import PER_CELL, Find, Pool
+from hardsearch.search.settings import Settings
+from hardsearch.search.spaces import spaces_for
+from hardsearch.search.spaces.space import Outcome
+from hardsearch.search.workers import Report
+
+FORMAT_1 = Path(__file__).with_name("format_1")
+PAW = FAMILIES["paw"]()
+
+
+def leg(folder, trials, family="planted", note=""):
+    """Record made-up outcomes for real proposals, as one start or resumption of a run would."""
+    settings = Settings(algorithm="rdo", family=family, seed=3)
+    if not (folder / "settings.json").exists():
+        create_run(folder, settings, None)
+    spaces = spaces_for(settings, get_algorithm("rdo"), FAMILIES[family], None)
+    book = Logbook(folder, spaces[0].distributions)
+    book.update(legs=book.ledger.legs + 1)
+    driver = Driver(book, spaces, settings.seed, "rdo", None)
+    for _ in range(trials):
+        if ticket := driver.propose():
+            outcome = Outcome(0.9 - len(book.records) / 1000, 4, PAW, note=note)
+            driver.record(ticket, Report(outcome, 0.1), 1)
+    return book
+
+
+def test_a_resumed_run_repeats_no_proposal(tmp_path):
+    leg(tmp_path, 8)
+    records = leg(tmp_path, 8).records
+    assert len({json.dumps(r.values) for r in records}) == len({r.seed for r in records}) == 16
+
+
+def test_a_finite_family_is_tried_once_through(tmp_path):
+    leg(tmp_path, 10, "paw")
+    assert sorted(r.values["ranking"] for r in leg(tmp_path, 30, "paw").records) == sorted(
+        FAMILIES["paw"].parameters[0].choices
+    )
+
+
+def test_optuna_itself_opens_the_study(tmp_path):
+    leg(tmp_path, 3)
+    storage = optuna.storages.JournalStorage(JournalFileBackend(str(tmp_path / "study.journal")))
+    study = optuna.load_study(study_name=None, storage=storage)
+    assert (len(study.trials), study.best_value) == (3, 0.898)
+    assert "planted.pairs" in study.best_params
+
+
+def test_a_half_written_trial_is_dropped_with_its_find(tmp_path):
+    leg(tmp_path, 4)
+    journal = tmp_path / "study.journal"
+    journal.write_bytes(cut := journal.read_bytes()[:-30])
+    assert hardsearch.open_run(tmp_path.name, runs=tmp_path.parent).summary()["trials"] == 3
+    assert journal.read_bytes() == cut
+    assert [find.trial for find in leg(tmp_path, 0).pool.finds()] == [2, 1, 0]
+    assert [record.number for record in leg(tmp_path, 2).records] == [0, 1, 2, 3, 4]
+    assert len((tmp_path / "trials.csv").read_text().splitlines()) == 6
+
+
+def test_a_write_that_the_disk_refuses_is_one_line_and_damages_nothing(tmp_path):
+    leg(tmp_path, 4)
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, ((tmp_path / "study.journal").stat().st_size + 100, limits[1]))
+    try:
+        with pytest.raises(InputError, match=r"cannot write .*study\.journal: File too large"):
+            leg(tmp_path, 1)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert len(leg(tmp_path, 1).records) == 5
+
+
+def test_the_table_keeps_text_as_text(tmp_path):
+    leg(tmp_path, 1, note='=cmd|"x",\ny')
+    with (tmp_path / "trials.csv").open(newline="") as file:
+        [row] = csv.DictReader(file)
+    assert row["note"] == '\'=cmd|"x",\ny'
+    assert (row["score"], row["params_pairs"]) == ("0.9", "10")
+
+
+def test_a_second_driver_is_refused_and_a_reader_is_not(cli):
+    leg(Path("runs/busy"), 2)
+    with sole_driver(Path("runs/busy")):
+        assert "another process" in cli("resume busy").err
+        assert cli("runs list --json").json[0]["status"] == "live"
+    assert cli("runs list --json").json[0]["status"] == "stopped"
+
+
+def test_a_newer_or_damaged_run_is_named_and_hides_no_other(cli):
+    for name in "new", "torn", "good":
+        leg(Path("runs", name), 3)
+    Path("runs/new/settings.json").write_text('{"format": 2}')
+    journal = Path("runs/torn/study.journal")
+    journal.write_bytes(journal.read_bytes().replace(b"}\n", b"\n", 2))
+    assert "run format 2" in cli("resume new").err
+    assert "damaged journal" in cli("resume torn").err
+    listed = cli("runs list --json")
+    assert ([run["run"] for run in listed.json], listed.err.count("warning")) == (["good"], 2)
+
+
+@pytest.mark.parametrize(("name", "trials"), [("structures", 6), ("family", 8), ("lists", 2)])
+def test_a_run_of_format_1_opens_whole_and_archives(cli, name, trials):
+    shutil.copytree(FORMAT_1, "runs")
+    run = hardsearch.open_run(name)
+    assert len(run.trials()) == trials
+    assert run.finds()[0].score == run.summary()["best_score"]
+    assert "<svg" in Path(cli(f"runs show {name} --json").json["page"]).read_text()
+    best = cli(f"resume {name} --trials 0 --zoo z --json").json["best"]
+    assert best["ratio"] == pytest.approx(run.finds()[0].score, abs=0.005)
+
+
+def test_the_pool_keeps_the_best_few_distinct_finds():
+    pool = Pool()
+    finds = [Find(trial, "graph", 0.7 - trial / 100, PAW) for trial in range(PER_CELL + 1)]
+    assert [pool.offer(find, 1e-4) for find in finds][-2:] == [[], [finds[0]]]
+    worse, better = (Find(9, "graph", finds[-1].score + gap, PAW) for gap in (5e-5, -5e-5))
+    assert (pool.offer(worse, 1e-4), pool.offer(better, 1e-4)) == ([worse], [finds[-1]])
+    assert pool.finds()[0] is better
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("--family nope", "unknown family"),
+        ("--family bomb --param m=3", "unknown parameter"),
+        ("--family bomb --param n=9..3", "empty"),
+        ("--family bomb --from paw", "together"),
+        ("--param n=3", "needs --family"),
+        ("--fixed-graph", "needs --from"),
+        ("--from paw --fixed-graph --algorithm mrg", "nothing to search"),
+        ("--from paw --graphs bipartite", "bipartite"),
+        ("--from bomb --max-vertices 10", "200 vertices"),
+        ("--graphs planar", "unknown class"),
+        ("--time -1", "positive"),
+        ("--time nan", "positive"),
+        ("--trials 0", "at least 1"),
+        ("--workers 0", "at least 1"),
+        ("--max-vertices 1", "at least 2"),
+        ("--name ../up", "plain folder name"),
+        ("--address nowhere", "HOST:PORT"),
+        ("--runs file/runs", "cannot write"),
+        ("--zoo file/zoo", "cannot write"),
+    ],
+)
+def test_a_bad_search_is_refused_before_it_leaves_a_run(cli, flags, cause):
+    Path("file").touch()
+    done = cli(f"search {flags}")
+    assert (done.status, done.out, done.err.count("\n")) == (2, "", 1)
+    assert cause in done.err
+    assert not Path("runs").exists()

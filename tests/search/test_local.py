@@ -1,0 +1,150 @@
+import math
+from fractions import Fraction
+from functools import cache
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from hardsearch.algorithms import get_algorithm
+from hardsearch.evaluation.fluid_states import JOIN, KIND, PAIR, RANK
+from hardsearch.instances.families import FAMILIES
+from hardsearch.instances.optimum import optimum
+from hardsearch.search.local import annealing, breeding, moves, small, walk
+from hardsearch.search.local.genome import Genome, bare, build, encode
+from hardsearch.search.local.measuring import measure
+from hardsearch.zoo.sameness import same_instance
+from tests.search.genomes import random_genome
+
+SEEDS = st.integers(0, 10**6)
+RDO = get_algorithm("rdo")
+
+
+def twin_ratio(graph, uniform):
+    lists = graph.lists()
+
+    @cache
+    def matches(free):
+        options = {v: row for v in free if (row := [u for u in lists[v] if u in free])}
+        outcomes = [
+            [1 + matches(free - {v, u}) for u in row[: None if uniform else 1]] for v, row in options.items()
+        ]
+        return Fraction(sum(Fraction(sum(row), len(row)) for row in outcomes), len(outcomes) or 1)
+
+    return matches(frozenset(range(graph.vertices))) / (graph.vertices // 2)
+
+
+def assert_sound(genome, algorithm, sized, bipartite):
+    """Lists are ranked 0, 1, ..., the instance builds, and the planted matching is its optimum."""
+    for kinds, ranks in zip(genome.links[KIND], genome.links[RANK], strict=True):
+        assert sorted(ranks[kinds > 0]) == list(range((kinds > 0).sum()))
+    instance = build(genome, algorithm, 60 if sized else None)
+    assert sized or genome.links[KIND].max() == PAIR
+    assert instance.bipartite or not bipartite
+    stage = annealing.SampledStage(algorithm, 60 if sized else None)
+    assert float(optimum(instance.expand(), algorithm.uses_weights)) == pytest.approx(
+        stage._optimum(genome, instance)
+    )
+
+
+@given(SEEDS, st.integers(1, 5), st.sampled_from(["rdo", "mrg"]))
+def test_the_fast_exact_score_agrees_with_its_twin(seed, pairs, name):
+    genome, memory = random_genome(seed, name, pairs, 1.0), annealing._tables(2 * pairs)
+    expected = twin_ratio(build(genome, get_algorithm(name), None), name == "mrg")
+    assert small.exact_ratio(memory, genome.links, name == "mrg") == pytest.approx(expected, abs=1e-12)
+    assert not memory.chance.any()
+
+
+def test_the_fast_exact_score_at_full_size():
+    genome = random_genome(1, "rdo", 12, 1.0, bipartite=True)
+    expected = RDO.exact(build(genome, RDO, None), 10**10) / 12
+    assert small.exact_ratio(small.tables(24), genome.links, False) == pytest.approx(expected, abs=1e-12)
+
+
+def test_too_many_sets_score_infinity_and_leave_the_tables_clean():
+    memory = small.tables(20)._replace(queues=np.zeros((21, 420), np.uint32))
+    assert small.exact_ratio(memory, random_genome(0, "rdo", 10, 1.0).links, True) == math.inf
+    assert not memory.chance.any()
+
+
+@given(
+    SEEDS,
+    st.sampled_from(["rdo", "irp", "perturbed-greedy"]),
+    st.sampled_from([0.0, 0.5, 1.0]),
+    st.booleans(),
+)
+def test_moves_keep_a_genome_sound(seed, name, pair_share, bipartite):
+    genome = random_genome(seed, name, 4, pair_share, bipartite)
+    assert_sound(genome, get_algorithm(name), pair_share < 1, bipartite)
+    assert Genome.from_data(genome.to_data()).links.tolist() == genome.links.tolist()
+
+
+@given(SEEDS, st.sampled_from(["rdo", "perturbed-greedy"]), st.sampled_from([0.0, 0.5, 1.0]), st.booleans())
+def test_breeding_keeps_a_genome_sound(seed, name, pair_share, bipartite):
+    algorithm, rng, sized = get_algorithm(name), np.random.default_rng(seed), pair_share < 1
+    parent, mate = (random_genome(seed + k, name, 3 + k, pair_share, bipartite) for k in (0, 1))
+    children = [
+        breeding.resize(parent, 6, rng),
+        breeding.resize(mate, 2, rng),
+        breeding.duplicate(parent, 2, rng),
+        breeding.splice(parent, mate, 2, JOIN if sized else PAIR, rng),
+    ]
+    assert [child.types for child in children[:2]] == [12, 4]
+    for child in children:
+        assert_sound(child, algorithm, sized, bipartite)
+    if not sized:
+        assert_sound(breeding.lift(parent, bipartite, rng), algorithm, True, bipartite)
+
+
+@pytest.mark.parametrize("family", ["paw", "double-bomb", "bomb", "planted", "irp-bomb"])
+def test_an_instance_encodes_to_itself(family):
+    instance = FAMILIES[family]()
+    vertices = None if instance.expand() is instance else instance.vertices
+    assert same_instance(build(encode(instance, RDO), RDO, vertices), instance, RDO)
+
+
+def test_weights_encode_to_the_same_proportions():
+    algorithm = get_algorithm("weighted-greedy")
+    graph = build(random_genome(2, "weighted-greedy", 3, 1.0), algorithm, None)
+    again = build(encode(graph, algorithm), algorithm, None)
+    assert np.sort(again.weights) == pytest.approx(np.sort(graph.weights) / graph.weights.max(), abs=0.005)
+
+
+@pytest.mark.parametrize("family", ["upper-triangular", "planted-probing"])
+def test_what_a_genome_cannot_hold_is_not_encoded(family):
+    assert encode(FAMILIES[family](), RDO) is None
+
+
+def test_the_compiled_walk_is_the_plain_one():
+    def plain(walker, heat, budget):
+        def score(_, links, traits):
+            memory = annealing._tables(8)
+            return small.exact_ratio(memory, links, False), memory.work[0]
+
+        return walk.walk.py_func(score, None, walker, heat, budget)
+
+    rules = annealing.move_rules(RDO, 1.0, False, True)
+    slow, fast = (
+        annealing.anneal(bare(4), stage, rules, (3e-3, 1e-3), 7, 0.005, math.inf)
+        for stage in (plain, annealing.exact_stage(RDO, 8))
+    )
+    assert slow[1:] == fast[1:]
+    assert slow[0].links.tolist() == fast[0].links.tolist()
+    assert fast[1] == pytest.approx(0.704167, abs=1e-6)  # the lowest known on 8 bipartite vertices
+
+
+def test_the_generator_is_uniform():
+    rng = np.array([1], np.uint64)
+    counts = np.bincount([int(10 * moves.uniform(rng)) for _ in range(10_000)])
+    assert len(counts) == 10 and counts.min() > 900
+
+
+def test_a_hopeless_candidate_is_pruned_and_a_close_one_is_not():
+    bomb = FAMILIES["double-bomb"]()
+    assert measure(bomb, RDO, 0, 0.05, bar=0.63).pruned
+    assert measure(bomb, RDO, 0, 0.05, bar=0.647) == (
+        pytest.approx(0.6468, abs=5e-4),
+        pytest.approx(1e-4, abs=9e-5),
+        False,
+    )

@@ -1,0 +1,166 @@
+"""Whole searches on one embedded Ray."""
+
+import importlib.util
+import ipaddress
+import math
+import os
+import sys
+from pathlib import Path
+
+import networkx as nx
+import psutil
+import pytest
+
+import hardsearch
+from hardsearch.algorithms import get_algorithm
+from hardsearch.search.cluster import connected
+from hardsearch.search.pool import Pool
+from hardsearch.search.settings import Settings
+from hardsearch.search.spaces import spaces_for
+from hardsearch.search.workers import Workers
+
+EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
+
+
+@pytest.fixture(scope="module", autouse=True)
+def embedded_ray():
+    home = os.environ.get("HOME")
+    with connected(None, 2):
+        assert os.environ.get("HOME") == home
+        yield
+
+
+@pytest.fixture(autouse=True)
+def quick(monkeypatch, cli):
+    """Shorter trials and confirmations, in an empty folder."""
+    monkeypatch.setattr("hardsearch.zoo.evidence.SECONDS", 0.2)
+    monkeypatch.setattr("hardsearch.search.harvest.SHRINK_SECONDS", 0.3)
+    submit = Workers.submit
+    monkeypatch.setattr(
+        Workers, "submit", lambda w, tag, key, task, _, left: submit(w, tag, key, task, 0.3, left)
+    )
+
+
+def test_a_family_search_archives_prunes_and_extends(cli):
+    first = cli("search --family double-bomb --trials 12 --seed 1 --name db --zoo z --json").json
+    assert (first["run"], first["trials"]) == ("db", 12)
+    assert first["best"]["ratio"] <= 0.6475
+    assert first["best"]["id"] in [entry["id"] for entry in cli("zoo list --zoo z --json").json]
+    trials = hardsearch.open_run("db").trials()
+    assert {"complete", "pruned"} == set(trials["state"])
+    assert first["best"]["seed"] not in set(trials["seed"])
+    assert "exists" in cli("search --name db").err
+    assert cli("resume db --trials 3").out.splitlines()[-1].startswith("hardsearch rerun ")
+    assert hardsearch.open_run("db").summary()["trials"] == 15
+    assert cli("rerun --all --zoo z").status == 0
+
+
+def test_ray_stays_on_loopback():
+    processes = [psutil.Process(), *psutil.Process().children(recursive=True)]
+    ends = [end for p in processes for c in p.net_connections() for end in (c.laddr, c.raddr) if end]
+    addresses = {ipaddress.ip_address(end.ip.removeprefix("::ffff:")) for end in ends}
+    assert addresses and all(address.is_loopback for address in addresses)
+
+
+def test_a_worker_gets_what_the_same_trial_gets_here():
+    [space] = spaces_for(Settings(algorithm="rdo", seed=0, max_vertices=10), get_algorithm("rdo"), None, None)
+    task, workers, ended = space.task(space.first[0] | {"seconds": 0.5}, Pool(), 11), Workers(1), []
+    workers.submit("tag", "rdo graph", task, 0.3, math.inf)
+    while not ended:
+        ended = workers.collect(1)
+    assert ended[0][1].outcome == task.run(0.3, math.inf)
+
+
+def test_the_default_search_beats_the_paper_from_nothing():
+    result = hardsearch.run_search(trials=8, seed=2, zoo="z")
+    assert result.best.result.upper_bound < 0.625
+    assert set(hardsearch.open_run(result.run).trials()["space"]) == {"graph", "blueprint", "gadget"}
+    assert all(check.ok for check in hardsearch.rerun(zoo="z"))
+
+
+@pytest.mark.parametrize(
+    ("name", "most", "published"), [("mrg", 3000, 0.68), ("franking", 8, 0.76), ("one-sided-greedy", 6, 0.8)]
+)
+def test_the_class_and_size_are_kept(name, most, published):
+    result = hardsearch.run_search(
+        algorithm=name, graphs="bipartite", max_vertices=most, trials=2, seed=0, zoo="z"
+    )
+    assert result.best.result.ratio < published
+    assert all(entry.result.bipartite and entry.result.vertices <= most for entry in result.entries)
+
+
+def test_a_search_from_an_entry_names_its_parent():
+    [added] = hardsearch.add_to_zoo("planted", params={"pairs": 4}, zoo="z")
+    best = hardsearch.run_search(start=added.entry.id, max_vertices=8, trials=2, seed=0, zoo="z").best
+    assert best.origin.parent == added.entry.id
+    assert best.result.ratio < added.entry.result.ratio
+
+
+@pytest.mark.parametrize("fixed", [True, False])
+def test_any_graph_can_be_searched_and_a_fixed_one_keeps_its_edges(fixed):
+    graph = nx.Graph(["ab", "ac", "bc", "cd"])
+    graph.add_node("odd one")  # so that there is no perfect matching
+    best = hardsearch.run_search(start=graph, fixed_graph=fixed, trials=2, seed=0, zoo="z").best
+    assert best.result.ratio <= 5 / 8 < hardsearch.evaluate(graph).ratio
+    assert not fixed or nx.utils.edges_equal(hardsearch.to_networkx(best.instance).edges, graph.edges)
+
+
+def test_the_documented_family_and_algorithm_run_on_workers(cli):
+    family, algorithm = f"{EXAMPLES}/my_family.py:windmill", f"{EXAMPLES}/my_algorithm.py:low_degree_first"
+    found = cli("search --trials 20 --zoo z --json --family", family).json
+    assert (found["trials"], found["best"]["fraction"]) == (16, "5/8")
+    found = cli("search --trials 2 --max-vertices 8 --zoo z --json --algorithm", algorithm).json
+    assert found["best"]["algorithm"] == "user-low-degree-first"
+    assert cli(f"resume {found['run']} --trials 1 --json").json["trials"] == 3
+
+
+def test_an_imported_module_travels_without_its_file(monkeypatch):
+    Path("mine.py").write_text(
+        (EXAMPLES / "my_family.py").read_text().replace("list(range(2 * triangles))", "tips_of(triangles)")
+        + "\ndef tips_of(n):\n    return list(range(2 * n))\n"
+    )
+    spec = importlib.util.spec_from_file_location("mine", "mine.py")
+    monkeypatch.setitem(sys.modules, "mine", module := importlib.util.module_from_spec(spec))
+    spec.loader.exec_module(module)
+    Path("mine.py").unlink()
+    result = hardsearch.run_search(family=module.windmill, params={"triangles": (1, 2)}, trials=9, zoo="z")
+    assert (result.trials, result.best.result.fraction) == (4, "5/8")
+    with pytest.raises(hardsearch.InputError, match="give it again"):
+        hardsearch.resume(result.run)
+
+
+def test_an_error_fails_its_trial_and_a_dead_worker_costs_only_its_own():
+    driver = os.getpid()
+
+    @hardsearch.family(n=(1, 6))
+    def fragile(n=1):
+        if n == 2 and os.getpid() != driver:
+            os.kill(os.getpid(), 9)
+        return nx.path_graph(2 * n + 0 // (n - 3))
+
+    result = hardsearch.run_search(family=fragile, trials=6, zoo="z")
+    trials = hardsearch.open_run(result.run).trials().set_index("params_n").sort_index()
+    assert list(trials["state"] == "failed") == [False, True, True, False, False, False]
+    assert "worker was lost" in trials["note"][2] and "ZeroDivisionError" in trials["note"][3]
+    assert trials["score"][[2, 3]].isna().all()
+
+
+@pytest.mark.parametrize("trials", [3, 1000])
+def test_a_search_in_which_all_fail_stops_and_says_why(trials):
+    broken = hardsearch.family(x=(0.0, 1.0))(lambda x: {}[x > 1])
+    with pytest.raises(hardsearch.InputError, match=r"trials.* failed, the last because .*KeyError"):
+        hardsearch.run_search(family=broken, trials=trials, name="broken", zoo="z")
+    assert hardsearch.open_run("broken").summary()["trials"] < 30
+
+
+def test_the_time_ends_a_search_whose_trial_hangs():
+    driver = os.getpid()
+
+    @hardsearch.family(n=(1, 1000))
+    def hanging(n=1):
+        while n > 1 and os.getpid() != driver:
+            __import__("time").sleep(1)
+        return nx.path_graph(2 * n)
+
+    result = hardsearch.run_search(family=hanging, time=4, zoo="z")
+    assert (result.trials, result.interrupted) == (1, False)
