@@ -6,7 +6,7 @@ import math
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, redirect_stdout
 from typing import TYPE_CHECKING
 
 from hardsearch.cli.common import note, printable
@@ -17,9 +17,13 @@ if TYPE_CHECKING:
 
 @contextmanager
 def showing_progress() -> Iterator[Callable[[Status | str], None]]:
-    if not sys.stderr.isatty():
-        yield _PlainLines()
-        return
+    """Meanwhile, whatever Ray or the user's code prints goes to standard error too."""
+    with redirect_stdout(sys.stderr), _live() if sys.stderr.isatty() else nullcontext(_PlainLines()) as show:
+        yield show
+
+
+@contextmanager
+def _live() -> Iterator[Callable[[Status | str], None]]:
     from rich.console import Console, Group
     from rich.live import Live
     from rich.progress_bar import ProgressBar

@@ -2,12 +2,10 @@
 
 import json
 import os
-import shutil
 import socket
 import subprocess
 import sys
 import tempfile
-from contextlib import ExitStack
 from pathlib import Path
 
 import psutil
@@ -35,44 +33,30 @@ def free_port():
         return server.getsockname()[1]
 
 
-class Cluster(ExitStack):
-    def __init__(self):
-        super().__init__()
-        self.home = Path(tempfile.mkdtemp(prefix="hs-", dir="/tmp"))
-        self.callback(shutil.rmtree, self.home, ignore_errors=True)
-        self.env = os.environ | private_environment(self.home)
-        self.port = free_port()
-        self.address = f"127.0.0.1:{self.port}"
+class Cluster:
+    """Its nodes work in a folder of their own, where neither the run nor the user's file is."""
 
-    def node(self, name, *flags, **env):
-        """A node with a folder of its own, where neither the run nor the user's file is."""
-        log = self.home / f"{name}.log"
-        ray = [sys.executable, "-m", "ray.scripts.scripts", "start", "--block", "--num-cpus=1"]
-        ray += ["--node-ip-address=127.0.0.1", "--object-store-memory=100000000", "--disable-usage-stats"]
-        ray += ["--min-worker-port=0", "--max-worker-port=0", "--dashboard-agent-listen-port=0"]
-        env = self.env | env | {"TEST_NODE": name, "PYTHONUNBUFFERED": "1"}
-        with log.open("w") as file:
-            process = psutil.Popen(
-                [*ray, *flags], env=env, cwd=self.home, stdout=file, stderr=subprocess.STDOUT
-            )
-        self.callback(end, process)
-        until(lambda: "Ray runtime started" in log.read_text() or process.poll() is not None)
-        assert process.poll() is None, log.read_text()
-        return process
+    def __init__(self, home):
+        self.env = os.environ | private_environment(home) | {"RAY_TMPDIR": str(home)}
+        self.env |= {"RAY_health_check_period_ms": "500", "RAY_health_check_initial_delay_ms": "0"}
+        command = [sys.executable, Path(__file__).with_name("nodes.py")]
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+        self.process = psutil.Popen(command, env=self.env, cwd=home, text=True, **pipes)
+
+    def tell(self, order):
+        print(order, file=self.process.stdin, flush=True)
+        self.address = next(line for line in self.process.stdout if line.startswith("done ")).split()[1]
 
 
 @pytest.fixture(scope="module")
 def cluster():
-    with Cluster() as cluster:
-        quick_deaths = {"RAY_health_check_period_ms": "500", "RAY_health_check_initial_delay_ms": "0"}
-        flags = [
-            "--head",
-            f"--port={cluster.port}",
-            "--include-dashboard=false",
-            f"--temp-dir={cluster.home}",
-        ]
-        cluster.node("head", *flags, **quick_deaths)
-        yield cluster
+    with tempfile.TemporaryDirectory(prefix="hs-", dir="/tmp", ignore_cleanup_errors=True) as home:
+        cluster = Cluster(Path(home))
+        try:
+            cluster.tell("add head")
+            yield cluster
+        finally:
+            end(cluster.process)
 
 
 def test_a_search_uses_a_node_that_joins_and_survives_its_loss(cli, cluster):
@@ -82,10 +66,10 @@ def test_a_search_uses_a_node_that_joins_and_survives_its_loss(cli, cluster):
         until(lambda: finished_trials("c") or driver.poll() is not None)
         assert driver.poll() is None, driver.communicate()
         Path("where.py").unlink()
-        second = cluster.node("second", f"--address={cluster.address}")
+        cluster.tell("add second")
         until(lambda: sum(b'"vertices":4' in trial for trial in finished_trials("c")) == 3)
         until(lambda seen=len(finished_trials("c")): len(finished_trials("c")) > seen + 5)
-        end(second)
+        cluster.tell("kill second")
         until(lambda: any(b"worker was lost" in trial for trial in finished_trials("c")))
         until(lambda seen=len(finished_trials("c")): len(finished_trials("c")) > seen + 5)
         driver.terminate()
