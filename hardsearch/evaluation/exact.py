@@ -45,7 +45,7 @@ def probed_means(graph: Graph, algorithm: Algorithm, budget: int) -> tuple[Fract
         raise too_large("its edges have too many realisations")
     if algorithm.general is None and graph.sides is not None:
         # The sides are those of the whole graph. With side 0 first in the order, every part keeps them.
-        graph = replace(graph, order=np.argsort(graph.sides, kind="stable"))
+        graph = replace(graph, order=np.argsort(graph.sides, kind="stable").astype(np.int32))
     certain = replace(graph, probabilities=None, scenarios=None)
     value = best = Fraction()
     for chance, present in realisations(graph):

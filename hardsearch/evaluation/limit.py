@@ -1,57 +1,66 @@
-"""The ratio of RDO or MRG on a blueprint as its counts grow in proportion."""
+"""The ratio of RDO, MRG or Ranking on a blueprint as its counts grow in proportion."""
 
 import math
 
 import numpy as np
 
 from hardsearch.errors import InputError, TooLargeError
-from hardsearch.evaluation import fluid_states
+from hardsearch.evaluation import fluid_ranking, fluid_states
 from hardsearch.evaluation.fluid import solve
 from hardsearch.evaluation.fluid_states import DESCENDING, JOIN, KIND, PAIR, RANK
 from hardsearch.instances import Blueprint, Instance
 from hardsearch.instances.optimum import perfect_type_pairs
 
-ALGORITHMS = ("rdo", "mrg")
+ALGORITHMS = ("rdo", "mrg", "ranking")
+WITH_GADGETS = ("rdo", "mrg")  # Ranking's limit needs each type to have just one pair link
 MAX_STATES = 50_000
 ROUNDING = 2e-6  # of single precision, over a solve
 
 
 def limit_ratio(blueprint: Instance, algorithm_name: str) -> tuple[float, float]:
     """The limit, and its numerical error as estimated from solves two and four times as coarse."""
-    coarse, middle, fine = _solves(blueprint, algorithm_name, (0.02, 32), (0.01, 64), (0.005, 128))
+    links, sizes = _solver_input(blueprint, algorithm_name)
+    coarse, middle, fine = (solve_at(links, sizes, algorithm_name, fineness) for fineness in (1, 2, 4))
+    if math.isinf(fine):
+        raise _too_many_states()
     return fine, max(abs(fine - middle), abs(middle - coarse) / 2) + ROUNDING
 
 
 def quick_limit(blueprint: Instance, algorithm_name: str) -> float:
     """The limit to about 1e-5, for comparing many blueprints."""
-    return _solves(blueprint, algorithm_name, (0.01, 48))[0]
+    if math.isinf(ratio := solve_at(*_solver_input(blueprint, algorithm_name), algorithm_name)):
+        raise _too_many_states()
+    return ratio
 
 
-def _solves(blueprint: Instance, algorithm_name: str, *grids: tuple[float, int]) -> list[float]:
-    """The ratio at each pace and number of lanes."""
+def solve_at(links: np.ndarray, sizes: np.ndarray, algorithm_name: str, fineness: int = 2) -> float:
+    """One solve, or infinity where there are too many states."""
+    if algorithm_name == "ranking":
+        return fluid_ranking.extrapolated(
+            fluid_ranking.workspace(1000 * fineness), links, sizes, 1000 * fineness
+        )
+    memory = fluid_states.workspace(MAX_STATES, 32 * fineness)
+    return solve(memory, links, sizes, algorithm_name == "mrg", 0.02 / fineness)
+
+
+def _too_many_states() -> TooLargeError:
+    return TooLargeError(f"the pair links make gadgets of over {MAX_STATES:,} states, too many for the limit")
+
+
+def _solver_input(blueprint: Instance, algorithm_name: str) -> tuple[np.ndarray, np.ndarray]:
     if algorithm_name not in ALGORITHMS:
-        raise InputError(f"the limit is known for rdo and mrg, not for {algorithm_name}")
+        raise InputError(f"the limit is known for rdo, mrg and ranking, not for {algorithm_name}")
     if not isinstance(blueprint, Blueprint):
         raise InputError("the limit needs a blueprint, whose counts can grow, and this is an explicit graph")
-    links = link_planes(blueprint)
+    links = _link_planes(blueprint)
     if perfect_type_pairs(blueprint) is None:
-        raise InputError(
-            "the limit needs types that pair off into a perfect matching, so that it has an optimum"
-        )
-    sizes = np.array([t.count for t in blueprint.types]) / blueprint.vertices
-    ratios = []
-    for pace, lanes in grids:
-        ratios.append(
-            solve(fluid_states.workspace(MAX_STATES, lanes), links, sizes, algorithm_name == "mrg", pace)
-        )
-        if math.isinf(ratios[-1]):
-            raise TooLargeError(
-                f"the pair links make gadgets of over {MAX_STATES:,} states, too many for the limit"
-            )
-    return ratios
+        raise InputError("the limit needs types that pair off into a perfect matching, for its optimum")
+    if algorithm_name not in WITH_GADGETS and ((links[KIND] == PAIR).sum(axis=1) != 1).any():
+        raise InputError(f"the limit of {algorithm_name} needs each type to have exactly one pair link")
+    return links, np.array([t.count for t in blueprint.types]) / blueprint.vertices
 
 
-def link_planes(blueprint: Blueprint) -> np.ndarray:
+def _link_planes(blueprint: Blueprint) -> np.ndarray:
     """The links as the solver reads them."""
     k = len(blueprint.types)
     if k > fluid_states.MAX_TYPES:

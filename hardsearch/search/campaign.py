@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import secrets
 import signal
 import threading
 from collections.abc import Callable, Iterator
@@ -66,41 +67,52 @@ class Campaign:
     ) -> SearchResult:
         """Search for so much longer; with neither budget, finish the last one or else repeat the first."""
         stop = threading.Event()
-        published = self.algorithm.bounds(self.settings.graphs == "bipartite").hardest
         with _quiet_optuna(), _stopping_on_signals(stop):
             book = Logbook(self.folder, (name for space in self.spaces for name in space.distributions))
             self._set_targets(book, seconds, trials)
             if book.ledger.target_trials != len(book.records):
-                progress("loading kernels; the first search on a machine compiles them, for about a minute")
-                self._warm_up(stop)
-                driver = Driver(
-                    book,
-                    self.spaces,
-                    self.settings.seed,
-                    self.algorithm.name,
-                    published.value if published else None,
-                )
-                if not stop.is_set():
-                    with (
-                        connected(address, workers or usable_cpus()),
-                        _stopping_on_signals(stop),
-                    ):  # Ray sets its own
-                        self._send_users_code()
-                        driver.run(Workers(workers), stop, progress)
+                self._search(book, workers, address, stop, progress)
             interrupted = stop.is_set()
-            if not book.pool.finds():
-                if interrupted:
-                    return SearchResult(self.folder.name, len(book.records), None, False, (), True, published)
+            if not book.pool.finds() and not interrupted:
                 raise InputError(_why_nothing(book))
-            progress("confirming the best")
-            admissions = harvest(book, self.spaces, self.algorithm, self.settings, self.zoo)
+            admissions = []
+            if book.pool.finds():
+                progress("confirming the best")
+                admissions = harvest(book, self.spaces, self.algorithm, self.settings, self.zoo)
         entries = tuple(a.entry for a in admissions if a.outcome != "outranked")
         archived = dict.fromkeys([*(entry.id for entry in entries), *book.ledger.archived])
         book.update(finished=not interrupted, archived=list(archived))
-        best, stored = admissions[0].entry, admissions[0].outcome != "outranked"
+        best = admissions[0].entry if admissions else None
+        stored = any(entry is best for entry in entries)
         return SearchResult(
-            self.folder.name, len(book.records), best, stored, entries, interrupted, published
+            self.folder.name, len(book.records), best, stored, entries, interrupted, self._published
         )
+
+    @property
+    def _published(self) -> Bound | None:
+        return self.algorithm.bounds(self.settings.graphs == "bipartite").hardest
+
+    def _search(
+        self,
+        book: Logbook,
+        workers: int | None,
+        address: str | None,
+        stop: threading.Event,
+        progress: Progress,
+    ) -> None:
+        progress("loading kernels; the first search on a machine compiles them, for about a minute")
+        key = secrets.token_hex(8)
+        for space in self.spaces:  # before fanning out, and before the clock starts
+            with suppress(Exception):  # a trial will meet the same fault, and record it
+                warm_up(f"{key} {space.name}", space.task(space.first[0], Pool(), 0))
+            if stop.is_set():
+                return
+        published = self._published.value if self._published else None
+        driver = Driver(book, self.spaces, self.settings.seed, key, published)
+        # Ray installs a handler for SIGTERM, so ours go in again.
+        with connected(address, workers or usable_cpus()), _stopping_on_signals(stop):
+            self._send_users_code()
+            driver.run(Workers(workers), stop, progress)
 
     def _set_targets(self, book: Logbook, seconds: float | None, trials: int | None) -> None:
         ledger = book.ledger
@@ -115,13 +127,6 @@ class Campaign:
             target_trials=None if trials is None else len(book.records) + trials,
             finished=False,
         )
-
-    def _warm_up(self, stop: threading.Event) -> None:
-        """Compile before fanning out, and before the clock starts."""
-        for space in self.spaces:
-            if not stop.is_set():
-                with suppress(Exception):  # a trial will meet the same fault, and record it
-                    warm_up(f"{self.algorithm.name} {space.name}", space.task(space.first[0], Pool(), 0))
 
     def _send_users_code(self) -> None:
         for function in (self.family and self.family.function, *getattr(self.algorithm.sampler, "args", ())):

@@ -21,6 +21,7 @@ from hardsearch.search.spaces.space import Space
 from hardsearch.search.workers import Report, Workers
 
 GRACE = 2.0  # seconds past the deadline in which trials in flight may still report
+FIRST_GRACE = 30.0  # the same while none has, as new workers are slow to start
 HOPELESS = 20  # failures in a row that end a search, beyond one for each worker
 HEADROOM = 1.5  # trials are stretched until the driver could feed this many times its workers
 
@@ -80,8 +81,10 @@ class Driver:
         return math.inf if target is None else target - len(self._book.records)
 
     def run(self, workers: Workers[Ticket], stop: Event, progress: Callable[[Status], None]) -> None:
+        if not self._book.pool.finds():  # however short the time, the first trials get a second
+            self._origin += max(0.0, 1 - self.seconds_left)
         try:
-            while not stop.is_set() and self.seconds_left > -GRACE:
+            while not stop.is_set() and self.seconds_left > -(GRACE if self._book.records else FIRST_GRACE):
                 started = time.perf_counter()
                 while len(workers) < min(workers.capacity, self.trials_left) and self.seconds_left > 0.2:
                     if stop.is_set() or (ticket := self.propose()) is None:
@@ -130,9 +133,13 @@ class Driver:
                     outcome.stderr,
                     outcome.genome,
                 )
-                losers = book.pool.offer(find, space.resolution)
+                known, losers = (
+                    book.pool.knows(find, space.resolution),
+                    book.pool.offer(find, space.resolution),
+                )
                 if any(loser is find for loser in losers):
-                    find, losers, fields["repeated"] = None, [], not space.repeatable
+                    find, losers = None, []
+                fields["repeated"] = (known or find is None) and not space.repeatable
         record = Record(
             number=len(book.records),
             space=space.name,

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from hardsearch.algorithms.algorithm import Algorithm
-from hardsearch.instances import Instance
+from hardsearch.instances import Graph, Instance
 from hardsearch.search.local import small
 from hardsearch.search.local.measuring import measure
 from hardsearch.search.logbook import Logbook
@@ -42,11 +42,15 @@ def harvest(
 
 
 def _winner(finds: list[Find], algorithm: Algorithm, seed: int) -> Find:
-    """Sampled scores that lead by luck are settled by a run-off on new samples."""
-    close = [find for find in finds[:FINALISTS] if find.score <= finds[0].score + 3 * finds[0].stderr + 1e-12]
-    if finds[0].stderr == 0 or len(close) == 1:
-        return min(close, key=lambda find: find.instance.vertices)
-    return min(close, key=lambda find: measure(find.instance, algorithm, seed, 0.4).ratio)
+    """The simplest of those that tie. Sampled scores, which may lead by luck, have a run-off on new samples."""
+    best = finds[0]
+    if best.stderr == 0:
+        slack = 1e-12 if isinstance(best.instance, Graph) else TOLERANCE / 4
+        return min((find for find in finds if find.score <= best.score + slack), key=lambda find: find.pairs)
+    close = [find for find in finds[:FINALISTS] if find.score <= best.score + 3 * best.stderr]
+    return (
+        min(close, key=lambda find: measure(find.instance, algorithm, seed, 0.4).ratio) if close[1:] else best
+    )
 
 
 def _small_champions(finds: list[Find], settings: Settings) -> Iterator[Find]:

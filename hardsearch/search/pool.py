@@ -41,6 +41,11 @@ class Pool:
         cells = (cell for (space, _), cell in self._cells.items() if spaces is None or space in spaces)
         return sorted((find for cell in cells for find in cell), key=lambda find: (find.score, find.pairs))
 
+    def knows(self, find: Find, resolution: float) -> bool:
+        """Whether a find of no more pairs scores about the same, so that this one is a padded copy at best."""
+        smaller = (other for other in self.finds() if other.pairs <= find.pairs)
+        return any(-resolution / 10 <= find.score - other.score <= resolution for other in smaller)
+
     def offer(self, find: Find, resolution: float) -> list[Find]:
         """Keep the find if it earns a place. Returns those that lose theirs: itself, if it does not."""
         cell = self._cells.setdefault((find.space, find.pairs), [])

@@ -9,9 +9,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
+from filelock import FileLock
+
 from hardsearch import __version__
-from hardsearch.compiling import compile_lock
+from hardsearch.compiling import cache_root
 from hardsearch.errors import HardsearchError, InputError
+from hardsearch.files import write_atomically
 from hardsearch.search.spaces.space import Outcome, Task
 
 T = TypeVar("T")
@@ -30,11 +33,22 @@ class Report:
 
 
 def warm_up(key: str, task: Task) -> None:
-    """Once in a process for each kind of task, load its kernels, or compile them while others wait."""
-    if key not in _warm:
-        with compile_lock():
-            task.run(0.0, 0.0)
-        _warm.add(key)
+    """Load a kind of task's kernels, once in a process. `key` names the kind, for this leg of this run.
+
+    On each machine the first process does so alone, since several that fill a cold cache at once can
+    crash. It leaves the key behind, so that the others need not queue.
+    """
+    if key in _warm:
+        return
+    if root := cache_root():
+        recent = root / "warm.txt"
+        with FileLock(root / "warm.lock"):
+            keys = recent.read_text(encoding="utf-8").splitlines() if recent.exists() else []
+            if key not in keys:
+                task.warm_up()
+                write_atomically(recent, "\n".join([*keys[-50:], key]))
+    task.warm_up()
+    _warm.add(key)
 
 
 def perform(payload: bytes, stretch: float, seconds_left: float) -> Report:
@@ -45,7 +59,7 @@ def perform(payload: bytes, stretch: float, seconds_left: float) -> Report:
         key, task = pickle.loads(payload)
         warm_up(key, task)
         start = time.perf_counter()
-        return Report(task.run(stretch, deadline), time.perf_counter() - start)
+        return Report(task.run(stretch, max(deadline, time.monotonic() + 0.2)), time.perf_counter() - start)
     except Exception as error:
         cause = str(error) if isinstance(error, HardsearchError) else f"{type(error).__name__}: {error}"
         return Report(None, time.perf_counter() - start, " ".join(cause.split()))

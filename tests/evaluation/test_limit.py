@@ -58,7 +58,8 @@ def twin_limit(blueprint, uniform, slices=150, step=0.004):
 
 
 def random_blueprint(seed, name, pairs, vertices):
-    return build(random_genome(seed, name, pairs, pair_share=0.25), get_algorithm(name), vertices)
+    genome = random_genome(seed, name, pairs, pair_share=0.0 if name == "ranking" else 0.25)
+    return build(genome, get_algorithm(name), vertices)
 
 
 @pytest.mark.parametrize("name", ["rdo", "mrg"])
@@ -68,7 +69,34 @@ def test_the_solver_agrees_with_its_twin(name, seed):
     assert limit_ratio(blueprint, name)[0] == pytest.approx(twin_limit(blueprint, name == "mrg"), abs=0.003)
 
 
-@pytest.mark.parametrize("name", ["rdo", "mrg"])
+def twin_ranking(blueprint, bins=600):
+    """Bin by bin, with the share of each rank that no front has passed and that no partner has taken."""
+    types, index = blueprint.types, blueprint.index
+    each = np.array([t.count / blueprint.vertices / bins for t in types])
+    unpassed, untaken, stranded = np.ones((len(types), bins)), np.ones((len(types), bins)), 0.0
+    for now in range(bins):
+        for a, vertex_type in enumerate(types):
+            [partner] = [index[k.to] for k in vertex_type.links if k.kind == "pair"]
+            joined = [index[k.to] for k in vertex_type.links if k.kind == "join"]
+            here, unpassed[a, now] = unpassed[a, now], 0
+            if a in joined:
+                continue
+            preferred = unpassed[partner] * (np.cumsum(unpassed[joined].sum(axis=0)) < 1e-9)
+            untaken[partner] -= here * (preferred > 0) / bins
+            wanted = each[a] * here * (untaken[a, now] - preferred.sum() / bins)
+            offered = (each[joined, None] * unpassed[joined] * untaken[joined]).sum(axis=0)
+            unpassed[joined] *= 1 - np.clip((wanted - offered.cumsum() + offered) / (offered + 1e-300), 0, 1)
+            stranded += max(0, wanted - offered.sum())
+    return 1 - stranded
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_ranking_solver_agrees_with_its_twin(seed):
+    blueprint = random_blueprint(seed, "ranking", 3 + seed % 2, 6000)
+    assert limit_ratio(blueprint, "ranking")[0] == pytest.approx(twin_ranking(blueprint), abs=0.002)
+
+
+@pytest.mark.parametrize("name", ["rdo", "mrg", "ranking"])
 @pytest.mark.parametrize("seed", range(8))
 def test_a_large_instance_samples_near_its_limit(name, seed):
     blueprint = random_blueprint(seed, name, 3 + seed % 4, 200_000)
@@ -125,7 +153,8 @@ STAR = Blueprint((VertexType("A", 1, (Link("B", "join"),)), VertexType("B", 9, (
     [
         (FAMILIES["upper-triangular"](), "rdo", "staircase"),
         (FAMILIES["paw"](), "rdo", "needs a blueprint"),
-        (FAMILIES["bomb"](), "ranking", "rdo and mrg"),
+        (FAMILIES["bomb"](), "irp", "rdo, mrg and ranking"),
+        (clique_of_pairs(4), "ranking", "exactly one pair link"),
         (STAR, "rdo", "pair off"),
         (clique_of_pairs(30), "mrg", "states"),
         (clique_of_pairs(64), "rdo", "at most 62 types"),

@@ -26,6 +26,11 @@ def finished_trials(name):
     return journal.read_bytes().split(b"\n")[1:-1] if journal.exists() else []
 
 
+def await_trials(name, more):
+    wanted = len(finished_trials(name)) + more
+    until(lambda: len(finished_trials(name)) >= wanted)
+
+
 def running(processes):
     alive = []
     for process in processes:

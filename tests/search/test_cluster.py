@@ -13,7 +13,7 @@ import pytest
 
 import hardsearch
 from hardsearch.search.cluster import private_environment
-from tests.search.processes import end, finished_trials, started, until
+from tests.search.processes import await_trials, end, finished_trials, started, until
 
 # Each trial's graph has a vertex named after its node, and the second node's trials past three never end.
 FAMILY = """
@@ -68,10 +68,10 @@ def test_a_search_uses_a_node_that_joins_and_survives_its_loss(cli, cluster):
         Path("where.py").unlink()
         cluster.tell("add second")
         until(lambda: sum(b'"vertices":4' in trial for trial in finished_trials("c")) == 3)
-        until(lambda seen=len(finished_trials("c")): len(finished_trials("c")) > seen + 5)
+        await_trials("c", 5)
         cluster.tell("kill second")
         until(lambda: any(b"worker was lost" in trial for trial in finished_trials("c")))
-        until(lambda seen=len(finished_trials("c")): len(finished_trials("c")) > seen + 5)
+        await_trials("c", 5)
         driver.terminate()
         out, err = driver.communicate(timeout=240)
     assert driver.returncode == 0, err

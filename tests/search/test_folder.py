@@ -132,6 +132,7 @@ def test_the_pool_keeps_the_best_few_distinct_finds():
     worse, better = (Find(9, "graph", finds[-1].score + gap, PAW) for gap in (5e-5, -5e-5))
     assert (pool.offer(worse, 1e-4), pool.offer(better, 1e-4)) == ([worse], [finds[-1]])
     assert pool.finds()[0] is better
+    assert pool.knows(worse, 1e-3) and not pool.knows(Find(9, "graph", 0.6, PAW), 1e-3)
 
 
 @pytest.mark.parametrize(

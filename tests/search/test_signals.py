@@ -9,7 +9,7 @@ import time
 import pytest
 
 import hardsearch
-from tests.search.processes import QUICK, finished_trials, running, started, until
+from tests.search.processes import QUICK, await_trials, finished_trials, running, started, until
 
 
 def test_kills_at_random_moments_lose_nothing(cli):
@@ -18,7 +18,7 @@ def test_kills_at_random_moments_lose_nothing(cli):
     for kill in range(int(os.environ.get("HARDSEARCH_KILLS", 1))):
         with started("resume k --trials 150" if kill else f"search {QUICK} --name k --trials 9999") as driver:
             if kill % 3 < 2:  # among the trials; or else anywhere from start-up to archiving
-                until(lambda before=len(kept): len(finished_trials("k")) > before)
+                await_trials("k", 1)
             time.sleep(chance.uniform(0, 1 if kill % 3 < 2 else 9))
             orphans += driver.children(recursive=True) if running([driver]) else []
             seen = finished_trials("k")
@@ -39,7 +39,7 @@ def test_kills_at_random_moments_lose_nothing(cli):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_to_the_group_stops_cleanly_and_archives(cli, number):
     with started(f"search {QUICK} --name s --time 999 --json") as driver:
-        until(lambda: len(finished_trials("s")) > 3)
+        await_trials("s", 3)
         assert cli("runs list --json").json[0]["status"] == "live"
         children = driver.children(recursive=True)
         os.killpg(driver.pid, number)

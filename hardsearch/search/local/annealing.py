@@ -3,17 +3,16 @@
 import math
 import time
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
 from hardsearch.algorithms.algorithm import Algorithm
-from hardsearch.evaluation import fluid_states
-from hardsearch.evaluation.fluid import solve
+from hardsearch.evaluation import fluid_ranking, fluid_states
 from hardsearch.evaluation.fluid_states import KIND
 from hardsearch.search.local import moves, small, walk
-from hardsearch.search.local.genome import SIZE, Genome, build, link_weights
+from hardsearch.search.local.genome import Genome, build, link_weights
 from hardsearch.search.local.walk import BEST, HERE, Walker
 
 STAGES = 40
@@ -77,18 +76,15 @@ def anneal(
 
 
 def exact_stage(algorithm: Algorithm, vertices: int) -> Stage:
-    given = _tables(vertices), algorithm.name == "mrg"
-    return lambda walker, heat, budget: walk.walk_exact(given, walker, heat, budget)
+    return partial(walk.walk_exact, (_tables(vertices), algorithm.name == "mrg"))
 
 
-def limit_stage(algorithm: Algorithm, pace: float) -> Stage:
-    given = _fluid(MAX_STATES, 16), algorithm.name == "mrg", pace
-    return lambda walker, heat, budget: walk.walk_limit(given, walker, heat, budget)
-
-
-def limit_score(genome: Genome, algorithm: Algorithm) -> float:
-    """The limit to about 1e-5, from a finer solve than the walk's, whose error the walk may have used."""
-    return solve(_fluid(4 * MAX_STATES, 48), genome.links, genome.traits[SIZE], algorithm.name == "mrg", 0.01)
+def limit_stage(algorithm: Algorithm, fine: bool) -> Stage:
+    """A cold walk needs `fine`, as it feels errors of the solver that a warm one does not."""
+    if algorithm.name == "ranking":
+        bins = 384 if fine else 128
+        return partial(walk.walk_ranking, (fluid_ranking.workspace(bins), bins))
+    return partial(walk.walk_limit, (_fluid(MAX_STATES, 16), algorithm.name == "mrg", 0.05 if fine else 0.1))
 
 
 class SampledStage:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from hardsearch.algorithms.algorithm import Algorithm
 from hardsearch.errors import InputError
+from hardsearch.evaluation import exact
 from hardsearch.evaluation.exact import CHEAP
 from hardsearch.evaluation.sampled import Estimator, samples_for
 from hardsearch.instances import Instance
@@ -28,6 +29,13 @@ def exact_score(instance: Instance, algorithm: Algorithm, budget: int = CHEAP) -
         with suppress(InputError):
             return float(algorithm.exact(instance, budget) / optimum(instance, algorithm.uses_weights))
     return None
+
+
+def warm_up(instance: Instance, algorithm: Algorithm) -> None:
+    """Compile or load both ways of measuring."""
+    if algorithm.exact is not None:
+        exact.warm_up(algorithm)
+    Estimator(instance, algorithm, 0).warm_up()
 
 
 def measure(

@@ -1,4 +1,4 @@
-"""The Metropolis walk over genomes, compiled together with each of the two noise-free scores."""
+"""The Metropolis walk over genomes, compiled together with each of the noise-free scores."""
 
 import math
 from collections.abc import Callable
@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from hardsearch.compiling import inlined, lean_kernel, unsigned
 from hardsearch.evaluation.fluid import solve
+from hardsearch.evaluation.fluid_ranking import extrapolated
 from hardsearch.evaluation.fluid_states import JOIN, KIND, PAIR, WORK
 from hardsearch.search.local.genome import SIZE
 from hardsearch.search.local.moves import mutate, uniform
@@ -75,13 +76,25 @@ def _exact_score(given: Any, links: Any, traits: Any) -> tuple[float, int]:
 
 
 @inlined
+def _tolls(links: Any) -> float:
+    tolls = 0.0
+    for a in range(links.shape[1]):
+        for b in range(a + 1):
+            tolls += JOIN_TOLL * (links[KIND, a, b] == JOIN) + PAIR_TOLL * (links[KIND, a, b] == PAIR)
+    return tolls
+
+
+@inlined
 def _limit_score(given: Any, links: Any, traits: Any) -> tuple[float, int]:
     fluid, is_mrg, pace = given
     ratio = solve(fluid, links, traits[SIZE], is_mrg, pace)
-    for a in range(links.shape[1]):
-        for b in range(a + 1):
-            ratio += JOIN_TOLL * (links[KIND, a, b] == JOIN) + PAIR_TOLL * (links[KIND, a, b] == PAIR)
-    return ratio, (2 if is_mrg else 3) * fluid.counts[WORK] + 1000
+    return ratio + _tolls(links), (2 if is_mrg else 3) * fluid.counts[WORK] + 1000
+
+
+@inlined
+def _ranking_score(given: Any, links: Any, traits: Any) -> tuple[float, int]:
+    fronts, bins = given
+    return extrapolated(fronts, links, traits[SIZE], bins) + _tolls(links), 45 * bins * links.shape[1]
 
 
 @lean_kernel
@@ -94,3 +107,9 @@ def walk_exact(given: Any, walker: Walker, heat: float, budget: int) -> int:
 def walk_limit(given: Any, walker: Walker, heat: float, budget: int) -> int:
     """`given` is (a fluid workspace, whether the algorithm is MRG, the solver's pace)."""
     return walk(_limit_score, given, walker, heat, budget)
+
+
+@lean_kernel
+def walk_ranking(given: Any, walker: Walker, heat: float, budget: int) -> int:
+    """`given` is (a fluid_ranking workspace, its bins)."""
+    return walk(_ranking_score, given, walker, heat, budget)

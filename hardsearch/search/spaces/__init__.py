@@ -29,7 +29,7 @@ def spaces_for(
     if start is not None:
         return _around(start, algorithm, settings)
     # Noise-free scores find the published instances in a second, and sampled ones need the head start.
-    published = () if algorithm.name in limit.ALGORITHMS else PUBLISHED
+    published = () if algorithm.name in limit.WITH_GADGETS else PUBLISHED
     given = [genome for name in published if (genome := encode(FAMILIES[name](), algorithm))]
     graphs: list[Space] = [StructureSpace("graph", algorithm, settings, [])]
     return graphs + _copies(algorithm, settings, given)

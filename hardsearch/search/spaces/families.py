@@ -10,7 +10,7 @@ from optuna.distributions import CategoricalDistribution, FloatDistribution, Int
 from hardsearch.algorithms.algorithm import Algorithm
 from hardsearch.errors import InputError
 from hardsearch.instances.families import Family, Parameter
-from hardsearch.search.local.measuring import measure
+from hardsearch.search.local.measuring import measure, warm_up
 from hardsearch.search.pool import Pool
 from hardsearch.search.settings import Settings
 from hardsearch.search.spaces.space import Outcome
@@ -28,6 +28,9 @@ class FamilyTask:
     max_vertices: float
     bar: float
     seed: int
+
+    def warm_up(self) -> None:
+        warm_up(self.family(**self.values), self.algorithm)
 
     def run(self, stretch: float, deadline: float) -> Outcome:
         instance = self.family(**self.values)

@@ -18,7 +18,7 @@ from hardsearch.errors import InputError
 from hardsearch.evaluation.sampled import Estimator, samples_for
 from hardsearch.instances import Graph
 from hardsearch.instances.optimum import maximum_matching
-from hardsearch.search.local.measuring import exact_score, measure
+from hardsearch.search.local.measuring import exact_score, measure, warm_up
 from hardsearch.search.pool import Pool
 from hardsearch.search.settings import Settings
 from hardsearch.search.spaces.space import Outcome
@@ -76,6 +76,9 @@ class ListsTask:
     bipartite: bool
     values: dict[str, float]
     seed: int
+
+    def warm_up(self) -> None:
+        warm_up(self.graph, self.algorithm)
 
     def run(self, stretch: float, deadline: float) -> Outcome:
         rng, graph = np.random.default_rng(self.seed), self.graph

@@ -23,6 +23,10 @@ class Outcome:
 class Task(Protocol):
     """One trial's work. It holds all that it needs, so a worker needs no file."""
 
+    def warm_up(self) -> None:
+        """Compile or load every kernel that a task of this kind may need."""
+        ...
+
     def run(self, stretch: float, deadline: float) -> Outcome:
         """Do `stretch` times the usual work, and end by the `deadline` on `time.monotonic`."""
         ...

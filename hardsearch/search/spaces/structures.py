@@ -6,7 +6,7 @@ worker breeds that starting point and anneals it.
 
 import math
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -15,9 +15,10 @@ from optuna.distributions import CategoricalDistribution, FloatDistribution, Int
 from hardsearch.algorithms.algorithm import Algorithm
 from hardsearch.evaluation import limit
 from hardsearch.evaluation.fluid_states import JOIN, PAIR
+from hardsearch.evaluation.result import Method
 from hardsearch.search.local import annealing, breeding, small
-from hardsearch.search.local.genome import Genome, bare, build
-from hardsearch.search.local.measuring import Score, measure
+from hardsearch.search.local.genome import SIZE, TIGHTNESS, Genome, bare, build
+from hardsearch.search.local.measuring import Score, measure, warm_up
 from hardsearch.search.pool import Find, Pool
 from hardsearch.search.settings import Settings
 from hardsearch.search.spaces.space import Outcome
@@ -25,6 +26,8 @@ from hardsearch.search.spaces.space import Outcome
 Shape = Literal["graph", "blueprint", "gadget"]
 
 PAIR_SHARE = {"graph": 1.0, "blueprint": 0.0, "gadget": 0.5}
+KIN = {"graph": ["graph"], "blueprint": ["blueprint"], "gadget": ["gadget", "blueprint"]}
+COOLING = {"exact": 5, "limit": 30, "sampled": 8}  # the first heat over the last
 MAX_PAIRS = 24
 OVERRUN = 6  # times its modelled length, after which a trial ends anyway
 FULL_SIZE = 20_000  # vertices of a blueprint that is archived: near its limit, and confirmed in seconds
@@ -32,11 +35,12 @@ LIMIT_FROM = 400  # vertices; smaller blueprints are too far from their limit to
 
 
 @dataclass(frozen=True)
-class Sizes:
-    """A blueprint's vertices while it is annealed (None: in the limit), and when it is finally scored."""
+class Scoring:
+    """How a genome is annealed, and its vertices then and when it is built. None is an explicit graph."""
 
-    walked: int | None
-    built: int
+    method: Method
+    walked: int | None = None
+    built: int | None = None
 
 
 @dataclass(frozen=True)
@@ -44,7 +48,7 @@ class StructureTask:
     shape: Shape
     algorithm: Algorithm
     bipartite: bool
-    sizes: Sizes
+    scoring: Scoring
     start: str
     pairs: int
     heat: float
@@ -52,38 +56,38 @@ class StructureTask:
     parents: list[dict[str, Any]]
     seed: int
 
+    def warm_up(self) -> None:
+        outcome = replace(self, parents=[], pairs=2).run(0.0, 0.0)
+        if self.scoring.method != "exact" and outcome.instance:
+            warm_up(outcome.instance, self.algorithm)
+
     def run(self, stretch: float, deadline: float) -> Outcome:
-        rng = np.random.default_rng(self.seed)
-        is_graph = self.shape == "graph"
-        rules = annealing.move_rules(self.algorithm, PAIR_SHARE[self.shape], not is_graph, self.bipartite)
-        stage, heats = self._schedule()
-        deadline = min(deadline, time.monotonic() + OVERRUN * self.seconds * stretch)
+        rng, work, scoring = np.random.default_rng(self.seed), self.seconds * stretch, self.scoring
+        sized = self.shape != "graph"
+        rules = annealing.move_rules(self.algorithm, PAIR_SHARE[self.shape], sized, self.bipartite)
+        heats = self.heat, self.heat / COOLING[scoring.method]
+        deadline = min(deadline, time.monotonic() + OVERRUN * work)
         genome, walked, evaluations = annealing.anneal(
-            self._starting_point(rng), stage, rules, heats, self.seed, self.seconds * stretch, deadline
+            self._starting_point(rng), self._stage(), rules, heats, self.seed, work, deadline
         )
-        instance = build(genome, self.algorithm, None if is_graph else self.sizes.built)
-        if self._compiled and is_graph:
+        instance = build(genome, self.algorithm, scoring.built)
+        if scoring.method == "exact" or math.isinf(walked):
             score = Score(walked)
-        elif self._compiled and self.sizes.built == FULL_SIZE:
-            score = Score(annealing.limit_score(genome, self.algorithm))
+        elif scoring.method == "limit" and scoring.built == FULL_SIZE:
+            # Finer than the walk's solves, whose error the walk may have used.
+            score = Score(limit.solve_at(genome.links[:TIGHTNESS], genome.traits[SIZE], self.algorithm.name))
         else:
-            score = measure(instance, self.algorithm, int(rng.integers(2**62)), 0.15 * self.seconds * stretch)
+            score = measure(instance, self.algorithm, int(rng.integers(2**62)), 0.15 * work)
         if math.isinf(score.ratio):
             return Outcome(None, instance.vertices, evaluations=evaluations, note="it has too many states")
         return Outcome(score.ratio, instance.vertices, instance, score.stderr, genome.to_data(), evaluations)
 
-    @property
-    def _compiled(self) -> bool:
-        return self.algorithm.name in limit.ALGORITHMS if self.shape == "graph" else self.sizes.walked is None
-
-    def _schedule(self) -> tuple[annealing.Stage, tuple[float, float]]:
-        if not self._compiled:
-            vertices = None if self.shape == "graph" else self.sizes.walked
-            return annealing.SampledStage(self.algorithm, vertices), (self.heat, self.heat / 8)
-        if self.shape == "graph":
-            return annealing.exact_stage(self.algorithm, 2 * self.pairs), (self.heat, self.heat / 5)
-        pace = 0.1 if self.heat > 5e-5 else 0.05  # a cold walk feels errors that a warm one does not
-        return annealing.limit_stage(self.algorithm, pace), (self.heat, self.heat / 30)
+    def _stage(self) -> annealing.Stage:
+        if self.scoring.method == "exact":
+            return annealing.exact_stage(self.algorithm, 2 * self.pairs)
+        if self.scoring.method == "limit":
+            return annealing.limit_stage(self.algorithm, fine=self.heat < 5e-5)
+        return annealing.SampledStage(self.algorithm, self.scoring.walked)
 
     def _starting_point(self, rng: np.random.Generator) -> Genome:
         if not self.parents:
@@ -107,14 +111,11 @@ class StructureSpace:
     def __init__(self, shape: Shape, algorithm: Algorithm, settings: Settings, given: list[Genome]) -> None:
         self.name: str = shape
         self._shape, self._algorithm, self._settings = shape, algorithm, settings
-        self._sizes = _sizes(algorithm, settings.max_vertices)
+        self._scoring = _scoring(shape, algorithm, settings.max_vertices)
         self._given = [genome.to_data() for genome in given]
-        is_graph = shape == "graph"
-        noisy = algorithm.name not in limit.ALGORITHMS if is_graph else self._sizes.walked is not None
+        is_graph, noisy = shape == "graph", self._scoring.method == "sampled"
         most = small.MAX_VERTICES // 2 if is_graph else 10 if noisy else MAX_PAIRS
-        most = min(
-            max([most, *(genome.types // 2 for genome in given)]), (settings.max_vertices or 10**9) // 2
-        )
+        most = min(max([most, *(g.types // 2 for g in given)]), (settings.max_vertices or 10**9) // 2)
         heats = (3e-4, 6e-3) if is_graph else (1e-4 if noisy else 3e-6, 5e-3 if shape == "gadget" else 2e-3)
         starts = ["refine", "grow", "duplicate", "splice", *["lift"] * (shape == "gadget")]
         starts += ["given"] * bool(given) + ["fresh"] * (settings.start is None)
@@ -127,30 +128,18 @@ class StructureSpace:
             "seconds": FloatDistribution(*((2, 6) if noisy else (1, 4)), log=True),
         }
         opening = {"parent": 0.0, "heat": heats[1] / 2, "seconds": 2.0 if noisy else 1.0}
-        self.first = [
-            opening
-            | {
-                "start": "given",
-                "pairs": min(most, genome.types // 2),
-                "parent": place / len(given),
-                "heat": heats[0],
-            }
+        gentle = opening | {"start": "given", "heat": heats[0]}
+        self.first: list[dict[str, Any]] = [
+            gentle | {"pairs": min(most, genome.types // 2), "parent": place / len(given)}
             for place, genome in enumerate(given)
         ]
         if settings.start is None:
-            self.first += [
-                opening | {"start": "fresh", "pairs": n} for n in sorted({min(most, 5), min(most, 7)})
-            ]
+            sizes = sorted({min(most, 5), min(most, 7)})
+            self.first += [opening | {"start": "fresh", "pairs": pairs} for pairs in sizes]
 
     def task(self, values: dict[str, Any], pool: Pool, seed: int) -> StructureTask:
         start, pairs, pick = values["start"], values["pairs"], values["parent"]
-        kin = (
-            ["graph"]
-            if start == "lift"
-            else [self.name, "blueprint"]
-            if self.name == "gadget"
-            else [self.name]
-        )
+        kin = ["graph"] if start == "lift" else KIN[self._shape]
         finds = [] if start in ("fresh", "given") else pool.finds(kin)
         parents = [find.genome for find in _parents(finds, start, pairs, pick, seed) if find.genome]
         if not parents and self._given and start != "fresh":
@@ -158,7 +147,7 @@ class StructureSpace:
         bipartite = self._settings.graphs == "bipartite"
         heat, seconds = values["heat"], values["seconds"]
         return StructureTask(
-            self._shape, self._algorithm, bipartite, self._sizes, start, pairs, heat, seconds, parents, seed
+            self._shape, self._algorithm, bipartite, self._scoring, start, pairs, heat, seconds, parents, seed
         )
 
 
@@ -175,7 +164,9 @@ def _parents(finds: list[Find], start: str, pairs: int, pick: float, seed: int) 
     return [fitting[int(pick**3 * min(len(fitting) - 1, 10) + 0.5)], mate]
 
 
-def _sizes(algorithm: Algorithm, max_vertices: int | None) -> Sizes:
+def _scoring(shape: Shape, algorithm: Algorithm, max_vertices: int | None) -> Scoring:
+    if shape == "graph":
+        return Scoring("exact" if algorithm.name in small.ALGORITHMS else "sampled")
     if algorithm.exact is None:  # the user's own, which runs at the speed of Python
         walked, built = 40, 100
     elif algorithm.name == "random-edge":  # which lists every edge
@@ -183,5 +174,5 @@ def _sizes(algorithm: Algorithm, max_vertices: int | None) -> Sizes:
     else:
         walked, built = 1_000, FULL_SIZE
     built = min(built, max_vertices or built)
-    in_limit = algorithm.name in limit.ALGORITHMS and built >= LIMIT_FROM
-    return Sizes(None if in_limit else min(walked, built), built)
+    has_limit = algorithm.name in (limit.WITH_GADGETS if shape == "gadget" else limit.ALGORITHMS)
+    return Scoring("limit" if has_limit and built >= LIMIT_FROM else "sampled", min(walked, built), built)
