@@ -80,7 +80,7 @@ def _long_run(folder: Path) -> Row:
         s.name: [s.task(s.first[-1], Pool(), seed).run(0.02, 1e18) for seed in range(7)] for s in spaces
     }
     book = Logbook(folder, (name for space in spaces for name in space.distributions))
-    driver, seconds = Driver(book, spaces, 1, "rdo", None), []
+    driver, seconds = Driver(book, spaces, 1, "rdo"), []
     for trial in range(10_000):
         start = time.perf_counter()
         ticket = driver.propose()

@@ -73,9 +73,9 @@ def _done(status: Status) -> float:
 
 def _effort(status: Status) -> str:
     seconds = max(status.seconds, 1e-3)
-    failed = f", {status.failed:,} failed" * bool(status.failed)
+    failed = f", failed {status.failed:,}" * bool(status.failed)
     rates = f"{status.trials / seconds:.1f} trials/s, {status.evaluations / seconds:,.0f} evaluations/s"
-    return f"{status.seconds:.0f} s: {status.trials:,} trials{failed} on {status.workers} workers ({rates})"
+    return f"{status.seconds:.0f} s: trials {status.trials:,}{failed}, workers {status.workers} ({rates})"
 
 
 def _standing(status: Status) -> str:

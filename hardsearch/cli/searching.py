@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import hardsearch
+from hardsearch.api.exporting import export_source
 from hardsearch.cli import common
 from hardsearch.cli.common import (
     AlgorithmOption,
@@ -23,6 +24,9 @@ from hardsearch.cli.common import (
 )
 from hardsearch.cli.progress import showing_progress
 from hardsearch.formats.options import ReadOptions
+from hardsearch.instances.serial import to_data
+from hardsearch.plugins import is_reference
+from hardsearch.zoo.sources import load_source
 
 if TYPE_CHECKING:
     from hardsearch.instances import Instance
@@ -131,7 +135,7 @@ def resume(
         result = hardsearch.resume(
             name, trials=trials, time=time, algorithm=algorithm, family=family, progress=progress, **where
         )
-    _report(result, zoo or hardsearch.open_run(name, runs=runs).settings["zoo"], runs, address, as_json)
+    _report(result, zoo, runs, address, as_json)
 
 
 @common.reads_files
@@ -144,15 +148,15 @@ def shrink(
     time: Annotated[float, typer.Option(metavar="SECONDS", help="The longest that it tries.")] = 30.0,
     seed: SeedOption = None,
     add: Annotated[bool, option("--add", None, "Keep the result in the zoo.")] = False,
-    out: Annotated[Path | None, option("--out", "FILE", "Write the result as JSON.")] = None,
+    out: Annotated[
+        Path | None, option("--out", "FILE", "Write the result, in the format of the suffix.")
+    ] = None,
     zoo: ZooOption = None,
     as_json: JsonOption = False,
     *,
     options: ReadOptions,
 ) -> None:
     """Make an instance simpler while its ratio stays within a tolerance."""
-    from hardsearch.instances.serial import to_data
-
     what: dict[str, Any] = {
         "algorithm": algorithm,
         "g": g,
@@ -163,7 +167,7 @@ def shrink(
         source, **what, tolerance=tolerance, time=time, seed=seed or 0, add=add, zoo=zoo
     )
     if out:
-        hardsearch.export(shrunk.instance, "json", out=out)
+        common.note(*export_source(load_source(shrunk.instance), None, out)[1], f"wrote {out}")
     if as_json:
         extra = {"id": shrunk.entry and shrunk.entry.id, "before": shrunk.before.to_dict()}
         return common.print_json(shrunk.after.to_dict() | extra | {"instance": to_data(shrunk.instance)})
@@ -214,33 +218,34 @@ def show_run(
     return common.print_fields(summary.items())
 
 
-def _report(
-    result: SearchResult, zoo: Path | str | None, runs: Path, address: str | None, as_json: bool
-) -> None:
-    best = result.best
+def _report(result: SearchResult, zoo: Path | None, runs: Path, address: str | None, as_json: bool) -> None:
+    best, settings = result.best, hardsearch.open_run(result.run, runs=runs).settings
     if result.interrupted:
         flags = _flag("--runs", None if runs == RUNS else runs) + _flag("--address", address)
         common.note(f"stopped; to go on: hardsearch resume {shlex.quote(result.run)}{flags}")
     if as_json:
         entries = [entry.id for entry in result.entries]
-        found = best and best.to_dict() | {"stored": result.stored}
+        found = best and best.to_dict() | {"listed": result.listed}
         return common.print_json(
             {"run": result.run, "trials": result.trials, "best": found, "entries": entries}
         )
     if best is None:
         return common.say(f"run {result.run} has no find yet")
     _print_instance(best.instance, best.result.algorithm)
-    rows = [("run", f"{result.run}, {result.trials:,} trials"), *common.result_fields(best.result)]
+    rows = [("run", f"{result.run}, trials: {result.trials:,}"), *common.result_fields(best.result)]
     rows.append(("limit", best.limit and f"{best.limit.ratio:.6f} as the counts grow"))
     if published := result.published:
-        verdict = "below" if (best.result.upper_bound or 1) < published.value else "not shown to be below"
-        rows.append(("published", f"{published.value:.4g}: {verdict} the bound in {published.source}"))
-    if others := [entry for entry in result.entries if entry is not best]:
-        rows.append(("also stored", f"{len(others)} small exact instances; see `hardsearch zoo list`"))
-    common.print_fields(
-        [*rows, ("entry", best.id if result.stored else "not stored: the zoo has harder ones like it")]
-    )
-    return common.say("", best.rerun_line + _flag("--zoo", zoo)) if result.stored else None
+        verdict = (
+            "is below" if (best.result.upper_bound or 1) < published.value else "is not shown to be below"
+        )
+        rows.append(("verdict", f"this {verdict} the bound of {published.value:.4g} in {published.source}"))
+    if others := [entry for entry in result.entries if entry.id != best.id]:
+        rows.append(("also stored", f"small exact instances: {len(others)}; see `hardsearch zoo list`"))
+    unlisted = "" if result.listed else " (not listed: the zoo has one like it that is as hard)"
+    common.print_fields([*rows, ("entry", best.id + unlisted)])
+    own = settings["algorithm"] if is_reference(settings["algorithm"]) else "FILE.py:NAME"
+    line = f"hardsearch rerun {best.id}" + _flag("--algorithm", None if best.built_in else own)
+    return common.say("", line + _flag("--zoo", zoo or settings["zoo"]))
 
 
 def _print_instance(instance: Instance, algorithm: str) -> None:

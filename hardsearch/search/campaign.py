@@ -14,6 +14,7 @@ import optuna
 
 from hardsearch.algorithms.algorithm import Algorithm, Bound
 from hardsearch.errors import InputError
+from hardsearch.instances import Instance
 from hardsearch.instances.families import Family
 from hardsearch.machine import usable_cpus
 from hardsearch.search.cluster import connected
@@ -21,6 +22,7 @@ from hardsearch.search.driver import Driver, Status
 from hardsearch.search.harvest import harvest
 from hardsearch.search.logbook import Logbook
 from hardsearch.search.pool import Pool
+from hardsearch.search.runs import FINDS
 from hardsearch.search.settings import Settings
 from hardsearch.search.spaces import Space
 from hardsearch.search.workers import Workers, send_by_value, warm_up
@@ -34,13 +36,14 @@ Progress = Callable[[Status | str], None]
 class SearchResult:
     """`best` is the run's hardest instance, evaluated afresh, or None if it was stopped before it had one.
 
-    `stored` is false where the zoo holds harder ones of its kind. `entries` are all that the zoo took.
+    `listed` is false where the zoo has as hard ones of its kind; its id still works.
+    `entries` are all that the zoo took.
     """
 
     run: str
     trials: int
     best: Entry | None
-    stored: bool
+    listed: bool
     entries: tuple[Entry, ...]
     interrupted: bool
     published: Bound | None
@@ -74,23 +77,30 @@ class Campaign:
                 self._search(book, workers, address, stop, progress)
             interrupted = stop.is_set()
             if not book.pool.finds() and not interrupted:
+                book.update(finished=True)
                 raise InputError(_why_nothing(book))
             admissions = []
             if book.pool.finds():
                 progress("confirming the best")
                 admissions = harvest(book, self.spaces, self.algorithm, self.settings, self.zoo)
-        entries = tuple(a.entry for a in admissions if a.outcome != "outranked")
+        entries = tuple({a.entry.id: a.entry for a in admissions if a.outcome != "outranked"}.values())
         archived = dict.fromkeys([*(entry.id for entry in entries), *book.ledger.archived])
         book.update(finished=not interrupted, archived=list(archived))
         best = admissions[0].entry if admissions else None
-        stored = any(entry is best for entry in entries)
+        listed = bool(admissions) and admissions[0].outcome != "outranked"
         return SearchResult(
-            self.folder.name, len(book.records), best, stored, entries, interrupted, self._published
+            self.folder.name,
+            len(book.records),
+            best,
+            listed,
+            entries,
+            interrupted,
+            self._published(best.instance if best else None),
         )
 
-    @property
-    def _published(self) -> Bound | None:
-        return self.algorithm.bounds(self.settings.graphs == "bipartite").hardest
+    def _published(self, best: Instance | None) -> Bound | None:
+        """The bound to beat, on the class of graphs that the best find is in."""
+        return self.algorithm.bounds(best.bipartite if best else self.settings.graphs == "bipartite").hardest
 
     def _search(
         self,
@@ -107,8 +117,7 @@ class Campaign:
                 warm_up(f"{key} {space.name}", space.task(space.first[0], Pool(), 0))
             if stop.is_set():
                 return
-        published = self._published.value if self._published else None
-        driver = Driver(book, self.spaces, self.settings.seed, key, published)
+        driver = Driver(book, self.spaces, self.settings.seed, key, self._published)
         # Ray installs a handler for SIGTERM, so ours go in again.
         with connected(address, workers or usable_cpus()), _stopping_on_signals(stop):
             self._send_users_code()
@@ -137,6 +146,8 @@ class Campaign:
 def _why_nothing(book: Logbook) -> str:
     if not book.records:
         return "no trial finished in the time given; give the search more, with `hardsearch resume`"
+    if any(record.state == "complete" for record in book.records):
+        return f"the finds are missing from {book.folder / FINDS}; search on, with --trials or --time"
     last = book.records[-1]
     verb = "failed" if all(record.state == "failed" for record in book.records) else "failed or were pruned"
     return f"all {len(book.records)} trials {verb}, the last because {last.note}"

@@ -12,7 +12,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hardsearch.algorithms.algorithm import Bound
 from hardsearch.errors import InputError
+from hardsearch.instances import Instance
 from hardsearch.search.journal import Record
 from hardsearch.search.logbook import Logbook
 from hardsearch.search.pool import Find
@@ -53,7 +55,12 @@ class Driver:
     """One leg of a run, until the ledger's target is reached, the spaces are exhausted or `stop` is set."""
 
     def __init__(
-        self, book: Logbook, spaces: list[Space], seed: int, key: str, published: float | None
+        self,
+        book: Logbook,
+        spaces: list[Space],
+        seed: int,
+        key: str,
+        published: Callable[[Instance | None], Bound | None] = lambda _: None,
     ) -> None:
         self._book, self._key, self._published = book, key, published
         leg = [seed, book.ledger.legs]  # so that a resumed run does not repeat its first proposals
@@ -162,6 +169,7 @@ class Driver:
 
     def status(self, workers: int) -> Status:
         best = next(iter(self._book.pool.finds()), None)
+        published = self._published(best.instance if best else None)
         return Status(
             trials=len(self._book.records),
             failed=self._failed,
@@ -170,7 +178,7 @@ class Driver:
             workers=workers,
             best=best.score if best else None,
             best_space=best.space if best else None,
-            published=self._published,
+            published=published.value if published else None,
             seconds_left=None if math.isinf(self.seconds_left) else max(0.0, self.seconds_left),
             trials_left=None if math.isinf(self.trials_left) else int(self.trials_left),
             driver_seconds=self._own_seconds,

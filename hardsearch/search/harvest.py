@@ -26,23 +26,27 @@ def harvest(
     """Admit the best find, and then the exactly scored small graphs that are the hardest for their size."""
     finds = book.pool.finds()
     best = _winner(finds, algorithm, settings.seed + len(book.records))
-    others = [find for find in _small_champions(finds, settings) if find is not best]
+    others = list(_small_champions(finds, settings))
     admissions = []
-    for find in [best, *others]:
+    for place, find in enumerate([best, *others]):
         values, instance = book.records[find.trial].values, find.instance
         if isinstance(space := spaces[0], FamilySpace):  # left as it is, so that its parameters describe it
             values = space.parameters(values)
-        elif not settings.fixed_graph:
-            seconds = SHRINK_SECONDS if find is best else SHRINK_SECONDS / 2 / len(others)
-            instance = _simplified(find, algorithm, settings, seconds)
+        else:
+            values = {k: float(f"{v:.3g}") if isinstance(v, float) else v for k, v in values.items()}
+            if not settings.fixed_graph:
+                seconds = SHRINK_SECONDS / 2 / len(others) if place else SHRINK_SECONDS
+                instance = _simplified(find, algorithm, settings, seconds, keep_vertices=place > 0)
         parent = settings.start.parent if settings.start else None
         origin = Origin("search", find.space, values, book.folder.name, find.trial, parent)
         admissions.append(admit(zoo, instance, algorithm, origin))
+    if admissions[0].outcome == "outranked":
+        zoo.retire(admissions[0].entry)
     return admissions
 
 
 def _winner(finds: list[Find], algorithm: Algorithm, seed: int) -> Find:
-    """The simplest of those that tie. Sampled scores, which may lead by luck, have a run-off on new samples."""
+    """The simplest of those that tie. Sampled scores may lead by luck, so they have a run-off."""
     best = finds[0]
     if best.stderr == 0:
         slack = 1e-12 if isinstance(best.instance, Graph) else TOLERANCE / 4
@@ -64,8 +68,9 @@ def _small_champions(finds: list[Find], settings: Settings) -> Iterator[Find]:
         lowest = min(lowest, find.score)
 
 
-def _simplified(find: Find, algorithm: Algorithm, settings: Settings, seconds: float) -> Instance:
-    is_graph = find.space == "graph"
-    tolerance = 8 * find.stderr or (0.0 if is_graph else TOLERANCE)
-    simple = shrink_instance(find.instance, algorithm, min(tolerance, 5e-4), seconds, settings.seed, is_graph)
+def _simplified(
+    find: Find, algorithm: Algorithm, settings: Settings, seconds: float, keep_vertices: bool
+) -> Instance:
+    tolerance = min(8 * find.stderr, 5e-4) or (0.0 if isinstance(find.instance, Graph) else TOLERANCE)
+    simple = shrink_instance(find.instance, algorithm, tolerance, seconds, settings.seed, keep_vertices)
     return simple if simple.vertices <= (settings.max_vertices or simple.vertices) else find.instance

@@ -42,7 +42,7 @@ class Pool:
         return sorted((find for cell in cells for find in cell), key=lambda find: (find.score, find.pairs))
 
     def knows(self, find: Find, resolution: float) -> bool:
-        """Whether a find of no more pairs scores about the same, so that this one is a padded copy at best."""
+        """Whether a find of no more pairs scores about the same, so that this one is a padded copy."""
         smaller = (other for other in self.finds() if other.pairs <= find.pairs)
         return any(-resolution / 10 <= find.score - other.score <= resolution for other in smaller)
 

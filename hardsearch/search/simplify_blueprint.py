@@ -40,30 +40,31 @@ def _all_then_each(blueprint: Blueprint, change: Change) -> Candidates:
     yield from (partial(_relinked, blueprint, change, [t.name]) for t in blueprint.types)
 
 
-def _gadgets(blueprint: Blueprint) -> list[set[str]]:
-    """The sets of types that must share a count."""
+def _groups(blueprint: Blueprint, by_joins: bool = False) -> list[set[str]]:
+    """The gadgets, whose types must share a count; or, `by_joins` too, the components."""
     groups = [{t.name} for t in blueprint.types]
     for a, _, link in blueprint.each_link():
-        if link.kind != "join":
+        if by_joins or link.kind != "join":
             tied = [group for group in groups if group & {blueprint.types[a].name, link.to}]
             groups = [group for group in groups if group not in tied] + [set().union(*tied)]
     return sorted(groups, key=min)
 
 
 def _drop_pairs(blueprint: Blueprint) -> Candidates:
-    """Drop a gadget or a perfect pair, or fold one gadget into another of as many types."""
-    types, gadgets = blueprint.types, _gadgets(blueprint)
+    """Drop a component, a gadget or a perfect pair, or fold one gadget into another of as many types."""
+    types, gadgets = blueprint.types, _groups(blueprint)
     pairs = [{types[a].name, types[b].name} for a, b in perfect_type_pairs(blueprint) or ()]
-    yield from (
-        partial(_without, blueprint, names) for names in gadgets + [p for p in pairs if p not in gadgets]
-    )
+    for names in dict.fromkeys(map(frozenset, _groups(blueprint, by_joins=True) + gadgets + pairs)):
+        yield partial(_without, blueprint, names)
     counts = {t.name: t.count for t in types}
     for gone, heir in permutations(gadgets, 2):
         if len(gone) == len(heir) and counts[min(gone)] <= counts[min(heir)]:
             yield partial(_without, blueprint, gone, heir, counts[min(gone)])
 
 
-def _without(blueprint: Blueprint, gone: set[str], heirs: Collection[str] = (), legacy: int = 0) -> Blueprint:
+def _without(
+    blueprint: Blueprint, gone: Collection[str], heirs: Collection[str] = (), legacy: int = 0
+) -> Blueprint:
     types = (
         VertexType(
             t.name, t.count + legacy * (t.name in heirs), tuple(k for k in t.links if k.to not in gone)
@@ -127,4 +128,4 @@ def _round_counts(blueprint: Blueprint) -> Candidates:
         )
 
     for digits in (2, 1):
-        yield from (partial(rounded, names, digits) for names in [blueprint.index, *_gadgets(blueprint)])
+        yield from (partial(rounded, names, digits) for names in [blueprint.index, *_groups(blueprint)])

@@ -6,6 +6,8 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
 
 from hardsearch.algorithms.algorithm import Algorithm
 from hardsearch.instances import Graph
@@ -16,6 +18,7 @@ Candidates = Iterator[Callable[[], Graph]]
 
 def steps(algorithm: Algorithm, keep_vertices: bool, in_limit: bool) -> list[Callable[[Graph], Candidates]]:
     chosen = {
+        _drop_components: not keep_vertices,
         _drop_vertices: not keep_vertices,
         _drop_edges: True,
         _share_one_ranking: algorithm.uses_preferences,
@@ -30,6 +33,20 @@ def _blocks(count: int) -> Iterator[slice]:
     while size:
         yield from (slice(start, start + size) for start in range(0, count, size))
         size //= 2
+
+
+def _drop_components(graph: Graph) -> Candidates:
+    """The ratio is a mean over the components, so one of them alone is at least as hard."""
+    matrix = csr_array(
+        (np.ones(2 * graph.edges), graph.neighbours, graph.starts), shape=(graph.vertices,) * 2
+    )
+    count, component = connected_components(matrix, directed=False)
+    for block in _blocks(count if count > 1 else 0):
+        yield partial(_without_components, graph, component, np.arange(count)[block])
+
+
+def _without_components(graph: Graph, component: Any, gone: Any) -> Graph:
+    return _without_vertices(graph, np.flatnonzero(np.isin(component, gone)))
 
 
 def _drop_vertices(graph: Graph) -> Candidates:

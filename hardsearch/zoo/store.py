@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 DEFAULT_FOLDER = Path("instance_zoo")
+RETIRED = ".retired"
 LOCK_SECONDS = 120
 
 
@@ -75,7 +76,12 @@ class Zoo:
         """As `get`, but None where no id starts so."""
         if not prefix:
             return None
-        prefix, files = prefix.lower(), self._files()
+        prefix = prefix.lower()
+        return self._find(prefix, self._files()) or self._find(
+            prefix, dict(self._scan(self.folder / RETIRED))
+        )
+
+    def _find(self, prefix: str, files: dict[Path, Entry | InputError]) -> Entry | None:
         found = {e.id: e for e in files.values() if isinstance(e, Entry) and e.id.startswith(prefix)}
         damaged = {
             p.stem: e for p, e in files.items() if isinstance(e, InputError) and p.stem.startswith(prefix)
@@ -131,9 +137,14 @@ class Zoo:
         for path in paths or [usual]:
             write_atomically(path, entry.to_json())
 
+    def retire(self, entry: Entry) -> None:
+        """Keep an entry out of the lists but findable, since its id may have been noted down."""
+        write_atomically(self.folder / RETIRED / f"{entry.id}.json", entry.to_json())
+
     def evict(self, entry: Entry) -> None:
         for path, stored in self.own_files().items():
             if stored.id == entry.id and not stored.kept:
+                self.retire(stored)
                 with writing(path):
                     path.unlink(missing_ok=True)
 

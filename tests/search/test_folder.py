@@ -34,7 +34,7 @@ def leg(folder, trials, family="planted", note=""):
     spaces = spaces_for(settings, get_algorithm("rdo"), FAMILIES[family], None)
     book = Logbook(folder, spaces[0].distributions)
     book.update(legs=book.ledger.legs + 1)
-    driver = Driver(book, spaces, settings.seed, "rdo", None)
+    driver = Driver(book, spaces, settings.seed, "rdo")
     for _ in range(trials):
         if ticket := driver.propose():
             outcome = Outcome(0.9 - len(book.records) / 1000, 4, PAW, note=note)
@@ -115,7 +115,7 @@ def test_a_newer_or_damaged_run_is_named_and_hides_no_other(cli):
 
 
 @pytest.mark.parametrize(("name", "trials"), [("structures", 6), ("family", 8), ("lists", 2)])
-def test_a_run_of_format_1_opens_whole_and_archives(cli, name, trials):
+def test_a_run_of_format_1_opens_whole_and_archives(cli, quick_archiving, name, trials):
     shutil.copytree(FORMAT_1, "runs")
     run = hardsearch.open_run(name)
     assert len(run.trials()) == trials

@@ -31,10 +31,8 @@ def embedded_ray():
 
 
 @pytest.fixture(autouse=True)
-def quick(monkeypatch, cli):
-    """Shorter trials and confirmations, in an empty folder."""
-    monkeypatch.setattr("hardsearch.zoo.evidence.SECONDS", 0.2)
-    monkeypatch.setattr("hardsearch.search.harvest.SHRINK_SECONDS", 0.3)
+def quick(monkeypatch, cli, quick_archiving):
+    """Shorter trials, in an empty folder."""
     submit = Workers.submit
     monkeypatch.setattr(
         Workers, "submit", lambda w, tag, key, task, _, left: submit(w, tag, key, task, 0.3, left)
@@ -50,7 +48,10 @@ def test_a_family_search_archives_prunes_and_extends(cli):
     assert {"complete", "pruned"} == set(trials["state"])
     assert first["best"]["seed"] not in set(trials["seed"])
     assert "exists" in cli("search --name db").err
-    assert cli("resume db --trials 3").out.splitlines()[-1].startswith("hardsearch rerun ")
+    hardsearch.add_to_zoo("double-bomb", params={"n1": 120, "n2": 180}, samples=10_000, zoo="z")
+    *report, last_line = cli("resume db --trials 3").out.splitlines()
+    assert "the bound of 0.646 in" in "".join(report)
+    assert cli(last_line.removeprefix("hardsearch ")).status == 0
     assert hardsearch.open_run("db").summary()["trials"] == 15
     assert cli("rerun --all --zoo z").status == 0
 
@@ -111,7 +112,8 @@ def test_the_documented_family_and_algorithm_run_on_workers(cli):
     assert (found["trials"], found["best"]["fraction"]) == (16, "5/8")
     found = cli("search --trials 2 --max-vertices 8 --zoo z --json --algorithm", algorithm).json
     assert found["best"]["algorithm"] == "user-low-degree-first"
-    assert cli(f"resume {found['run']} --trials 1 --json").json["trials"] == 3
+    last_line = cli(f"resume {found['run']} --trials 0").out.splitlines()[-1]
+    assert cli(last_line.removeprefix("hardsearch ")).status == 0
 
 
 def test_an_imported_module_travels_without_its_file(monkeypatch):

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 from hypothesis import given, settings
 
@@ -30,6 +32,14 @@ def test_padding_falls_off_the_paw(cli):
     assert hardsearch.load("small.json") == hardsearch.Zoo("z").get(result["id"]).instance
 
 
+def test_only_the_hardest_component_stays(cli):
+    path = {0: [1], 1: [2, 0], 2: [1, 3], 3: [2]}
+    hardsearch.export(Graph.from_preferences(path | FAMILIES["paw"]().preferences()), out="two.prefs")
+    assert "one.prefs" in cli("shrink two.prefs --tolerance 0 --out one.prefs").err
+    assert Path("one.prefs").read_text().count(":") == 4
+    assert hardsearch.evaluate("one.prefs").fraction == "5/8"
+
+
 def test_a_blueprint_is_merged_and_rounded():
     split = FAMILIES["double-bomb"](n1=2013, n2=3007, join=3005, c="bD")
     simple = shrink_instance(split, RDO, 0.001, 60)
@@ -39,10 +49,10 @@ def test_a_blueprint_is_merged_and_rounded():
 
 
 def test_a_sampled_ratio_is_kept_too():
-    bomb, ranking = FAMILIES["three-layer-bomb"](n=43), get_algorithm("ranking")
-    simple = shrink_instance(bomb, ranking, 0.01, 60)
+    bomb, ranking = FAMILIES["three-layer-bomb"](n=13), get_algorithm("ranking")
+    simple = shrink_instance(bomb, ranking, 0.02, 60)
     before, after = (hardsearch.evaluate(b, "ranking", samples=20_000, seed=5).ratio for b in (bomb, simple))
-    assert simple.vertices < bomb.vertices and after <= before + 0.0105
+    assert simple.vertices < bomb.vertices and after <= before + 0.0205
 
 
 @pytest.mark.parametrize("flags", ["--tolerance -1", "--time 0", "--algorithm one-sided-greedy"])

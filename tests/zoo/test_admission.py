@@ -59,6 +59,12 @@ def test_a_near_copy_enters_only_by_a_clear_win(zoo):
     assert instances(zoo) == [double_bomb(7)]
 
 
+def test_an_evicted_entry_is_unlisted_but_its_id_still_works(zoo):
+    old, new = (admit(zoo, double_bomb(n), RDO, FOUND, samples=4000, seed=0).entry for n in (16, 30))
+    assert [entry.id for entry in zoo.entries()] == [new.id]
+    assert zoo.get(old.id[:6]) == old
+
+
 def test_a_lucky_few_samples_evict_nothing(zoo):
     best = admit(zoo, double_bomb(30), RDO, FOUND, samples=4000, seed=0).entry
     tries = [admit(zoo, double_bomb(20), RDO, FOUND, samples=4, seed=seed) for seed in range(12)]

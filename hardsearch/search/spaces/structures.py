@@ -123,14 +123,14 @@ class StructureSpace:
         self.distributions: dict[str, Any] = {
             "start": CategoricalDistribution(starts),
             "pairs": IntDistribution(min(2, most), most),
-            "parent": FloatDistribution(0, 1),
+            "pick": FloatDistribution(0, 1),
             "heat": FloatDistribution(*heats, log=True),
             "seconds": FloatDistribution(*((2, 6) if noisy else (1, 4)), log=True),
         }
-        opening = {"parent": 0.0, "heat": heats[1] / 2, "seconds": 2.0 if noisy else 1.0}
+        opening = {"pick": 0.0, "heat": heats[1] / 2, "seconds": 2.0 if noisy else 1.0}
         gentle = opening | {"start": "given", "heat": heats[0]}
         self.first: list[dict[str, Any]] = [
-            gentle | {"pairs": min(most, genome.types // 2), "parent": place / len(given)}
+            gentle | {"pairs": min(most, genome.types // 2), "pick": place / len(given)}
             for place, genome in enumerate(given)
         ]
         if settings.start is None:
@@ -138,7 +138,7 @@ class StructureSpace:
             self.first += [opening | {"start": "fresh", "pairs": pairs} for pairs in sizes]
 
     def task(self, values: dict[str, Any], pool: Pool, seed: int) -> StructureTask:
-        start, pairs, pick = values["start"], values["pairs"], values["parent"]
+        start, pairs, pick = values["start"], values["pairs"], values["pick"]
         kin = ["graph"] if start == "lift" else KIN[self._shape]
         finds = [] if start in ("fresh", "given") else pool.finds(kin)
         parents = [find.genome for find in _parents(finds, start, pairs, pick, seed) if find.genome]
