@@ -4,15 +4,29 @@ import json
 import re
 from contextlib import suppress
 from functools import cache
+from typing import NamedTuple
 
 SPACE = " "  # as a delimiter, any run of white space
+TUPLE = r"\((?:[^()]|\((?:[^()]|\([^()]*+\))*+\))*+\)"  # one cell, whatever it holds
 
-_QUOTES = re.compile("[\"'\u201c]")
+_QUOTES = re.compile("[\"'\u201c(]")
+_ATTRIBUTE = re.compile(r"""['"](\w+)['"]: *(?:np\.\w+\()?([^,)}]*)""")
 _PLAIN_LABEL = re.compile(r"[\w.+/-]+")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+    attributes: dict[str, str] | None = None
 
 
 class QuoteError(ValueError):
     """A cell opens a double quote, and does not end where that closes."""
+
+
+def attributes_of(text: str) -> dict[str, str]:
+    """The entries of the dict that networkx prints with an edge."""
+    return dict(_ATTRIBUTE.findall(text))
 
 
 def quoted(label: str) -> str:
@@ -46,7 +60,7 @@ def _cell(delimiter: str) -> re.Pattern[str]:
     escaped = r'(?P<json>"(?:[^"\\]|\\.)*+")|' if delimiter == SPACE else ""
     return re.compile(
         rf"""{pad}(?:{escaped}"(?P<csv>(?:[^"]|"")*+)"|'(?P<single>[^']*)'|\u201c(?P<curly>[^\u201d]*)\u201d"""
-        rf"""|(?P<bare>(?!")[^{d}]*+)){end}"""
+        rf"""|(?P<tuple>{TUPLE})|(?P<bare>(?!")[^{d}]*+)){end}"""
     )
 
 

@@ -10,6 +10,7 @@ from hardsearch.formats.options import ReadOptions
 
 UNNAMED = "unnamed"
 
+_OTHERWISE = "; for a matrix or adjacency lists, give --input-format matrix|adjlist"
 _MEANINGS = {
     "weight": re.compile(r"(edge)?(weights?|wt|w)"),
     "probability": re.compile(r"(edge)?(probability|probabilities|prob|pr|p|chance)"),
@@ -80,7 +81,7 @@ def choose_columns(heading: Heading, options: ReadOptions) -> Columns:
         return Columns(pair, {UNNAMED: rest[0]})
     if len(open_ones) > 1 and (ends is None or options.values):
         cause = f"an edge list of {heading.width} columns must say which are the ends and the value"
-        raise fault(heading.start, f"{cause}: give --columns, such as 1,2 or 1,2,3")
+        raise fault(heading.start, f"{cause}: give --columns, such as 1,2 or 1,2,3{_OTHERWISE}")
     return Columns(pair, {UNNAMED: open_ones[0]} if len(open_ones) == 1 else {})
 
 

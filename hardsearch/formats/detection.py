@@ -4,7 +4,7 @@ import re
 from itertools import islice
 
 from hardsearch.errors import InputError
-from hardsearch.formats import dimacs, graph6, matrix_market, prefs
+from hardsearch.formats import dimacs, graph6, matrix, matrix_market, prefs
 from hardsearch.formats.decoding import content_lines
 
 _SUFFIXES = {
@@ -14,6 +14,7 @@ _SUFFIXES = {
     "dimacs": ("dimacs", "col", "clq"),
     "graphml": ("graphml",),
 }
+_NETWORKX_ADJLIST = re.compile(r"#.*\n# GMT .*\n#")
 _NOT_READ = {
     "DOT": r'(strict\s+)?(di)?graph(\s+("[^"]*"|\w+))?\s*\{',
     "GML": r"((Creator|Version) .*\n)*graph\s*\[",
@@ -35,13 +36,29 @@ def detect(text: str, name: str) -> str:
             raise InputError(f"this is {kind}, which is not read: save the graph as GraphML or an edge list")
     suffix = name.lower().removesuffix(".gz").rpartition(".")[2]
     named = next((format for format, suffixes in _SUFFIXES.items() if suffix in suffixes), None)
-    return _by_signature(text, lines, head) or named or _by_shape(lines)
+    if (format := _by_signature(text, lines, head) or named or _by_shape(lines)) != "edgelist":
+        return format
+    if suffix in ("graph", "metis") and "." in name and _is_metis(text, lines[0]):
+        raise InputError(
+            "this is METIS, which is not read; if it is an edge list, give --input-format edgelist"
+        )
+    if suffix == "adjlist" or _NETWORKX_ADJLIST.match(text):
+        return "adjlist"
+    return "matrix" if matrix.is_square(text) else "edgelist"
+
+
+def _is_metis(text: str, first: str) -> bool:
+    """`n m`, and then a line for each vertex."""
+    size = re.fullmatch(r"(\d{1,9})\s+\d+(\s+[01]{1,3}(\s+\d+)?)?", first)
+    return size is not None and sum(1 for _ in content_lines(text)) <= int(size[1]) + 1
 
 
 def _by_signature(text: str, lines: list[str], head: str) -> str | None:
     if re.match(r"<(\?xml|!--|!DOCTYPE|(\w+:)?graphml|gexf)", head):
         return "graphml"
-    if re.match(r'(\[\s*)?\{\s*"|\[\s*\[\s*["\d]', head):
+    if re.match(r'\[\s*\[\s*["\d]|(\[\s*)?\{\s*"[^"]*"\s*,', head):
+        return "edgelist"
+    if re.match(r'(\[\s*)?\{\s*"', head):
         return "json"
     if re.match(r">>\w+6<<", head):
         return "graph6"

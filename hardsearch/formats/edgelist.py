@@ -12,6 +12,7 @@ from hardsearch.formats.columns import UNNAMED, Columns, choose_columns, named_v
 from hardsearch.formats.decoding import fault, shown
 from hardsearch.formats.heading import Heading, find_heading
 from hardsearch.formats.labels import check_comments, tidy_labels
+from hardsearch.formats.lookalikes import refuse_lookalikes
 from hardsearch.formats.options import ReadOptions
 from hardsearch.formats.table import DELIMITERS, Table
 from hardsearch.formats.values import DATE, NUMBER, parse_numbers, unnamed_values
@@ -37,9 +38,15 @@ def write(graph: Graph) -> str:
 
 def read(text: str, options: ReadOptions) -> Iterator[Reading]:
     table = Table(text, options)
-    notes = [f"cells are separated by {DELIMITERS.get(table.delimiter, repr(table.delimiter))}"]
+    delimiter = DELIMITERS.get(table.delimiter, repr(table.delimiter))
+    notes = [
+        f"edges are written with {table.notation}"
+        if table.notation
+        else f"cells are separated by {delimiter}"
+    ]
     heading = find_heading(table, options, notes)
     options = _with_konect_header(text, heading, options)
+    refuse_lookalikes(table, heading, options)
     columns = choose_columns(heading, options)
     labels, listed, words = _collect(table, heading, columns, options, notes)
     check_comments(table, labels, heading.start, heading.width, notes)

@@ -53,12 +53,12 @@ def read(text: str, options: ReadOptions) -> Iterator[Reading | str]:
         except NoEdgesError:
             yield f":{line}"
         else:
-            yield Reading(graph, f":{line}", (*notes, *_code_note(kind + code)))
+            yield Reading(graph, _name(line, kind + code), tuple(notes))
 
 
-def _code_note(code: str) -> list[str]:
-    """Standard input cannot be looked at again, so a short graph is named by its code."""
-    return [f"its code is {code}"] if len(code) <= 60 else []
+def _name(line: int, code: str) -> str:
+    """Standard input cannot be looked at again, so a short graph is named by its code too."""
+    return f":{line} {code}" if len(code) <= 60 else f":{line}"
 
 
 def _length(n: int) -> int:

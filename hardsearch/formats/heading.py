@@ -2,15 +2,16 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import Literal
 
 from hardsearch.errors import InputError
-from hardsearch.formats.cells import SPACE
-from hardsearch.formats.decoding import fault, shown
+from hardsearch.formats.cells import SPACE, Row
+from hardsearch.formats.decoding import fault, numbered_lines, shown
 from hardsearch.formats.options import ReadOptions
-from hardsearch.formats.table import SAMPLE, Row, Table
+from hardsearch.formats.table import SAMPLE, Table
 from hardsearch.formats.values import NUMBER
 
 _MAX_TITLES = 20
@@ -50,13 +51,22 @@ def named_ends(names: list[str]) -> tuple[int, int] | None:
     return None
 
 
+def counts_up(cells: Sequence[str]) -> bool:
+    """Whether the cells are 0, 1, 2, ... or 1, 2, 3, ..."""
+    return any(all(cell == str(k) for k, cell in enumerate(cells, first)) for first in (0, 1))
+
+
 def find_heading(table: Table, options: ReadOptions, notes: list[str]) -> Heading:
     sample = list(islice(table.rows(), SAMPLE))
     if not sample:
         raise InputError("the file has no edges")
     # Of equally common shapes the last wins, as the body comes after the titles.
     usual = Counter(_shape(row) for row in reversed(sample)).most_common(1)[0][0]
-    if options.header is None and (names := _commented_names(table, sample[0], len(usual))):
+    if (
+        options.header is None
+        and table.notation != "brackets"
+        and (names := _commented_names(table, sample[0], len(usual)))
+    ):
         return Heading(sample[0].line, len(names), names, in_comment=True)
     titles: list[Row] = []
     for row in sample[:_MAX_TITLES]:
@@ -71,13 +81,33 @@ def find_heading(table: Table, options: ReadOptions, notes: list[str]) -> Headin
     names = titles[-1].cells if titles and (kind == "names" or len(titles[-1].cells) == len(usual)) else None
     if names and all(_shape(titles[-1])):
         names = None  # the graph's size
+    if titles and _has_row_names(table, titles[-1], sample[len(titles) :], options):
+        names = ["", *titles[-1].cells]
+        titles[-1] = Row(titles[-1].line, names)
     for row in titles:
         notes.append(f"line {row.line} is a {'header' if row.cells is names else 'title'}: {_text(row)}")
     return Heading(sample[len(titles)].line, len(usual), names)
 
 
+def _has_row_names(table: Table, header: Row, rows: list[Row], options: ReadOptions) -> bool:
+    """R's write.table starts each row with a name of its own, and leaves that column out of the header."""
+    names, firsts = header.cells, [row.cells[0] for row in rows]
+    if len(names) < 2 or any(_shape(header)) or len(set(firsts)) < len(firsts):
+        return False
+    if any(len(row.cells) != len(names) + 1 for row in rows):
+        return False
+    lines = (line for number, line in numbered_lines(table.text) if number in (header.line, rows[0].line))
+    quoted = all(line.lstrip().startswith('"') for line in islice(lines, 2))
+    if names[:2] in (["V1", "V2"], ["X1", "X2"]) or (quoted and all(map(str.isdecimal, firsts))):
+        return True
+    if (quoted or counts_up(firsts)) and options.columns is None and options.values is None:
+        cause = f"{_text(header)} is one cell shorter than the rows, which may start with row names"
+        raise fault(header.line, f"{cause}: give --columns 2,3 if so, or else --columns 1,2,3")
+    return False
+
+
 def _text(row: Row) -> str:
-    return shown(" ".join(row.cells))
+    return shown(" ".join(row.cells).strip())
 
 
 def _shape(row: Row) -> tuple[bool, ...]:
@@ -103,6 +133,8 @@ def _kind(
     shape = _shape(row)
     if len(shape) < 2:
         return "title"
+    if table.notation == "brackets":
+        return "edge"
     if options.header is not None:
         if len(shape) != len(usual) and not any(shape[:2]) and not named_ends(row.cells):
             return "edge" if _recurs(table, row, row.cells[:2]) else "title"
@@ -111,6 +143,8 @@ def _kind(
         return "edge"
     if not row.cells[0] and len(shape) == len(usual) > 2:
         return "names"  # pandas and R leave the column of row numbers unnamed
+    if table.delimiter == "," and row.cells in (["0", "1"], ["0", "1", "2"]) and _is_apart(table, row):
+        raise fault(row.line, f"{_text(row)} may be pandas' header or an edge: give --header or --no-header")
     if all(shape[:2]):
         return "title" if _is_size_row(table, row, len(usual)) else "edge"
     words = [cell for cell, number in zip(row.cells[:2], shape, strict=False) if not number]
@@ -136,6 +170,12 @@ def _lone_row(table: Table, row: Row, after_names: bool) -> Literal["title", "ed
     if not later or after_names or all(_form(cell) in forms for cell in row.cells[:2]):
         return "edge"
     raise fault(row.line, f"{_text(row)} may be a header or an edge: give --header or --no-header")
+
+
+def _is_apart(table: Table, row: Row) -> bool:
+    """Whether rows follow, and none has one of this row's ends as an end."""
+    shares = (not set(row.cells[:2]).isdisjoint(r.cells[:2]) for r in table.rows() if r.line > row.line)
+    return not (next(shares, True) or any(shares))
 
 
 def _form(label: str) -> str:

@@ -46,9 +46,11 @@ def read(text: str, options: ReadOptions) -> Iterator[Reading]:
     notes: list[str] = []
     count_from_zero(listed, rows, columns, notes)
     if width:
-        parts = [parse_numbers(numbers[k::width], listed.lines, options) for k in range(width)]
+        parts = [
+            parse_numbers(numbers[k::width], listed.lines, options, advice="mend it") for k in range(width)
+        ]
         values = np.hypot(parts[0], parts[1]) if width == 2 else parts[0]
-        listed = _with_values(listed, values, width == 1 and symmetry != "skew-symmetric", options, notes)
+        listed = with_values(listed, values, width == 1 and symmetry != "skew-symmetric", options, notes)
     labels = _settle_reading(listed, rows, columns, symmetry, options, notes)
     yield Reading(assemble(labels, listed, options, notes), notes=tuple(notes))
 
@@ -104,7 +106,7 @@ def _entries(
     return listed, numbers
 
 
-def _with_values(
+def with_values(
     listed: Listed, values: NDArray[np.float64], real: bool, options: ReadOptions, notes: list[str]
 ) -> Listed:
     """The nonzero entries. Their values are weights where all can be."""
@@ -133,7 +135,7 @@ def _settle_reading(
     """The labels of the reading taken. For rows against columns, `listed` is renumbered to match."""
     two_mode = options.two_mode
     if two_mode is None:
-        two_mode = symmetry == "general" and not (rows == columns and _is_adjacency(listed, rows))
+        two_mode = symmetry == "general" and not (rows == columns and is_adjacency(listed, rows))
     if not two_mode:
         notes.append("read as an adjacency matrix (--two-mode reads rows against columns)")
         return numbered_labels(rows, 1)
@@ -149,7 +151,7 @@ def _settle_reading(
     return numbered_labels(rows, 1, "r") + numbered_labels(columns, 1, "c")
 
 
-def _is_adjacency(listed: Listed, n: int) -> bool:
+def is_adjacency(listed: Listed, n: int) -> bool:
     """Whether a matrix stored in full is symmetric, with nothing on its diagonal."""
     tails, heads = np.asarray(listed.tails, dtype=np.int64), np.asarray(listed.heads, dtype=np.int64)
     forward, backward = np.argsort(tails * n + heads), np.argsort(heads * n + tails)

@@ -5,7 +5,7 @@ from typing import Any
 
 from hardsearch.errors import unknown
 
-INPUT_FORMATS = ("json", "prefs", "edgelist", "graph6", "mtx", "dimacs", "graphml")
+INPUT_FORMATS = ("json", "prefs", "edgelist", "adjlist", "matrix", "graph6", "mtx", "dimacs", "graphml")
 
 
 def _option(flag: str, help: str, *choices: str) -> Any:

@@ -5,7 +5,17 @@ from dataclasses import fields
 from pathlib import Path
 
 from hardsearch.errors import InputError
-from hardsearch.formats import dimacs, edgelist, graph6, graphml, json_data, matrix_market, prefs
+from hardsearch.formats import (
+    adjlist,
+    dimacs,
+    edgelist,
+    graph6,
+    graphml,
+    json_data,
+    matrix,
+    matrix_market,
+    prefs,
+)
 from hardsearch.formats.assembly import Reading, counted
 from hardsearch.formats.decoding import read_text
 from hardsearch.formats.detection import detect
@@ -27,6 +37,8 @@ _READERS: dict[str, tuple[_Reader, str, tuple[str, ...]]] = {
         "an edge list",
         (*_VALUES, "delimiter", "header", "columns", "comments", "two_mode"),
     ),
+    "adjlist": (adjlist.read, "adjacency lists", ("delimiter", "comments")),
+    "matrix": (matrix.read, "a matrix", (*_VALUES, "delimiter", "comments", "two_mode")),
     "graph6": (graph6.read, "graph6 or sparse6", ()),
     "mtx": (matrix_market.read, "Matrix Market", (*_VALUES, "two_mode")),
     "dimacs": (dimacs.read, "DIMACS", _VALUES),

@@ -3,26 +3,20 @@
 import re
 from collections.abc import Iterator
 from itertools import islice
-from typing import NamedTuple
 
 from hardsearch.errors import InputError
-from hardsearch.formats.cells import SPACE, QuoteError, split
+from hardsearch.formats.cells import SPACE, TUPLE, QuoteError, Row, attributes_of, split
 from hardsearch.formats.decoding import fault, numbered_lines, shown
+from hardsearch.formats.notation import arrow_rows, bracketed_rows, has_arrows, in_brackets
 from hardsearch.formats.options import ReadOptions
 from hardsearch.formats.values import NUMBER
 
 SAMPLE = 500  # rows that decide the layout; every later row must then fit it
 DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", SPACE: "spaces"}
+OWN_VALUES = "# source target "  # how we start an edge list with values, whatever its rows look like
 
 _MAX_CELL_LINES = 50
 _ATTRIBUTES = re.compile(r"[\s,;](\{\}|\{'[^{}]*\})\s*$")  # networkx ends each row with a dict
-_ATTRIBUTE = re.compile(r"'(\w+)': (?:np\.\w+\()?([^,)}]*)")
-
-
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
-    attributes: dict[str, str] | None = None
 
 
 class Table:
@@ -41,10 +35,21 @@ class Table:
         if not sample:
             hint = ": all its lines are comments (see --comments)" if self.comments else ""
             raise InputError(f"the file has no edges{hint}")
-        self.delimiter = _given(options.delimiter) or (declared[1] if declared else self._detect(sample))
-        self._tail = self._comment_pattern([line for _, line in sample])
+        lines = [line for _, line in sample]
+        self.notation: str | None = None  # "brackets" or "arrows", where no delimiter makes the cells
+        self._parsed: list[Row] = []
+        if in_brackets(lines):
+            self.notation, self._parsed = "brackets", list(bracketed_rows(self._lines()))
+        elif not (options.delimiter or options.columns or text.startswith(OWN_VALUES)) and has_arrows(lines):
+            self.notation, self._parsed = "arrows", list(arrow_rows(self._lines()))
+        given = SPACE if self.notation else _given(options.delimiter)
+        self.delimiter = given or (declared[1] if declared else self._detect(sample))
+        self._tail = self._comment_pattern(lines)
 
     def rows(self) -> Iterator[Row]:
+        return iter(self._parsed) if self.notation else self._split_rows()
+
+    def _split_rows(self) -> Iterator[Row]:
         lines = self._lines()
         inner_marks = self.marks if self._tail or self.delimiter == SPACE else ""
         # Most rows hold nothing but plain labels and delimiters, and reading them is most of the time.
@@ -55,7 +60,7 @@ class Table:
                 continue
             attributes = None
             if "}" in line and (found := _ATTRIBUTES.search(line)):
-                line, attributes = line[: found.start()], dict(_ATTRIBUTE.findall(found[1]))
+                line, attributes = line[: found.start()], attributes_of(found[1])
             if self._tail and '"' not in line and (found := self._tail.search(line)):
                 line = self._without_comment(number, line, found)
             try:
@@ -71,7 +76,7 @@ class Table:
                 continue
             if bare[0] in self.marks:
                 self.comments[number] = bare
-            elif bare.strip(",; \t"):
+            elif bare.strip(",; \t") and not (bare[0] == "|" and not bare.strip("|-: ")):  # Markdown's rule
                 yield number, line
 
     def _continued(self, number: int, line: str, lines: Iterator[tuple[int, str]]) -> list[str]:
@@ -112,7 +117,7 @@ class Table:
     def _detect(self, sample: list[tuple[int, str]]) -> str:
         """The first delimiter that splits the most rows. Titles are in the minority, or at the top."""
         sample = [row for row in sample if row[1].count('"') % 2 == 0] or sample  # whole rows
-        sample = sample[len(sample) // 2 :]
+        sample = [(number, re.sub(TUPLE, "()", line)) for number, line in sample[len(sample) // 2 :]]
         rows = {d: [_cells(line, d, self.marks) for _, line in sample] for d in DELIMITERS}
         spaced = rows[SPACE]
         if all(len(cells) > 1 and cells[0].isdigit() and cells[1].isdigit() for cells in spaced):

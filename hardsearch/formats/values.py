@@ -11,6 +11,7 @@ from hardsearch.formats.decoding import fault, shown
 from hardsearch.formats.options import ReadOptions
 
 NUMBER = re.compile(r"[+\u2212-]?(?:\d[\d.,'\u2019 \xa0\u202f]*|[.,]\d+)(?:[eEdD][+-]?\d+)?", re.ASCII)
+ZERO = re.compile(r"[+-]?0+([.,]0*)?([eE][+-]?\d+)?")
 DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}([T ][\d:.]+ ?([AP]M|Z|[+-][\d:]+)?)?|\d\d?:\d\d(:\d\d)?")
 
 _GAPS = "'\u2019 \xa0\u202f"
@@ -30,7 +31,11 @@ _TIMES = [(1900, 2100), (19000101, 21001231), *((3e8 * 1000**k, 4e9 * 1000**k) f
 
 
 def parse_numbers(
-    words: Sequence[str], lines: Sequence[int], options: ReadOptions, delimiter: str = " "
+    words: Sequence[str],
+    lines: Sequence[int],
+    options: ReadOptions,
+    delimiter: str = " ",
+    advice: str = "mend it, or give --values ignore",
 ) -> NDArray[np.float64]:
     """A column's values. One decimal mark holds for all, so one clear value settles the others."""
     distinct = dict.fromkeys(words)
@@ -45,7 +50,7 @@ def parse_numbers(
         closest = min(readings.values(), key=lambda found: list(found.values()).count(None))
         word = next(word for word, value in closest.items() if value is None)
         cause = f"{shown(word)} is not a number like the others" if word else "the edge has no value"
-        raise fault(lines[words.index(word)], f"{cause}: mend it, or give --values ignore")
+        raise fault(lines[words.index(word)], f"{cause}: {advice}")
     if len(whole) == 2 and whole["point"] != whole["comma"]:
         word = next(word for word in distinct if whole["point"][word] != whole["comma"][word])
         if delimiter != ";" or any("." in word for word in distinct):

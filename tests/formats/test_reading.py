@@ -59,7 +59,12 @@ def test_every_format_is_known_by_its_content(read, form, saving):
 
 def test_standard_input_may_be_packed(monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(gzip.compress(b"Cx\nBw\n"))))
-    assert [(r.name, r.instance.edges) for r in read_graphs("-")] == [("stdin:1", 4), ("stdin:2", 3)]
+    assert [(r.name, r.instance.edges) for r in read_graphs("-")] == [("stdin:1 Cx", 4), ("stdin:2 Bw", 3)]
+
+
+def test_graph6_codes_are_in_the_names_and_not_in_the_notes(read_all):
+    first, second = read_all("Cx\nBw\n", "all.g6")
+    assert first.name == "all.g6:1 Cx" and first.notes[1:] == second.notes[1:]
 
 
 @pytest.mark.parametrize("encode", [nx.to_graph6_bytes, nx.to_sparse6_bytes])
