@@ -7,7 +7,7 @@ import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import matplotlib.style
 from markupsafe import Markup
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 CLASSES = {False: ("general", RED, "o"), True: ("bipartite", BLUE, "s")}
 MAX_POINTS = 600
+PRUNED = {"color": GREY, "alpha": 0.35, "mew": 0}
 STYLE = {
     "svg.fonttype": "none",
     "svg.hashsalt": "hardsearch",
@@ -65,11 +66,23 @@ def progress(scored: pd.DataFrame, published: Bound | None) -> Markup:
     """Each trial's score against the time at which it ended, and the best so far."""
     scored = scored.sort_values("elapsed")
     with _panels(1, 1, 3.4) as (figure, (axes,)):
-        for space, group in _thinned(scored, 4 * MAX_POINTS).groupby("space"):
-            axes.plot(group["elapsed"], group["score"], ".", ms=4, alpha=0.6, label=printable(str(space)))
-        best = scored["score"].cummin()
+        complete = scored[scored["state"] == "complete"]
+        marks = [*complete.groupby("space")["score"].min(), *([published.value] if published else [])]
+        limits = score_limits(scored, *marks)
+        shown = _thinned(scored, 4 * MAX_POINTS)
+        if len(pruned := shown[shown["state"] == "pruned"]):
+            _dots(axes, pruned["elapsed"], pruned["score"], limits, **PRUNED, label="pruned (rough score)")
+        for space, group in shown[shown["state"] == "complete"].groupby("space"):
+            _dots(axes, group["elapsed"], group["score"], limits, alpha=0.7, label=printable(str(space)))
+        best = complete["score"].reindex(scored.index).cummin().ffill().dropna()
         corners = (best.diff() != 0) | (best.index == best.index[-1])
-        axes.step(scored["elapsed"][corners], best[corners], where="post", color=INK, label="best so far")
+        axes.step(
+            scored["elapsed"][best.index][corners],
+            best[corners],
+            where="post",
+            color=INK,
+            label="best so far",
+        )
         if published:
             axes.axhline(published.value, color=GREY, ls="--", lw=1, label="hardest published")
         axes.set(xlabel="seconds of search", ylabel="score (biased low)")
@@ -84,11 +97,36 @@ def score_by_parameter(scored: pd.DataFrame) -> Markup | None:
         return None
     with _panels(len(columns), 3, 2.2) as (figure, panels):
         for axes, name in zip(panels, columns, strict=True):
-            trials = _thinned(scored[scored[name].notna()], MAX_POINTS)
-            _parameter_panel(axes, trials[name].infer_objects(), trials["score"])
+            trials = scored[scored[name].notna()]
+            _parameter_panel(axes, _thinned(trials, MAX_POINTS), name, score_limits(trials))
             axes.set_title(printable(name.removeprefix("params_")))
         figure.supylabel("score (biased low)", fontsize=8.5)
         return _inline(figure)
+
+
+def score_limits(scored: pd.DataFrame, *marks: float) -> tuple[float, float]:
+    """An axis that shows the best complete score, the `marks` and the bulk of the rest, but no outlier."""
+    scores = scored["score"]
+    complete = scores[scored["state"] == "complete"]
+    best = (complete if len(complete) else scores).min()
+    reach = 3 * (scores.median() - best) if len(scores) >= 8 and scores.median() > best else math.inf
+    inside = [*scores[scores.between(best - reach / 6, best + reach)].agg(["min", "max"]), *marks]
+    margin = max(0.05 * (max(inside) - min(inside)), 1e-4)
+    return min(inside) - margin, max(inside) + margin
+
+
+def _dots(
+    axes: Axes, places: pd.Series, scores: pd.Series, limits: tuple[float, float], **style: Any
+) -> None:
+    """A score beyond the limits is a triangle on the edge."""
+    low, high = limits
+    inside = scores.between(low, high)
+    (dots,) = axes.plot(places[inside], scores[inside], ".", ms=5, **style)
+    for beyond, edge, marker in (scores < low, low, "v"), (scores > high, high, "^"):
+        if beyond.any():
+            look = {"color": dots.get_color(), "alpha": dots.get_alpha(), "mew": 0, "clip_on": False}
+            axes.plot(places[beyond], [edge] * beyond.sum(), marker, ms=4, **look)
+    axes.set_ylim(limits)
 
 
 def _size_panel(axes: Axes, entries: list[Entry]) -> None:
@@ -112,9 +150,15 @@ def _size_panel(axes: Axes, entries: list[Entry]) -> None:
     _plain_log_ticks(axes)
 
 
-def _parameter_panel(axes: Axes, values: pd.Series, scores: pd.Series) -> None:
+def _parameter_panel(axes: Axes, trials: pd.DataFrame, name: str, limits: tuple[float, float]) -> None:
+    values, scores, pruned = trials[name].infer_objects(), trials["score"], trials["state"] == "pruned"
+
+    def plot(places: pd.Series) -> None:
+        _dots(axes, places[pruned], scores[pruned], limits, **PRUNED)
+        _dots(axes, places[~pruned], scores[~pruned], limits, color=BLUE, alpha=0.7)
+
     if values.dtype.kind in "iuf":
-        axes.plot(values, scores, ".", color=BLUE, ms=3.5, alpha=0.5)
+        plot(values)
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=bool((values % 1 == 0).all())))
         if values.min() > 0 and values.max() > 100 * values.min():
             axes.set_xscale("log")
@@ -122,8 +166,7 @@ def _parameter_panel(axes: Axes, values: pd.Series, scores: pd.Series) -> None:
         return
     names = values.astype(str)
     hardest_first = list(scores.groupby(names).min().sort_values().index)
-    places = names.map({name: place for place, name in enumerate(hardest_first)})
-    axes.plot(places, scores, ".", color=BLUE, ms=3.5, alpha=0.5)
+    plot(names.map({choice: place for place, choice in enumerate(hardest_first)}))
     ticks = range(0, len(hardest_first), math.ceil(len(hardest_first) / 24))
     labels = [printable(hardest_first[place])[:16] for place in ticks]
     axes.set_xticks(ticks, labels, rotation=90 if len(labels) * max(map(len, labels)) > 36 else 0, size=7.5)
@@ -137,8 +180,9 @@ def _plain_log_ticks(axes: Axes) -> None:
 
 
 def _thinned(trials: pd.DataFrame, most: int) -> pd.DataFrame:
-    """At most `most` trials, evenly spaced by score from the best."""
-    return trials.sort_values("score", kind="stable").iloc[:: math.ceil(len(trials) / most)]
+    """At most `most` trials of each state, evenly spaced by score from the best."""
+    states = (ordered := trials.sort_values("score", kind="stable")).groupby("state")["score"]
+    return ordered[states.cumcount() % -(-states.transform("size") // most) == 0]
 
 
 @contextmanager

@@ -39,24 +39,46 @@ def write_run_page(run: Run, *, out: str | os.PathLike[str] | None = None) -> Pa
 
 def _page(run: Run) -> str:
     trials = run.trials()
-    scored = trials[(trials["state"] == "complete") & trials["score"].notna()]
+    scored = trials[trials["state"].isin(["complete", "pruned"]) & trials["score"].notna()]
+    finds = run.finds()
+    bipartite = finds[0].instance.bipartite if finds else run.settings["graphs"] == "bipartite"
     # The name of a user's algorithm is never loaded: looking at a run runs none of their code.
     name = run.settings["algorithm"]
     algorithm = get_algorithm(name) if name in NAMES else None
-    bounds = algorithm.bounds(run.settings["graphs"] == "bipartite") if algorithm else None
+    bounds = algorithm.bounds(bipartite) if algorithm else None
     published = bounds.hardest if bounds and not run.settings.get("g") else None
     return render(
         "run.html",
         run=run,
         states=trials["state"].value_counts().to_dict(),
         published=published,
+        graphs="bipartite" if algorithm and bounds is algorithm.bipartite else "general",
+        settings={name: _plain(value) for name, value in run.settings.items() if _is_set(name, value)},
+        zoo_flag=f" --zoo {shlex.quote(zoo)}" if (zoo := run.settings.get("zoo")) else "",
         spaces=_spaces(trials),
-        progress=plots.progress(scored, published) if len(scored) else None,
+        progress=plots.progress(scored, published) if (scored["state"] == "complete").any() else None,
         by_parameter=plots.score_by_parameter(scored),
         max_points=plots.MAX_POINTS,
-        finds=[(find, Markup(to_svg(pictures(find.instance, algorithm)[0]))) for find in run.finds()],
+        finds=[(find, Markup(to_svg(pictures(find.instance, algorithm)[0]))) for find in finds],
         journal=shlex.quote(str(run.folder / "study.journal")),
     )
+
+
+def _is_set(name: str, value: object) -> bool:
+    return name != "format" and value is not None and value is not False and value != {}
+
+
+def _plain(value: object) -> str:
+    """A setting much as it is typed: `n1=100` for parameters, and `0:0.5, 1:0.6` for the knots of g."""
+    if isinstance(value, dict):
+        return ", ".join(f"{key}={_plain(item)}" for key, item in value.items() if item is not None)
+    if isinstance(value, list | tuple):
+        return ", ".join(
+            ":".join(map(_plain, v)) if isinstance(v, list | tuple) else _plain(v) for v in value
+        )
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 def _spaces(trials: pd.DataFrame) -> list[dict[str, Any]]:
