@@ -92,6 +92,12 @@ def _init(stack: ExitStack, failure: str, **options: Any) -> None:
 
 def check_address(address: str) -> tuple[str, int]:
     """The head's IP address and port. Ray itself would retry a wrong one for minutes."""
+    if address == "auto":
+        from ray._private.utils import read_ray_address
+
+        address = os.environ.get("RAY_ADDRESS") or read_ray_address() or ""
+        if not address:
+            raise InputError("--address auto found no Ray cluster that was started on this machine")
     host, _, port = address.rpartition(":")
     if not host or "/" in host or not port.isdecimal() or int(port) > 65535:
         raise InputError(

@@ -81,7 +81,7 @@ def test_a_search_uses_a_node_that_joins_and_survives_its_loss(cli, cluster):
 
 def test_another_version_of_hardsearch_on_a_node_is_named(cli, cluster):
     script = "import hardsearch; hardsearch.__version__ = '99'; from hardsearch.cli import main; main()"
-    command = [sys.executable, "-c", script, "search", "--family", "paw", "--address", cluster.address]
+    command = [sys.executable, "-c", script, "search", "--family", "paw", "--address", "auto"]
     done = subprocess.run(command, env=cluster.env, capture_output=True, text=True, timeout=240)
     assert f"hardsearch is {hardsearch.__version__} on node" in done.stderr
     assert "and 99 here" in done.stderr and "Traceback" not in done.stderr

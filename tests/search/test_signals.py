@@ -5,10 +5,10 @@ import os
 import random
 import signal
 import time
-
-import pytest
+from contextlib import ExitStack
 
 import hardsearch
+from hardsearch.machine import usable_cpus
 from tests.search.processes import QUICK, await_trials, finished_trials, running, started, until
 
 
@@ -36,16 +36,31 @@ def test_kills_at_random_moments_lose_nothing(cli):
     assert orphans and until(lambda: not running(orphans))
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_to_the_group_stops_cleanly_and_archives(cli, number):
-    with started(f"search {QUICK} --name s --time 999 --json") as driver:
-        await_trials("s", 3)
-        assert cli("runs list --json").json[0]["status"] == "live"
-        children = driver.children(recursive=True)
-        os.killpg(driver.pid, number)
-        out, err = driver.communicate(timeout=240)
-    assert driver.returncode == 0, err
-    assert "hardsearch resume s" in err and "Traceback" not in err
-    assert hardsearch.Zoo("z").get(json.loads(out)["best"]["id"]).origin.run == "s"
-    assert hardsearch.open_run("s").summary()["status"] == "stopped"
+def test_two_searches_share_a_zoo_and_each_stops_cleanly_on_a_signal_to_its_group(cli, tmp_path):
+    too_long_for_a_socket = tmp_path / ("x" * 100)
+    too_long_for_a_socket.mkdir()
+    env = os.environ | {"TMPDIR": str(too_long_for_a_socket)}
+    numbers = {"ctrl-c": signal.SIGINT, "term": signal.SIGTERM}
+    with ExitStack() as stack:
+        line = f"search {QUICK} --workers 1 --time 999 --json --name"
+        drivers = {name: stack.enter_context(started(f"{line} {name}", env)) for name in numbers}
+        for name in drivers:
+            await_trials(name, 3)
+        assert {run["status"] for run in cli("runs list --json").json} == {"live"}
+        children = [child for driver in drivers.values() for child in driver.children(recursive=True)]
+        for name, driver in drivers.items():
+            os.killpg(driver.pid, numbers[name])
+        for name, driver in drivers.items():
+            out, err = driver.communicate(timeout=240)
+            assert driver.returncode == 0, err
+            assert f"hardsearch resume {name}" in err and "Traceback" not in err
+            best = json.loads(out)["best"]
+            assert hardsearch.Zoo("z").get(best["id"]).result.ratio == best["ratio"]
+            assert hardsearch.open_run(name).summary()["status"] == "stopped"
+    assert not hardsearch.Zoo("z").problems
     assert until(lambda: not running(children))
+
+
+def test_slurm_limits_the_workers(monkeypatch):
+    monkeypatch.setenv("SLURM_CPUS_PER_TASK", "1")
+    assert usable_cpus() == 1
