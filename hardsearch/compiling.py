@@ -12,7 +12,7 @@ import re
 import sys
 import tempfile
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext, suppress
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -53,14 +53,6 @@ def lean_kernel(function: F) -> F:
 def lean_helper(function: F) -> F:
     """A `lean_kernel` that only kernels may call. Having no entry from Python, it compiles much sooner."""
     return cast(F, numba.njit(function, no_cpython_wrapper=True, error_model="numpy", **_LEAN))
-
-
-def compile_lock() -> AbstractContextManager[object]:
-    """Held while warming kernels up: processes that fill a cold cache together can crash."""
-    from filelock import FileLock
-
-    root = cache_root()
-    return FileLock(root / "compile.lock") if root else nullcontext()
 
 
 @cache

@@ -53,10 +53,14 @@ class Sampler:
 
 @dataclass(frozen=True)
 class Bound:
-    """A published ratio and where it stands."""
+    """A published ratio and where it stands. An experiment's figure is known only to within `rounding`."""
 
     value: float
     source: str
+    rounding: float = 0.0
+
+    def beaten_by(self, upper_bound: float) -> bool:
+        return upper_bound < self.value - self.rounding - 1e-9
 
 
 @dataclass(frozen=True)

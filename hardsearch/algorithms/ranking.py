@@ -149,7 +149,7 @@ def _joined_ranks(type_at: np.ndarray, word: U, joins: Ids, t: U) -> U:
 
 
 DERAKHSHAN_YU = "Derakhshan and Yu (arXiv 2604.00331)"
-CHAN = Bound(0.724, f"{PAPER}, after Chan et al.")
+CHAN = Bound(0.724, f"{PAPER}, after Chan et al.", rounding=0.0005)
 
 ALGORITHM = Algorithm(
     name="ranking",

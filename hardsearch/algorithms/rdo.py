@@ -205,7 +205,7 @@ ALGORITHM = Algorithm(
     summary="Random decision order; each vertex takes its favourite free neighbour.",
     sampler=sampler,
     exact=partial(free_sets.expected_size, free_sets.ANYONE, free_sets.FAVOURITE),
-    bipartite=Bounds(Bound(0.639, PAPER), Bound(0.646, PAPER)),
+    bipartite=Bounds(Bound(0.639, PAPER), Bound(0.646, PAPER, rounding=0.0005)),
     general=Bounds(Bound(0.531, PAPER), Bound(0.625, PAPER)),
     uses_preferences=True,
 )

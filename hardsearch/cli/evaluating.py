@@ -104,15 +104,16 @@ def _summarised(sources: Iterable[Source]) -> Iterator[Source]:
 def _print_ranking(rows: list[Ranked], several: bool) -> None:
     """With several graphs, the last column has the notes that not all of them share."""
     shared = set.intersection(*(set(row.notes) for row in rows))
-    head = ["graph", "algorithm", "vertices", "edges", "optimum", "ratio", "fraction"] + ["notes"] * several
+    head = ["graph", "algorithm", "vertices", "edges", "optimum", "ratio", "fraction"]
     cells = []
     for row in rows:
         result = row.result
         fraction = result.fraction if len(result.fraction or "") <= 24 else None
         counts = result.vertices, result.edges, f"{result.optimum:.10g}"
         own = "; ".join(line for line in row.notes[1:] if line not in shared)
-        cells.append([row.name, result.algorithm, *counts, ratio_text(result), fraction, own][: len(head)])
-    print_table(head, cells, right=head[2:5])
+        cells.append([row.name, result.algorithm, *counts, ratio_text(result), fraction, own])
+    head += ["notes"] * (several and any(row[-1] for row in cells))
+    print_table(head, (row[: len(head)] for row in cells), right=head[2:5])
     note(*dict.fromkeys(line for row in rows for line in row.result.notes))
 
 

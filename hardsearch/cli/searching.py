@@ -236,7 +236,7 @@ def _report(result: SearchResult, zoo: Path | None, runs: Path, address: str | N
     rows.append(("limit", best.limit and f"{best.limit.ratio:.6f} as the counts grow"))
     if published := result.published:
         verdict = (
-            "is below" if (best.result.upper_bound or 1) < published.value else "is not shown to be below"
+            "is below" if published.beaten_by(best.result.upper_bound or 1) else "is not shown to be below"
         )
         rows.append(("verdict", f"this {verdict} the bound of {published.value:.4g} in {published.source}"))
     if others := [entry for entry in result.entries if entry.id != best.id]:

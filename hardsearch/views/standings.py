@@ -51,4 +51,4 @@ def beaten_source(entry: Entry) -> str | None:
     bounds = bounds_of(entry)
     if entry.origin.published or not bounds or not bounds.hardest:
         return None
-    return bounds.hardest.source if ceiling(entry.result) < bounds.hardest.value - 1e-9 else None
+    return bounds.hardest.source if bounds.hardest.beaten_by(ceiling(entry.result)) else None
