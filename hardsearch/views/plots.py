@@ -124,8 +124,8 @@ def _dots(
     (dots,) = axes.plot(places[inside], scores[inside], ".", ms=5, **style)
     for beyond, edge, marker in (scores < low, low, "v"), (scores > high, high, "^"):
         if beyond.any():
-            look = {"color": dots.get_color(), "alpha": dots.get_alpha(), "mew": 0, "clip_on": False}
-            axes.plot(places[beyond], [edge] * beyond.sum(), marker, ms=4, **look)
+            look: dict[str, Any] = {"color": dots.get_color(), "alpha": dots.get_alpha(), "clip_on": False}
+            axes.plot(places[beyond], [edge] * beyond.sum(), marker, ms=4, mew=0, **look)
     axes.set_ylim(limits)
 
 

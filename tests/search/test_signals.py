@@ -7,14 +7,24 @@ import signal
 import time
 from contextlib import ExitStack
 
+import pytest
+
 import hardsearch
 from hardsearch.machine import usable_cpus
 from tests.search.processes import QUICK, await_trials, finished_trials, running, started, until
 
 
-def test_kills_at_random_moments_lose_nothing(cli):
+@pytest.fixture(scope="session")
+def orphans():
+    """Two of Ray's agents outlive a killed driver by a minute, so they are checked after the last test."""
+    processes = []
+    yield processes
+    assert until(lambda: not running(processes))
+
+
+def test_kills_at_random_moments_lose_nothing(cli, orphans):
     hardsearch.add_to_zoo("paw", zoo="z")
-    chance, kept, entries, orphans = random.Random(0), [], set(), []
+    chance, kept, entries = random.Random(0), [], set()
     for kill in range(int(os.environ.get("HARDSEARCH_KILLS", 1))):
         with started("resume k --trials 150" if kill else f"search {QUICK} --name k --trials 9999") as driver:
             if kill % 3 < 2:  # among the trials; or else anywhere from start-up to archiving
@@ -33,7 +43,7 @@ def test_kills_at_random_moments_lose_nothing(cli):
     run = hardsearch.open_run("k")
     assert not run.trials().filter(like="params_").duplicated().any()
     assert run.finds()[0].score == run.summary()["best_score"]
-    assert orphans and until(lambda: not running(orphans))
+    assert orphans
 
 
 def test_two_searches_share_a_zoo_and_each_stops_cleanly_on_a_signal_to_its_group(cli, tmp_path):
