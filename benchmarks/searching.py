@@ -56,13 +56,13 @@ def _default_search(folder: Path) -> tuple[float, float, float]:
 
 def _two_workers() -> Row:
     space = spaces_for(SETTINGS, get_algorithm("rdo"), None, None)[1]
-    tasks = [space.task(space.first[0], Pool(), seed) for seed in (1, 1, 2, 2)]
+    tasks = [space.task(space.first[0], Pool(), seed) for seed in (1, 1, 1, 1)]
 
     def seconds(count: int) -> float:
         workers, waiting, start = Workers(count), list(tasks), time.perf_counter()
         while waiting or workers:
             while waiting and len(workers) < count:
-                workers.submit(None, "rdo blueprint", waiting.pop(), 0.5, 1e9)
+                workers.submit(None, "rdo blueprint", waiting.pop(), 1.0, 1e9)
             workers.collect(1)
         return time.perf_counter() - start
 

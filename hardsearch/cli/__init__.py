@@ -1,5 +1,6 @@
 """The command line: argument parsing and printing, no logic."""
 
+import gc
 import sys
 from typing import NoReturn
 
@@ -7,9 +8,13 @@ INTERRUPTED = 130
 
 
 def main() -> NoReturn:
+    # Numba loads a great many objects that all stay alive. Scanning them is a third of a short command.
+    gc.set_threshold(100_000)
     try:
         from hardsearch.cli.app import run
 
         sys.exit(run(sys.argv[1:]))
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
+    finally:
+        gc.freeze()

@@ -35,7 +35,7 @@ def quick(monkeypatch, cli, quick_archiving):
     """Shorter trials, in an empty folder."""
     submit = Workers.submit
     monkeypatch.setattr(
-        Workers, "submit", lambda w, tag, key, task, _, left: submit(w, tag, key, task, 0.3, left)
+        Workers, "submit", lambda w, tag, key, task, _, left: submit(w, tag, key, task, 0.2, left)
     )
 
 

@@ -125,9 +125,9 @@ class StructureSpace:
             "pairs": IntDistribution(min(2, most), most),
             "pick": FloatDistribution(0, 1),
             "heat": FloatDistribution(*heats, log=True),
-            "seconds": FloatDistribution(*((2, 6) if noisy else (1, 4)), log=True),
+            "seconds": FloatDistribution(*((2, 6) if noisy else (1.5, 6)), log=True),
         }
-        opening = {"pick": 0.0, "heat": heats[1] / 2, "seconds": 2.0 if noisy else 1.0}
+        opening = {"pick": 0.0, "heat": heats[1] / 2, "seconds": 2.0 if noisy else 1.5}
         gentle = opening | {"start": "given", "heat": heats[0]}
         self.first: list[dict[str, Any]] = [
             gentle | {"pairs": min(most, genome.types // 2), "pick": place / len(given)}
