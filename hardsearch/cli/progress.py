@@ -47,15 +47,17 @@ def _live() -> Iterator[Callable[[Status | str], None]]:
 
 
 class _PlainLines:
-    """A line after 5 seconds, and then each time that the search is twice as old, or an hour older."""
+    """A line after 4 seconds of search, and then each time that the search is twice as old, or an hour older."""
 
     def __init__(self) -> None:
-        self._start, self._due = time.monotonic(), 5.0
+        self._start, self._due = math.inf, 4.0
 
     def __call__(self, status: Status | str) -> None:
         age = time.monotonic() - self._start
         if isinstance(status, str):
             note(status)
+        elif self._start == math.inf:
+            self._start = time.monotonic()
         elif age >= self._due and status.best is not None:
             self._due = age + min(age, 3600)
             note(f"{_effort(status)}; {_standing(status)}")
