@@ -33,7 +33,7 @@ from hardsearch.evaluation.fluid_states import (
 )
 
 # The rows of Fluid.amounts. RATE and OWED have a cell for each end of each type, at 2 * type + descending.
-FREE, ASKING, RATE, OWED, SUPPLY, STAY, STAY_NEW, DECIDED = range(8)
+FREE, ASKING, RATE, OWED, SUPPLY, STAY, STAY_NEW = range(7)
 HELD, DECISIONS = range(2)  # the rows of Fluid.totals
 
 

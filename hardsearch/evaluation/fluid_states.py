@@ -68,7 +68,7 @@ def workspace(states: int, lanes: int) -> Fluid:
         lanes=np.zeros((room, 2, lanes + 1), np.int64),
         widths=np.zeros((room, lanes)),
         scratch=_aligned(2, lanes),
-        amounts=np.zeros((12, 2 * room)),
+        amounts=np.zeros((7, 2 * room)),
     )
 
 
