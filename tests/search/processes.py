@@ -26,9 +26,10 @@ def finished_trials(name):
     return journal.read_bytes().split(b"\n")[1:-1] if journal.exists() else []
 
 
-def await_trials(name, more):
+def await_trials(name, more, driver):
     wanted = len(finished_trials(name)) + more
-    until(lambda: len(finished_trials(name)) >= wanted)
+    until(lambda: len(finished_trials(name)) >= wanted or driver.poll() is not None)
+    assert len(finished_trials(name)) >= wanted, driver.communicate()
 
 
 def running(processes):

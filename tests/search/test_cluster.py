@@ -63,15 +63,14 @@ def test_a_search_uses_a_node_that_joins_and_survives_its_loss(cli, cluster):
     Path("where.py").write_text(FAMILY)
     line = f"search --family where.py:where --address {cluster.address} --time 999 --name c --zoo z --json"
     with started(line, cluster.env) as driver:
-        until(lambda: finished_trials("c") or driver.poll() is not None)
-        assert driver.poll() is None, driver.communicate()
+        await_trials("c", 1, driver)
         Path("where.py").unlink()
         cluster.tell("add second")
         until(lambda: sum(b'"vertices":4' in trial for trial in finished_trials("c")) == 3)
-        await_trials("c", 5)
+        await_trials("c", 5, driver)
         cluster.tell("kill second")
         until(lambda: any(b"worker was lost" in trial for trial in finished_trials("c")))
-        await_trials("c", 5)
+        await_trials("c", 5, driver)
         driver.terminate()
         out, err = driver.communicate(timeout=240)
     assert driver.returncode == 0, err

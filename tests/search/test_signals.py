@@ -28,7 +28,7 @@ def test_kills_at_random_moments_lose_nothing(cli, orphans):
     for kill in range(int(os.environ.get("HARDSEARCH_KILLS", 1))):
         with started("resume k --trials 150" if kill else f"search {QUICK} --name k --trials 9999") as driver:
             if kill % 3 < 2:  # among the trials; or else anywhere from start-up to archiving
-                await_trials("k", 1)
+                await_trials("k", 1, driver)
             time.sleep(chance.uniform(0, 1 if kill % 3 < 2 else 9))
             orphans += driver.children(recursive=True) if running([driver]) else []
             seen = finished_trials("k")
@@ -54,8 +54,8 @@ def test_two_searches_share_a_zoo_and_each_stops_cleanly_on_a_signal_to_its_grou
     with ExitStack() as stack:
         line = f"search {QUICK} --workers 1 --time 999 --json --name"
         drivers = {name: stack.enter_context(started(f"{line} {name}", env)) for name in numbers}
-        for name in drivers:
-            await_trials(name, 3)
+        for name, driver in drivers.items():
+            await_trials(name, 3, driver)
         assert {run["status"] for run in cli("runs list --json").json} == {"live"}
         children = [child for driver in drivers.values() for child in driver.children(recursive=True)]
         for name, driver in drivers.items():
