@@ -47,7 +47,7 @@ def _live() -> Iterator[Callable[[Status | str], None]]:
 
 
 class _PlainLines:
-    """A line after 4 seconds of search, and then each time that the search is twice as old, or an hour older."""
+    """A line after 4 seconds, and then each time that the search is twice as old, or an hour older."""
 
     def __init__(self) -> None:
         self._start, self._due = math.inf, 4.0
