@@ -125,7 +125,7 @@ class StructureSpace:
             "pairs": IntDistribution(min(2, most), most),
             "pick": FloatDistribution(0, 1),
             "heat": FloatDistribution(*heats, log=True),
-            "seconds": FloatDistribution(*((2, 6) if noisy else (1.5, 6)), log=True),
+            "seconds": FloatDistribution(2 if noisy else 1.5, 6, log=True),
         }
         opening = {"pick": 0.0, "heat": heats[1] / 2, "seconds": 2.0 if noisy else 1.5}
         gentle = opening | {"start": "given", "heat": heats[0]}
