@@ -66,10 +66,10 @@ def test_ray_stays_on_loopback():
 def test_a_worker_gets_what_the_same_trial_gets_here():
     [space] = spaces_for(Settings(algorithm="rdo", seed=0, max_vertices=10), get_algorithm("rdo"), None, None)
     task, workers, ended = space.task(space.first[0] | {"seconds": 0.5}, Pool(), 11), Workers(1), []
-    workers.submit("tag", "rdo graph", task, 0.3, math.inf)
+    workers.submit("tag", "rdo graph", task, 0.2, math.inf)
     while not ended:
         ended = workers.collect(1)
-    assert ended[0][1].outcome == task.run(0.3, math.inf)
+    assert ended[0][1].outcome == task.run(0.2, math.inf)
 
 
 def test_the_default_search_beats_the_paper_from_nothing():

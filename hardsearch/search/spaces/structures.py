@@ -66,7 +66,7 @@ class StructureTask:
         sized = self.shape != "graph"
         rules = annealing.move_rules(self.algorithm, PAIR_SHARE[self.shape], sized, self.bipartite)
         heats = self.heat, self.heat / COOLING[scoring.method]
-        deadline = min(deadline, time.monotonic() + OVERRUN * work)
+        deadline = min(deadline, time.monotonic() + OVERRUN * max(work, 1))
         genome, walked, evaluations = annealing.anneal(
             self._starting_point(rng), self._stage(), rules, heats, self.seed, work, deadline
         )
