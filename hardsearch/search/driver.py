@@ -140,10 +140,8 @@ class Driver:
                     outcome.stderr,
                     outcome.genome,
                 )
-                known, losers = (
-                    book.pool.knows(find, space.resolution),
-                    book.pool.offer(find, space.resolution),
-                )
+                known = book.pool.knows(find, space.resolution)  # before the offer, or it would know itself
+                losers = book.pool.offer(find, space.resolution)
                 if any(loser is find for loser in losers):
                     find, losers = None, []
                 fields["repeated"] = (known or find is None) and not space.repeatable

@@ -47,6 +47,8 @@ def warm_up(key: str, task: Task) -> None:
             if key not in keys:
                 task.warm_up()
                 write_atomically(recent, "\n".join([*keys[-50:], key]))
+                _warm.add(key)
+                return
     task.warm_up()
     _warm.add(key)
 
