@@ -15,9 +15,8 @@ import optuna
 
 import hardsearch
 from benchmarks.measuring import Row
-from hardsearch.evaluation.fluid_states import KIND, PAIR
 from hardsearch.search.local import small
-from hardsearch.search.local.genome import bare, reranked
+from hardsearch.search.local.genome import KIND, PAIR, bare, reranked
 
 N = 14
 SECONDS = 10

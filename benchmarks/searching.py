@@ -15,11 +15,11 @@ from benchmarks.measuring import Row, at_least, under
 from hardsearch.algorithms import get_algorithm
 from hardsearch.search.cluster import connected
 from hardsearch.search.driver import Driver
-from hardsearch.search.logbook import Logbook
 from hardsearch.search.pool import Pool
 from hardsearch.search.settings import Settings
 from hardsearch.search.spaces import spaces_for
 from hardsearch.search.workers import Report, Workers
+from hardsearch.search.writer import RunWriter
 
 SEARCH_SECONDS = 60
 SETTINGS = Settings(algorithm="rdo", seed=1)
@@ -79,12 +79,12 @@ def _long_run(folder: Path) -> Row:
     outcomes = {
         s.name: [s.task(s.first[-1], Pool(), seed).run(0.02, 1e18) for seed in range(7)] for s in spaces
     }
-    book = Logbook(folder, (name for space in spaces for name in space.distributions))
-    driver, seconds = Driver(book, spaces, 1, "rdo"), []
+    writer = RunWriter(folder, (name for space in spaces for name in space.distributions))
+    driver, seconds = Driver(writer, spaces, 1, "rdo"), []
     for trial in range(10_000):
         start = time.perf_counter()
         ticket = driver.propose()
-        ticket.proposer.space.task(ticket.values, book.pool, ticket.seed)
+        ticket.proposer.space.task(ticket.values, writer.pool, ticket.seed)
         driver.record(ticket, Report(outcomes[ticket.proposer.space.name][trial % 7], 1.0), 2)
         seconds.append(time.perf_counter() - start)
     early, late = statistics.mean(seconds[500:1000]), statistics.mean(seconds[-500:])

@@ -88,3 +88,28 @@ def choose(_context: Any, condition: Any, yes: Any, no: Any) -> Any:
         return chosen
 
     return types.uint64(condition, yes, no), emit
+
+
+@intrinsic
+def high_product(_context: Any, left: Any, right: Any) -> Any:
+    """The upper word of the product of two unsigned words."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        wide = ir.IntType(128)
+        words = (context.cast(builder, *pair, types.uint64) for pair in zip(args, (left, right), strict=True))
+        product = builder.mul(*(builder.zext(word, wide) for word in words))
+        return builder.trunc(builder.lshr(product, wide(64)), ir.IntType(64))
+
+    return types.uint64(left, right), emit
+
+
+@intrinsic
+def quotient(_context: Any, number: Any, divisor: Any) -> Any:
+    """`number // divisor` for unsigned numbers under 2^32. The divisor is not checked for zero."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        pairs = zip(args, (number, divisor), strict=True)
+        short = builder.udiv(*(context.cast(builder, *pair, types.uint32) for pair in pairs))
+        return builder.zext(short, ir.IntType(64))
+
+    return types.uint64(number, divisor), emit

@@ -2,7 +2,7 @@
 
 Numba keys its cache on the kernel's own file, so a kernel keeps old code when a helper in another
 file changes. Here each module caches into a folder named by its source and by the source of every
-compiled module that it imports, directly or not.
+module that it imports, followed onward through those that are compiled.
 """
 
 import getpass
@@ -55,6 +55,12 @@ def lean_helper(function: F) -> F:
     return cast(F, numba.njit(function, no_cpython_wrapper=True, error_model="numpy", **_LEAN))
 
 
+def lean_inlined(function: F) -> F:
+    """A `lean_helper` that LLVM pastes into its callers, so that no call copies a large tuple."""
+    options = {"no_cpython_wrapper": True, "error_model": "numpy", "forceinline": True, **_LEAN}
+    return cast(F, numba.njit(function, **options))
+
+
 @cache
 def cache_root() -> Path | None:
     """The first writable folder for compiled code, or None, and then every process compiles afresh."""
@@ -85,11 +91,11 @@ def _temporary_folder() -> Path:
 
 @cache
 def _sources(module: str) -> frozenset[str]:
-    """The text of a module that uses Numba, with that of the like modules that it imports."""
+    """The text of a module and, if it uses Numba, the sources of those that it imports."""
     file = getattr(sys.modules.get(module), "__file__", None)
     text = Path(file).read_text(encoding="utf-8") if file else ""
     if "numba" not in text and "hardsearch.compiling" not in text:
-        return frozenset()
+        return frozenset({text})  # kernels may use its constants
     return frozenset({text}).union(*(_sources(name) for name in _IMPORT.findall(text) if name != module))
 
 

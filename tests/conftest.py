@@ -38,3 +38,9 @@ def cli(capsys, tmp_path, monkeypatch):
         return Done(run([*line.split(), *map(str, more)]), *capsys.readouterr())
 
     return call
+
+
+@pytest.fixture
+def quick_archiving(monkeypatch):
+    monkeypatch.setattr("hardsearch.zoo.confirming.SECONDS", 0.2)
+    monkeypatch.setattr("hardsearch.search.harvest.SHRINK_SECONDS", 0.3)

@@ -5,7 +5,7 @@ from itertools import combinations, combinations_with_replacement
 from hypothesis import strategies as st
 
 from hardsearch.instances import Blueprint, Graph, Link, Turn, VertexType
-from hardsearch.instances.blueprint import OPPOSITE
+from hardsearch.instances.links import BLOCK_JOIN, KINDS
 
 WEIGHTS = st.sampled_from([0.1, 0.5, 1.0, 1.25, 2.0, 3.7])
 
@@ -23,9 +23,12 @@ def graphs(draw, max_vertices=8, bipartite=False, weighted=False):
 
 @st.composite
 def blueprints(
-    draw, max_types=5, counts=(1, 2, 3, 5), kinds=tuple(OPPOSITE), bipartite=False, weighted=False
+    draw, max_types=5, counts=(1, 2, 3, 5), kinds=tuple(KINDS), bipartite=False, weighted=False, blocks=(1,)
 ):
-    """A blueprint with every kind of link that its counts allow, and a random decision order."""
+    """A blueprint with every kind of link that its counts allow, and a random decision order.
+
+    `blocks` divide one another.
+    """
     k = draw(st.integers(2, max_types))
     two_counts = draw(st.tuples(st.sampled_from(counts), st.sampled_from(counts)))
     sizes = [draw(st.sampled_from(two_counts)) for _ in range(k)]
@@ -35,8 +38,18 @@ def blueprints(
             continue
         kind = draw(st.sampled_from(kinds)) if a != b and sizes[a] == sizes[b] else "join"
         weight = draw(WEIGHTS) if weighted else 1.0
-        links[a].append(Link(f"T{b}", kind, kind != "pair" and draw(st.booleans()), weight))
+        fitting = [cut for cut in blocks if kind == "join" and sizes[a] % cut == sizes[b] % cut == 0]
+        cut = draw(st.sampled_from(fitting)) if fitting[1:] else 1
+        links[a].append(Link(f"T{b}", kind, kind != "pair" and draw(st.booleans()), weight, cut))
         if a != b:
-            links[b].append(Link(f"T{a}", OPPOSITE[kind], kind != "pair" and draw(st.booleans()), weight))
+            links[b].append(
+                Link(f"T{a}", KINDS[kind].opposite, kind != "pair" and draw(st.booleans()), weight, cut)
+            )
     types = tuple(VertexType(f"T{a}", sizes[a], tuple(draw(st.permutations(links[a])))) for a in range(k))
     return Blueprint(types, tuple(Turn(t.name, draw(st.booleans())) for t in draw(st.permutations(types))))
+
+
+def block_blueprints(**options):
+    """Blueprints with at least one block join, down to blocks of one vertex."""
+    drawn = blueprints(**{"counts": (2, 4, 6, 8, 12), "blocks": (1, 2, 4)} | options)
+    return drawn.filter(lambda blueprint: BLOCK_JOIN in blueprint.patterns)

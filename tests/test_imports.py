@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import hardsearch
+from hardsearch.algorithms import NAMES
 
 PACKAGE = Path(hardsearch.__file__).parent
 PARTS = [
@@ -15,6 +16,7 @@ PARTS = [
     "algorithms",
     "evaluation",
     "formats",
+    "evidence",
     "analysis",
     "zoo",
     "search",
@@ -81,3 +83,16 @@ def test_quick_commands_stay_light(arguments, barred, tmp_path):
     assert "hardsearch.cli.app" in loaded
     assert not loaded & barred
     assert list(tmp_path.iterdir()) == []
+
+
+def test_only_the_algorithms_and_the_stand_alone_scripts_branch_on_an_algorithms_name():
+    """Elsewhere a name may be a default, or an argument, but is never compared or listed."""
+    wrong = [
+        f"{path.relative_to(PACKAGE)}:{node.lineno}"
+        for path in PACKAGE.rglob("*.py")
+        if path.relative_to(PACKAGE).parts[0] not in ("algorithms", "evidence")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.Compare | ast.Dict | ast.Tuple | ast.Set | ast.List)
+        and any(getattr(child, "value", None) in NAMES for child in ast.iter_child_nodes(node))
+    ]
+    assert wrong == []

@@ -8,7 +8,7 @@ from hardsearch.algorithms.user import vertex_iterative
 from hardsearch.errors import InputError, unknown
 from hardsearch.plugins import is_reference, load_reference
 
-__all__ = ["NAMES", "Algorithm", "get_algorithm", "vertex_iterative"]
+__all__ = ["NAMES", "Algorithm", "get_algorithm", "offering", "vertex_iterative"]
 
 # Each is the ALGORITHM of the module of that name.
 NAMES = (
@@ -32,6 +32,11 @@ def get_algorithm(name: str | Algorithm, g: GivenG | None = None) -> Algorithm:
     if algorithm.with_g is None:
         raise InputError(f"{algorithm.name} has no function g to replace")
     return algorithm.with_g(as_knots(g))
+
+
+def offering(offer: str) -> list[str]:
+    """The names of the built-in algorithms that have this field of `Algorithm` set."""
+    return [name for name in NAMES if getattr(_load(name), offer)]
 
 
 def _load(name: str) -> Algorithm:

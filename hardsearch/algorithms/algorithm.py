@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import Enum
 from fractions import Fraction
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hardsearch.algorithms.published import MAXIMAL, STARTS, Bounds
 from hardsearch.instances import Instance
-
-PAPER = "Tang, Wu and Zhang (STOC 2020)"
 
 Knots = tuple[tuple[float, float], ...]
 """A piecewise-linear function on [0, 1], as its corners (y, g(y))."""
@@ -26,14 +27,16 @@ class Sampler:
 
     A sample depends on the seed and its own number alone, and threads may share a `shareable` sampler.
     `run(seed, first, values, mates)` fills `values`, and `mates` too unless that has no rows. `cost` is
-    a fixed model of the nanoseconds that a sample takes, where at least `lanes` are drawn at once.
+    a fixed model of the nanoseconds that a sample takes, where at least `group` are drawn at once.
+    `by_vertices` is the sampler that makes the matchings, where this one only counts.
     """
 
     run: Callable[[np.uint64, int, Values, Mates], None]
     vertices: int
     cost: float
-    lanes: int = 1
+    group: int = 1
     shareable: bool = True
+    by_vertices: Sampler | None = None
 
     def __call__(self, seed: int, first: int, count: int) -> Values:
         """The size or weight of the matching in samples first, ..., first + count - 1."""
@@ -44,59 +47,70 @@ class Sampler:
     def matchings(self, seed: int, first: int, count: int) -> Mates:
         """A row for each of the same samples: every vertex's partner, or -1.
 
-        MRG on counts alone names no vertices. There the rows are other samples, of the same distribution.
+        With `by_vertices`, the rows are other samples of the same distribution.
         """
         mates = np.full((count, self.vertices), -1, np.int32)
-        self.run(np.uint64(seed), int(first), np.empty(count), mates)
+        (self.by_vertices or self).run(np.uint64(seed), int(first), np.empty(count), mates)
         return mates
 
 
-@dataclass(frozen=True)
-class Bound:
-    """A published ratio and where it stands. An experiment's figure is known only to within `rounding`."""
+class Choice(Enum):
+    """Which free neighbour a vertex takes, where vertices decide in a uniformly random order."""
 
-    value: float
-    source: str
-    rounding: float = 0.0
-
-    def beaten_by(self, upper_bound: float) -> bool:
-        return upper_bound < self.value - self.rounding - 1e-9
-
-
-@dataclass(frozen=True)
-class Bounds:
-    """On one class of graphs: the proven guarantee, and the ratio of the hardest published instance."""
-
-    guarantee: Bound
-    hardest: Bound | None = None
-
-
-ONE_HALF = Bounds(Bound(0.5, PAPER), Bound(0.5, PAPER))
+    FAVOURITE = "favourite"
+    UNIFORM = "uniform"
+    LOWEST_RANK = "lowest rank"
 
 
 @dataclass(frozen=True)
 class Algorithm:
-    """A greedy matching algorithm. The `uses_` flags say what the adversary controls besides the graph.
-
-    `exact(instance, budget)` is the expected size or weight with every edge present. It raises
-    TooLargeError past about `budget` steps of a few nanoseconds, and InputError where the randomness is
-    continuous; a user's algorithm has none. `general` is None for an algorithm that is defined on
-    bipartite graphs alone. Every single execution on weights reaches the ratio `floor`. `with_g` gives
-    the algorithm with the user's function in place of the paper's, and that one has `g` set.
-    """
+    """A greedy matching algorithm, and what it offers. Other code asks for these, and never for its name."""
 
     name: str
     summary: str
     sampler: Callable[[Instance], Sampler]
     exact: Callable[[Instance, int], Fraction] | None
-    bipartite: Bounds
-    general: Bounds | None
+    """The expected size or weight with every edge present. It raises TooLargeError past about so many
+    steps of a few nanoseconds, and InputError where the randomness is continuous."""
+    published: tuple[Bounds, Bounds | None] = (MAXIMAL, MAXIMAL)
+    """On bipartite graphs, and on general ones. The latter is None if it is defined on the former alone."""
+
+    # What the adversary controls besides the graph.
     uses_preferences: bool = False
     uses_order: bool = False
     uses_weights: bool = False
+
+    limit: Choice | None = None
+    """The choice whose differential equation it follows as a blueprint's counts grow."""
+    small_score: Choice | None = None
+    """The choice by which a search scores small graphs exactly, in compiled code."""
+    gains: Choice | None = None
+    """The choice under which the paper shares out its gains."""
+    turns: Literal["by rank", "as given"] | None = None
+    """The order in which the edges of a sample were taken, by their earlier end, after their weight."""
+    one_vertex_lemma: bool = False
+    """Without weights, the size is fixed by one independent draw for each vertex, and deleting a vertex
+    lowers it by 0 or 1. McDiarmid's inequality and the proofs of limits rest on this."""
     floor: float = 0.5
+    """A ratio that every single execution on weights reaches."""
+
+    starts: tuple[str, ...] = STARTS
+    """The families that a search may start from. Sampled scores need the head start."""
+    search_vertices: tuple[int, int] = (1_000, 20_000)
+    """A blueprint's vertices while a search samples it, and when it is archived."""
+
     with_g: Callable[[Knots], Algorithm] | None = None
+    """The algorithm with the user's function in place of the paper's. That one has `g` set."""
     g: Knots | None = None
+    built_in: bool = True
+
+    @property
+    def bipartite(self) -> Bounds:
+        return self.published[0]
+
+    @property
+    def general(self) -> Bounds | None:
+        return self.published[1]
 
     def bounds(self, bipartite: bool) -> Bounds:
         return self.bipartite if bipartite or self.general is None else self.general

@@ -3,12 +3,11 @@
 from functools import partial
 
 from hardsearch.algorithms import ranking
-from hardsearch.algorithms.algorithm import Algorithm, Bound, Bounds, Sampler
-from hardsearch.algorithms.shared import rank_orders
-from hardsearch.algorithms.shared.lists import given_order
+from hardsearch.algorithms.algorithm import Algorithm, Sampler
+from hardsearch.algorithms.engines import rank_orders
+from hardsearch.algorithms.engines.lists import given_order
+from hardsearch.algorithms.published import BOUNDS
 from hardsearch.instances import Instance
-
-TIGHT = Bound(0.567, "Huang et al. (arXiv 1810.07903)")
 
 
 def sampler(instance: Instance) -> Sampler:
@@ -20,7 +19,8 @@ ALGORITHM = Algorithm(
     summary="The instance's decision order; all vertices share one random preference order.",
     sampler=sampler,
     exact=partial(rank_orders.expected_size, False),
-    bipartite=Bounds(TIGHT, TIGHT),
-    general=Bounds(Bound(0.539, ranking.DERAKHSHAN_YU), TIGHT),
+    published=BOUNDS["franking"],
     uses_order=True,
+    turns="as given",
+    one_vertex_lemma=True,
 )

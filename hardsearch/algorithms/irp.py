@@ -3,9 +3,10 @@
 from functools import partial
 
 from hardsearch.algorithms import mrg
-from hardsearch.algorithms.algorithm import ONE_HALF, Algorithm, Sampler
-from hardsearch.algorithms.shared import free_sets
-from hardsearch.algorithms.shared.lists import given_order
+from hardsearch.algorithms.algorithm import Algorithm, Sampler
+from hardsearch.algorithms.engines import free_sets
+from hardsearch.algorithms.engines.lists import given_order
+from hardsearch.algorithms.published import BOUNDS
 from hardsearch.instances import Instance
 
 
@@ -18,7 +19,8 @@ ALGORITHM = Algorithm(
     summary="The instance's decision order; each vertex takes a random free neighbour.",
     sampler=sampler,
     exact=partial(free_sets.expected_size, free_sets.FIRST_IN_ORDER, free_sets.AT_RANDOM),
-    bipartite=ONE_HALF,
-    general=ONE_HALF,
+    published=BOUNDS["irp"],
     uses_order=True,
+    turns="as given",
+    one_vertex_lemma=True,
 )

@@ -3,15 +3,15 @@
 The kernels also take a fixed decision order, for IRP.
 """
 
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
-from hardsearch.algorithms.algorithm import PAPER, Algorithm, Bound, Bounds, Mates, Sampler, Values
-from hardsearch.algorithms.shared import couples, free_sets, staircases
-from hardsearch.algorithms.shared.layout import Flat, Table, flat, has_staircase, widest
-from hardsearch.algorithms.shared.lists import RANDOM_ORDER, Rows, on_lists
-from hardsearch.algorithms.shared.streams import (
+from hardsearch.algorithms.algorithm import Algorithm, Choice, Mates, Sampler, Values
+from hardsearch.algorithms.engines import any_links, cells, couples, free_sets
+from hardsearch.algorithms.engines.engine import Engine, Flat, Table, first_fitting, flat, widest
+from hardsearch.algorithms.engines.lists import RANDOM_ORDER, Rows, on_lists
+from hardsearch.algorithms.engines.streams import (
     BATCH,
     ONE,
     Ids,
@@ -22,19 +22,29 @@ from hardsearch.algorithms.shared.streams import (
     restack,
     stream_of,
 )
+from hardsearch.algorithms.published import BOUNDS
 from hardsearch.bits import choose
 from hardsearch.compiling import inlined, kernel
 from hardsearch.instances import Graph, Instance
+from hardsearch.instances.arrays import Arrays
+from hardsearch.instances.caps import MAX_VERTICES
+from hardsearch.instances.links import JOIN, PAIR
 
 
 def sampler(instance: Instance, order: Ids = RANDOM_ORDER) -> Sampler:
     if isinstance(instance, Graph):
         return on_lists(instance, _on_lists, order, cost=30 + 14 * instance.vertices + 0.6 * instance.edges)
-    if has_staircase(instance):
-        return staircases.by_preference(instance, order, at_random=True)
-    cost = 100 + instance.vertices * (5 + 3 * widest(instance))
-    pools = Sampler(partial(_on_blueprint, flat(instance), order), instance.vertices, cost)
-    return couples.on_counts(instance, pools) if couples.fits(instance) and not len(order) else pools
+    in_pools = Engine(frozenset({PAIR, JOIN}), partial(_in_pools, order))
+    general = any_links.by_preference(order, at_random=True)
+    on_counts = () if len(order) else (couples.engine(in_pools), cells.engine(general))
+    return first_fitting(instance, *on_counts, in_pools, general)
+
+
+def _in_pools(order: Ids, arrays: Arrays) -> Sampler:
+    n, links = int(arrays.offsets[-1]), cache(partial(flat, arrays))  # a sampler on counts never needs them
+    return Sampler(
+        lambda *sample: _on_blueprint(links(), order, *sample), n, 100 + n * (5 + 3 * widest(arrays))
+    )
 
 
 @inlined
@@ -140,13 +150,17 @@ def _remove(
     pool[place], place_of[last] = last, place
 
 
-DYER_FRIEZE = Bound(2 / 3, f"{PAPER}, after Dyer and Frieze")
-
 ALGORITHM = Algorithm(
     name="mrg",
     summary="Random decision order; each vertex takes a random free neighbour.",
     sampler=sampler,
     exact=partial(free_sets.expected_size, free_sets.ANYONE, free_sets.AT_RANDOM),
-    bipartite=Bounds(Bound(0.639, PAPER), DYER_FRIEZE),
-    general=Bounds(Bound(0.531, PAPER), DYER_FRIEZE),
+    published=BOUNDS["mrg"],
+    limit=Choice.UNIFORM,
+    small_score=Choice.UNIFORM,
+    gains=Choice.UNIFORM,
+    turns="by rank",
+    one_vertex_lemma=True,
+    starts=(),  # as for RDO
+    search_vertices=(1_000, MAX_VERTICES),  # what it loses at a finite size follows the smallest blocks
 )

@@ -4,24 +4,24 @@ descending order of (1 - g(y_u)) w_uv, with g(y) = e^(y - 1).
 In each component the ranked side is that of the first vertex in the decision order.
 """
 
-import math
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
-import numpy as np
-
-from hardsearch.algorithms.algorithm import PAPER, Algorithm, Bound, Bounds, Knots, Sampler
-from hardsearch.algorithms.shared import free_sets
-from hardsearch.algorithms.shared.heaviest_first import (
+from hardsearch.algorithms.algorithm import Algorithm, Knots, Sampler
+from hardsearch.algorithms.engines import free_sets
+from hardsearch.algorithms.engines.heaviest_first import (
     EXPONENTIAL,
     common_weight,
     heaviest_first,
     with_users_g,
 )
-from hardsearch.algorithms.shared.lists import RANDOM_ORDER, Flags
+from hardsearch.algorithms.engines.lists import RANDOM_ORDER, Flags
+from hardsearch.algorithms.published import BOUNDS
 from hardsearch.errors import InputError
 from hardsearch.instances import Graph, Instance
+from hardsearch.instances.caps import check_size
+from hardsearch.instances.sides import vertex_sides
 
 
 def sampler(instance: Instance, g: Knots = EXPONENTIAL) -> Sampler:
@@ -39,15 +39,11 @@ def with_g(g: Knots) -> Algorithm:
 
 
 def _ranked_side(instance: Instance) -> Flags:
-    if isinstance(instance, Graph):
-        if instance.sides is None:
-            raise InputError("one-sided-greedy needs a bipartite graph, and this one has an odd cycle")
-        return instance.sides == 0
-    # Only a clique of two has a type on both sides, so the third vertex of a type stands for the rest.
-    small = instance.with_counts([min(t.count, 3) for t in instance.types])
-    copies = np.ones(small.vertices, np.int64)
-    copies[np.array(small.offsets[1:]) - 1] += np.diff(instance.offsets) - np.diff(small.offsets)
-    return np.repeat(_ranked_side(small.expand()), copies)
+    check_size(instance.vertices)
+    sides = instance.sides if isinstance(instance, Graph) else vertex_sides(instance)
+    if sides is None:
+        raise InputError("one-sided-greedy needs a bipartite graph, and this one has an odd cycle")
+    return sides == 0
 
 
 ALGORITHM = Algorithm(
@@ -55,11 +51,11 @@ ALGORITHM = Algorithm(
     summary="Bipartite: probes the edges by weight times 1 - e^(y - 1), with random ranks y on one side.",
     sampler=sampler,
     exact=exact,
-    bipartite=Bounds(Bound(1 - 1 / math.e, f"{PAPER}, conclusion; arXiv 2002.06037")),
-    general=None,
+    published=BOUNDS["one-sided-greedy"],
     uses_preferences=True,
     uses_order=True,
     uses_weights=True,
+    one_vertex_lemma=True,
     floor=0.0,
     with_g=with_g,
 )

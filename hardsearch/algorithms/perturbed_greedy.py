@@ -9,16 +9,16 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
-from hardsearch.algorithms import rdo
-from hardsearch.algorithms.algorithm import PAPER, Algorithm, Bound, Bounds, Knots, Sampler
-from hardsearch.algorithms.shared import free_sets
-from hardsearch.algorithms.shared.heaviest_first import (
+from hardsearch.algorithms.algorithm import Algorithm, Choice, Knots, Sampler
+from hardsearch.algorithms.engines import free_sets
+from hardsearch.algorithms.engines.heaviest_first import (
     common_weight,
     greedy_floor,
     heaviest_first,
     with_users_g,
 )
-from hardsearch.algorithms.shared.lists import RANDOM_ORDER
+from hardsearch.algorithms.engines.lists import RANDOM_ORDER
+from hardsearch.algorithms.published import BOUNDS
 from hardsearch.instances import Instance
 
 PAPERS_G: Knots = ((0.0, 0.48926), (0.13, 0.53671), (0.4, 0.5548), (1.0, 0.5548))
@@ -42,10 +42,11 @@ ALGORITHM = Algorithm(
     summary="Probes the edges by weight times 1 - g(y), where y is the lower random rank of the two ends.",
     sampler=sampler,
     exact=exact,
-    bipartite=Bounds(Bound(0.501, PAPER), rdo.ALGORITHM.bounds(bipartite=True).hardest),
-    general=Bounds(Bound(0.501, PAPER), rdo.ALGORITHM.bounds(bipartite=False).hardest),
+    published=BOUNDS["perturbed-greedy"],
     uses_preferences=True,
     uses_weights=True,
+    gains=Choice.FAVOURITE,
+    one_vertex_lemma=True,
     floor=greedy_floor(PAPERS_G),
     with_g=with_g,
 )

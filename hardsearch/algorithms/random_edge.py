@@ -4,10 +4,11 @@ from functools import partial
 
 import numpy as np
 
-from hardsearch.algorithms.algorithm import ONE_HALF, Algorithm, Mates, Sampler, Values
-from hardsearch.algorithms.shared import free_sets
-from hardsearch.algorithms.shared.lists import Rows, on_lists
-from hardsearch.algorithms.shared.streams import BATCH, Ids, U, shuffle, stream_of
+from hardsearch.algorithms.algorithm import Algorithm, Mates, Sampler, Values
+from hardsearch.algorithms.engines import free_sets
+from hardsearch.algorithms.engines.lists import Rows, on_lists
+from hardsearch.algorithms.engines.streams import BATCH, Ids, U, shuffle, stream_of
+from hardsearch.algorithms.published import BOUNDS
 from hardsearch.compiling import kernel
 from hardsearch.instances import Instance
 
@@ -46,6 +47,6 @@ ALGORITHM = Algorithm(
     summary="Probes the edges in a random order.",
     sampler=sampler,
     exact=partial(free_sets.expected_size, free_sets.ANY_EDGE, free_sets.AT_RANDOM),
-    bipartite=ONE_HALF,
-    general=ONE_HALF,
+    published=BOUNDS["random-edge"],
+    search_vertices=(150, 1_000),  # as it lists every edge
 )

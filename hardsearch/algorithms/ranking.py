@@ -8,25 +8,31 @@ from functools import partial
 
 import numpy as np
 
-from hardsearch.algorithms.algorithm import PAPER, Algorithm, Bound, Bounds, Mates, Sampler, Values
-from hardsearch.algorithms.shared import rank_orders, staircases
-from hardsearch.algorithms.shared.components import Words
-from hardsearch.algorithms.shared.layout import Flat, flat, has_staircase, widest
-from hardsearch.algorithms.shared.lists import RANDOM_ORDER, Rows, on_lists
-from hardsearch.algorithms.shared.streams import BATCH, ONE, Ids, U, shuffle, stream_of
+from hardsearch.algorithms.algorithm import Algorithm, Choice, Mates, Sampler, Values
+from hardsearch.algorithms.engines import any_links, rank_orders
+from hardsearch.algorithms.engines.components import Words
+from hardsearch.algorithms.engines.engine import Engine, Flat, first_fitting, flat, widest
+from hardsearch.algorithms.engines.lists import RANDOM_ORDER, Rows, on_lists
+from hardsearch.algorithms.engines.streams import BATCH, ONE, Ids, U, shuffle, stream_of
+from hardsearch.algorithms.published import BOUNDS
 from hardsearch.bits import choose, equal_bits, lowest_bit
 from hardsearch.compiling import inlined, kernel
 from hardsearch.instances import Graph, Instance
+from hardsearch.instances.arrays import Arrays
+from hardsearch.instances.links import JOIN, PAIR
 
 
 def sampler(instance: Instance, order: Ids = RANDOM_ORDER) -> Sampler:
     if isinstance(instance, Graph):
         return on_lists(instance, _on_lists, order, cost=30 + 14 * instance.vertices + 0.5 * instance.edges)
-    if has_staircase(instance):
-        return staircases.by_rank(instance, order)
-    cost = 100 + instance.vertices * (6 + widest(instance) + len(instance.types) / 8)
+    on_bits = Engine(frozenset({PAIR, JOIN}), partial(_on_bits, order))
+    return first_fitting(instance, on_bits, any_links.by_rank(order))
+
+
+def _on_bits(order: Ids, arrays: Arrays) -> Sampler:
+    n, types = int(arrays.offsets[-1]), len(arrays.offsets) - 1
     fixed = order if len(order) else None  # None compiles a kernel of its own, without the look-ups
-    return Sampler(partial(_on_blueprint, flat(instance), fixed), instance.vertices, cost)
+    return Sampler(partial(_on_blueprint, flat(arrays), fixed), n, 100 + n * (6 + widest(arrays) + types / 8))
 
 
 @kernel
@@ -148,14 +154,13 @@ def _joined_ranks(type_at: np.ndarray, word: U, joins: Ids, t: U) -> U:
     return ranks
 
 
-DERAKHSHAN_YU = "Derakhshan and Yu (arXiv 2604.00331)"
-CHAN = Bound(0.724, f"{PAPER}, after Chan et al.", rounding=0.0005)
-
 ALGORITHM = Algorithm(
     name="ranking",
     summary="One random permutation is the decision order and every vertex's preference order.",
     sampler=sampler,
     exact=partial(rank_orders.expected_size, True),
-    bipartite=Bounds(Bound(0.696, f"{PAPER}, after Mahdian and Yan"), CHAN),
-    general=Bounds(Bound(0.560, DERAKHSHAN_YU), CHAN),
+    published=BOUNDS["ranking"],
+    limit=Choice.LOWEST_RANK,
+    turns="by rank",
+    one_vertex_lemma=True,
 )

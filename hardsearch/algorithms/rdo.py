@@ -11,24 +11,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hardsearch.algorithms.algorithm import PAPER, Algorithm, Bound, Bounds, Mates, Sampler, Values
-from hardsearch.algorithms.shared import free_sets, staircases
-from hardsearch.algorithms.shared.components import Words
-from hardsearch.algorithms.shared.layout import Table, has_staircase, padded, widest
-from hardsearch.algorithms.shared.lists import RANDOM_ORDER, Rows, on_lists
-from hardsearch.algorithms.shared.streams import BATCH, ONE, Ids, U, deal, keep_free, restack, stream_of
+from hardsearch.algorithms.algorithm import Algorithm, Choice, Mates, Sampler, Values
+from hardsearch.algorithms.engines import any_links, free_sets
+from hardsearch.algorithms.engines.components import Words
+from hardsearch.algorithms.engines.engine import Engine, Table, first_fitting, padded, widest
+from hardsearch.algorithms.engines.lists import RANDOM_ORDER, Rows, on_lists
+from hardsearch.algorithms.engines.streams import BATCH, ONE, Ids, U, deal, keep_free, restack, stream_of
+from hardsearch.algorithms.published import BOUNDS
 from hardsearch.bits import choose, count_bits, highest_bit, lowest_bit
 from hardsearch.compiling import inlined, kernel
-from hardsearch.instances import Blueprint, Graph, Instance
+from hardsearch.instances import Graph, Instance
+from hardsearch.instances.arrays import Arrays
+from hardsearch.instances.links import JOIN, PAIR
 
 
 def sampler(instance: Instance) -> Sampler:
     if isinstance(instance, Graph):
         return on_lists(instance, _on_lists, cost=30 + 10 * instance.vertices + 0.4 * instance.edges)
-    if has_staircase(instance):
-        return staircases.by_preference(instance, RANDOM_ORDER, at_random=False)
-    cost = 100 + instance.vertices * (2.5 + widest(instance) / 2)
-    return Sampler(partial(_on_blueprint, _plan(instance)), instance.vertices, cost)
+    on_bits = Engine(frozenset({PAIR, JOIN}), _on_bits)
+    return first_fitting(instance, on_bits, any_links.by_preference(RANDOM_ORDER, at_random=False))
+
+
+def _on_bits(arrays: Arrays) -> Sampler:
+    n = int(arrays.offsets[-1])
+    return Sampler(partial(_on_blueprint, _plan(arrays)), n, 100 + n * (2.5 + widest(arrays) / 2))
 
 
 @kernel
@@ -82,29 +88,29 @@ class _Plan(NamedTuple):
     in_couples: bool  # no type has two pair links
 
 
-def _plan(blueprint: Blueprint) -> _Plan:
-    counts = [t.count for t in blueprint.types]
+def _plan(arrays: Arrays) -> _Plan:
+    counts = np.diff(arrays.offsets).tolist()
     words = [-(-count // 64) for count in counts]
     bounds = [0, *accumulate(words)]
-    first_stage, shifts = [], []
+    first_stage, shifts, joined = [], [], []
     scans: list[tuple[int, int, int]] = []
-    for a, vertex_type in enumerate(blueprint.types):
+    for a, row in enumerate(arrays.table.rows()):
         first_stage.append(len(scans))
         above: list[int] = []
-        for link in vertex_type.links:
-            low, high = bounds[blueprint.index[link.to]], bounds[blueprint.index[link.to] + 1]
-            if link.kind == "pair":
+        for b, is_pair, descending in row[["target", "by_index", "descending"]].tolist():
+            low, high = bounds[b], bounds[b + 1]
+            if is_pair:
                 above = [low - bounds[a], *above]  # the favourite is tried last, and so prevails
             else:
-                scans.append((high - 1, low - 1, -1) if link.descending else (low, high, 1))
+                scans.append((high - 1, low - 1, -1) if descending else (low, high, 1))
                 shifts.append(above)
+                joined += [(a, b)] * (a <= b)
         scans.append((bounds[-1], 0, 1))
         shifts.append(above)
     type_of = np.repeat(np.arange(len(counts), dtype=np.uint32), words)
-    gaps = 64 * np.array(bounds[:-1]) - blueprint.offsets[:-1]
+    gaps = 64 * np.array(bounds[:-1]) - arrays.offsets[:-1]
     full = np.full(bounds[-1] + 1, 2**64 - 1, np.uint64)
     full[np.array(bounds[1:]) - 1] = [(2**64 - 1) >> (-count % 64) for count in counts]
-    joined = [(a, b) for a, b, link in blueprint.each_link() if link.kind == "join"]
     return _Plan(
         np.array(counts),
         full,
@@ -205,7 +211,13 @@ ALGORITHM = Algorithm(
     summary="Random decision order; each vertex takes its favourite free neighbour.",
     sampler=sampler,
     exact=partial(free_sets.expected_size, free_sets.ANYONE, free_sets.FAVOURITE),
-    bipartite=Bounds(Bound(0.639, PAPER), Bound(0.646, PAPER, rounding=0.0005)),
-    general=Bounds(Bound(0.531, PAPER), Bound(0.625, PAPER)),
+    published=BOUNDS["rdo"],
     uses_preferences=True,
+    limit=Choice.FAVOURITE,
+    small_score=Choice.FAVOURITE,
+    gains=Choice.FAVOURITE,
+    turns="by rank",
+    one_vertex_lemma=True,
+    starts=(),  # its scores are free of noise, and find the published instances in a second
+    search_vertices=(1_000, 200_000),
 )

@@ -7,13 +7,11 @@ from typing import Any, overload
 
 import numpy as np
 
-from hardsearch.algorithms.algorithm import Algorithm, Bound, Bounds, Sampler
+from hardsearch.algorithms.algorithm import Algorithm, Sampler
 from hardsearch.errors import InputError
 from hardsearch.instances import Graph, Instance
 
 Draw = Callable[[Graph, np.random.Generator], Any]
-
-MAXIMAL = Bounds(Bound(0.5, "any maximal matching"))
 
 
 @overload
@@ -55,16 +53,16 @@ def vertex_iterative(
             summary=(inspect.getdoc(draw) or "").partition("\n")[0],
             sampler=partial(_sampler, name, draw),
             exact=None,
-            bipartite=MAXIMAL,
-            general=MAXIMAL,
             uses_preferences=uses_preferences,
             uses_order=uses_order,
+            search_vertices=(40, 100),  # as it runs at the speed of Python
+            built_in=False,
         )
 
     return decorate if draw is None else decorate(draw)
 
 
 def _sampler(name: str, draw: Draw, instance: Instance) -> Sampler:
-    from hardsearch.algorithms.shared.drawn_orders import drawn_sampler
+    from hardsearch.algorithms.engines.drawn_orders import drawn_sampler
 
     return drawn_sampler(name, draw, instance.expand())

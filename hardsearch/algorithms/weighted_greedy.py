@@ -4,9 +4,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from hardsearch.algorithms.algorithm import ONE_HALF, Algorithm, Sampler
-from hardsearch.algorithms.shared.heaviest_first import heaviest_first, link_weights
-from hardsearch.algorithms.shared.lists import given_order
+from hardsearch.algorithms.algorithm import Algorithm, Sampler
+from hardsearch.algorithms.engines.heaviest_first import heaviest_first, link_weights
+from hardsearch.algorithms.engines.lists import given_order
+from hardsearch.algorithms.published import BOUNDS
 from hardsearch.instances import Graph, Instance
 from hardsearch.instances.optimum import decimal
 
@@ -36,9 +37,9 @@ ALGORITHM = Algorithm(
     summary="Probes the edges from the heaviest down.",
     sampler=sampler,
     exact=exact,
-    bipartite=ONE_HALF,
-    general=ONE_HALF,
+    published=BOUNDS["weighted-greedy"],
     uses_preferences=True,
     uses_order=True,
     uses_weights=True,
+    turns="as given",
 )

@@ -12,9 +12,6 @@ from hardsearch.analysis.sharing import draw, draw_ranks, execute, share
 from hardsearch.evaluation.losses import one_matching
 from hardsearch.instances import Instance
 
-BY_RANK = ("rdo", "mrg", "ranking")
-BY_GIVEN_ORDER = ("franking", "irp", "weighted-greedy")
-
 
 @dataclass(frozen=True)
 class Step:
@@ -73,7 +70,7 @@ def plain_execution(instance: Instance, algorithm: Algorithm, seed: int) -> Exec
     owners, neighbours, labels = graph.owners, graph.neighbours, graph.labels
     mates = one_matching(graph, algorithm, seed, 0)
     partners = None if graph.stochastic else perfect_partners(instance, graph, algorithm.uses_weights)
-    by_rank = algorithm.name in BY_RANK
+    by_rank = algorithm.turns == "by rank"
     turn = draw_ranks(graph.vertices, np.uint64(seed), 0) if by_rank else np.argsort(graph.decision_order)
     weights = counted_weights(graph, algorithm)
     arcs = np.flatnonzero((mates[owners] == neighbours) & (turn[owners] < turn[neighbours]))
@@ -87,7 +84,7 @@ def plain_execution(instance: Instance, algorithm: Algorithm, seed: int) -> Exec
         )
         for v, u, weight in zip(owners[arcs], neighbours[arcs], weights[arcs], strict=True)
     ]
-    return _execution(labels, by_rank or algorithm.name in BY_GIVEN_ORDER, steps)
+    return _execution(labels, algorithm.turns is not None, steps)
 
 
 def _execution(labels: tuple[str, ...], in_order: bool, steps: list[Step]) -> Execution:

@@ -7,18 +7,23 @@ from typing import Any
 
 import numpy as np
 
+from hardsearch.algorithms import offering
 from hardsearch.algorithms.algorithm import Algorithm
 from hardsearch.analysis.execution import Execution, plain_execution, shared_execution
-from hardsearch.analysis.gains import SHARED, Gains, sample_gains
+from hardsearch.analysis.gains import Gains, sample_gains
 from hardsearch.errors import TooLargeError
 from hardsearch.evaluation.losses import unmatched_rates
 from hardsearch.evaluation.options import check_options
 from hardsearch.evaluation.sampled import samples_for
 from hardsearch.instances import Blueprint, Instance
+from hardsearch.instances.caps import MAX_VERTICES
+from hardsearch.instances.links import BLOCK_JOIN
+from hardsearch.instances.resizing import miniature
 
 SECONDS = 0.5
 MOST_SAMPLES = 100_000
 GAINS_VERTICES, GAINS_EDGES = 5_000, 60_000  # gains need explicit lists, so a larger blueprint is scaled down
+RATES_VERTICES = 2_000_000  # for block joins, which name their vertices slowly
 EXECUTION_VERTICES = 32
 FEWEST_OF_A_TYPE = 3  # keeps the odd cycles, and so the rule of sharing
 
@@ -50,12 +55,19 @@ def explain_instance(
 ) -> Explanation:
     """Unmatched rates, the paper's gain sharing where it is defined, and one execution."""
     check_options(None, samples, seed, None)
-    count = samples or min(samples_for(instance, algorithm, SECONDS), MOST_SAMPLES)
-    rates = unmatched_rates(instance, algorithm, count, seed)
+    has_blocks = isinstance(instance, Blueprint) and BLOCK_JOIN in instance.patterns
+    sampled = instance
+    if instance.vertices > (RATES_VERTICES if has_blocks else MAX_VERTICES):
+        sampled = scaled_down(instance, RATES_VERTICES, RATES_VERTICES**2)
+    sampler = algorithm.sampler(sampled)
+    count = samples or min(samples_for(sampled, algorithm, SECONDS), MOST_SAMPLES)
+    if has_blocks and samples is None:  # whose matchings take far longer than their sizes
+        count = max(4, min(count, int(SECONDS * 1e9 / (sampler.by_vertices or sampler).cost)))
+    rates = unmatched_rates(sampled, algorithm, count, seed)
     counts = None
-    if isinstance(instance, Blueprint):
+    if isinstance(instance, Blueprint) and isinstance(sampled, Blueprint):
         counts = {t.name: t.count for t in instance.types}
-        rates = np.add.reduceat(rates, instance.offsets[:-1]) / list(counts.values())
+        rates = np.add.reduceat(rates, sampled.offsets[:-1]) / np.diff(sampled.offsets)
     names = counts or instance.expand().labels
     try:
         gains, execution, notes = _details(instance, algorithm, samples, seed)
@@ -70,7 +82,7 @@ def explain_instance(
         unmatched=dict(zip(names, rates.tolist(), strict=True)),
         gains=gains,
         execution=execution,
-        notes=tuple(notes),
+        notes=(*_scaling_note("the unmatched rates are", sampled, instance), *notes),
     )
 
 
@@ -81,8 +93,8 @@ def _details(
     notes = _scaling_note("the execution is", tiny, instance)
     if instance.stochastic:
         why = "no gains: under stochastic probing the perfect pairs change from sample to sample"
-    elif algorithm.name not in SHARED:
-        why = f"no gains: the paper shares them for {', '.join(SHARED)} alone"
+    elif algorithm.gains is None:
+        why = f"no gains: the paper shares them for {', '.join(offering('gains'))} alone"
     else:
         smaller = scaled_down(instance, GAINS_VERTICES, GAINS_EDGES)
         notes = _scaling_note("gains and victims are", smaller, instance) + notes
@@ -98,7 +110,7 @@ def scaled_down(instance: Instance, vertices: int, edges: int) -> Instance:
     while smaller.vertices > vertices or smaller.edges > edges:
         factor *= min(vertices / smaller.vertices, (edges / smaller.edges) ** 0.5, 0.95)
         counts = [max(round(factor * t.count), min(t.count, FEWEST_OF_A_TYPE)) for t in instance.types]
-        smaller = instance.with_counts(counts)
+        smaller = miniature(instance, counts)
         if max(counts) <= FEWEST_OF_A_TYPE:
             break
     return smaller
@@ -107,4 +119,8 @@ def scaled_down(instance: Instance, vertices: int, edges: int) -> Instance:
 def _scaling_note(subject: str, smaller: Instance, instance: Instance) -> list[str]:
     if smaller.vertices == instance.vertices:
         return []
-    return [f"{subject} of the blueprint scaled down to {smaller.vertices:,} vertices"]
+    words = f"{subject} of the blueprint scaled down to {smaller.vertices:,} vertices"
+    if isinstance(smaller, Blueprint) and isinstance(instance, Blueprint):
+        if [t.links for t in smaller.types] != [t.links for t in instance.types]:
+            words += ", with fewer blocks, which changes the ratio"
+    return [words]

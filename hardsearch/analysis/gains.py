@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from hardsearch.algorithms.algorithm import Algorithm
+from hardsearch.algorithms.algorithm import Algorithm, Choice
 from hardsearch.algorithms.perturbed_greedy import PAPERS_G
 from hardsearch.analysis import programs, weighted
 from hardsearch.analysis.curves import Floats
@@ -18,8 +18,6 @@ from hardsearch.evaluation.sampled import in_chunks
 from hardsearch.instances import Blueprint, Graph, Instance
 from hardsearch.instances.optimum import maximum_matching, perfect_type_pairs
 
-SHARED = ("rdo", "mrg", "perturbed-greedy")  # the algorithms for which the paper shares gains
-NANOSECONDS_PER_ARC = {"rdo": 8, "mrg": 20, "perturbed-greedy": 100}
 NANOSECONDS_PER_VERTEX = 150
 FEWEST_SAMPLES, MOST_SAMPLES = 10, 100_000
 
@@ -70,7 +68,8 @@ def sample_gains(instance: Instance, algorithm: Algorithm, samples: int | None, 
     graph = instance.expand()
     setting = setting_for(instance, graph, algorithm)
     names = vertex_names(instance)
-    cost = NANOSECONDS_PER_ARC[algorithm.name] * 2 * graph.edges + NANOSECONDS_PER_VERTEX * graph.vertices
+    per_arc = 100 if algorithm.uses_weights else 20 if algorithm.gains is Choice.UNIFORM else 8  # nanoseconds
+    cost = per_arc * 2 * graph.edges + NANOSECONDS_PER_VERTEX * graph.vertices
     samples = samples or min(max(round(10**9 // cost, -1), FEWEST_SAMPLES), MOST_SAMPLES)
     members = _pairs_by_name(setting, names)
     groups = np.full(graph.vertices, len(members))
@@ -115,7 +114,7 @@ def setting_for(instance: Instance, graph: Graph, algorithm: Algorithm) -> Setti
     partners = perfect_partners(instance, graph, by_weight)
     listed = np.lexsort((-weights, graph.owners))
     arrays = graph.starts, graph.owners, graph.neighbours, graph.reverse_arcs, listed
-    return Setting(*arrays, weights, partners, *curves, by_weight, algorithm.name == "mrg")
+    return Setting(*arrays, weights, partners, *curves, by_weight, algorithm.gains is Choice.UNIFORM)
 
 
 def counted_weights(graph: Graph, algorithm: Algorithm) -> Floats:

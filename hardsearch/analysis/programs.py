@@ -12,6 +12,7 @@ import numpy as np
 from scipy.optimize import linprog
 
 from hardsearch.algorithms.algorithm import Knots
+from hardsearch.algorithms.published import BOUNDS
 from hardsearch.analysis.bounds import BIPARTITE, GENERAL, Case
 from hardsearch.analysis.certificate import Minimum, certify
 from hardsearch.analysis.curves import Curve, Floats, Sharing
@@ -19,7 +20,11 @@ from hardsearch.errors import CheckError, unknown
 from hardsearch.evaluation.options import check_whole
 
 CASES = {"bipartite": BIPARTITE, "general": GENERAL}
-PUBLISHED = {"bipartite": 0.639, "general": 0.531}
+PUBLISHED = {
+    graphs: bounds.guarantee.value
+    for graphs, bounds in zip(("bipartite", "general"), BOUNDS["rdo"], strict=True)
+    if bounds
+}
 STEPS = {"bipartite": 100, "general": 45}
 PIECES = 32
 MAX_STEPS, MAX_PIECES = 200, 128

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hardsearch.algorithms.shared.streams import BATCH, U, below, shuffle, stream_of, uniform
+from hardsearch.algorithms.engines.streams import BATCH, U, below, shuffle, stream_of, uniform
 from hardsearch.compiling import kernel
 
 Floats = NDArray[np.float64]

@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 from hardsearch.algorithms import NAMES, get_algorithm
 from hardsearch.algorithms.algorithm import Algorithm
+from hardsearch.algorithms.published import CREDITS
 from hardsearch.errors import InputError, unknown
 from hardsearch.evaluation.result import Method
+from hardsearch.formats.escaping import whole_text
 from hardsearch.formats.options import ReadOptions
 from hardsearch.zoo.entry import Entry, read_entry
 from hardsearch.zoo.listing import to_csv, to_latex
@@ -40,13 +42,19 @@ def add_to_zoo(
     threads: int | None = None,
     note: str | None = None,
     published: bool = False,
+    started_at: str | None = None,
     zoo: ZooLike = None,
     options: ReadOptions = AS_DETECTED,
     progress: Progress = None,
 ) -> list[Admission]:
-    """Evaluate each graph of a source afresh and keep it for good. A duplicate gains any better evidence."""
+    """Evaluate each graph of a source afresh and keep it for good. A duplicate gains any better evidence.
+
+    `started_at` credits the published family that the instance was derived from.
+    """
     from hardsearch.zoo.admission import admit
 
+    if started_at is not None and started_at not in CREDITS:
+        raise unknown("published family", started_at, CREDITS)
     store = as_zoo(zoo)
     admissions = []
     chosen = None
@@ -55,9 +63,10 @@ def add_to_zoo(
             for line in found.notes:
                 progress(line)
         chosen = chosen or found.algorithm(algorithm, g)
-        origin = found.origin
-        if found.entry and found.is_entry and chosen.name != found.entry.result.algorithm:
-            origin = replace(origin, parent=found.entry.id, note=None, published=False)
+        origin, entry = found.origin_for(chosen), found.entry if found.is_entry else None
+        if started_at and started_at not in origin.starts:
+            origin = replace(origin, starts=(*origin.starts, started_at))
+        is_own = entry and (entry.result.algorithm, entry.result.g) == (chosen.name, chosen.g)
         admissions.append(
             admit(
                 store,
@@ -69,6 +78,7 @@ def add_to_zoo(
                 samples=samples,
                 seed=seed,
                 threads=threads,
+                known=entry if is_own else None,
             )
         )
     return admissions
@@ -114,13 +124,18 @@ def rerun(
     reruns = []
     for number, (entry, chosen) in enumerate(plan, 1):
         if progress:
-            progress(f"[{number}/{len(plan)}] {entry.id}: {entry.instance.vertices:,} vertices")
+            progress(f"[{number}/{len(plan)}] {entry.id}: {whole_text(entry.instance.vertices)} vertices")
         if chosen is None:
             reruns.append(
                 Rerun(entry, "skipped", None, note=f"your own algorithm: {store.rerun_line(entry)}")
             )
-        elif not entries and not applies(chosen, entry.instance):
+        elif not entries and not (applies(chosen, entry.instance) and _reaches(chosen, entry)):
             reruns.append(Rerun(entry, "skipped", None, note=f"{chosen.name} does not apply"))
         else:
             reruns.append(rerun_entry(entry, chosen, samples=samples, seed=seed, threads=threads))
     return reruns
+
+
+def _reaches(algorithm: Algorithm, entry: Entry) -> bool:
+    """An entry that is too large to sample is rerun, among all the others, under its own algorithm alone."""
+    return entry.result.method != "limit" or algorithm.name == entry.result.algorithm

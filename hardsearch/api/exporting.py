@@ -1,12 +1,16 @@
-"""An instance in another format: a graph file, a drawing or a stand-alone checker."""
+"""An instance in another format: a graph file, a drawing, a stand-alone checker or a statement in LaTeX."""
 
 import os
 import warnings
+from contextlib import suppress
 from pathlib import Path
 
 from hardsearch.errors import InputError, unknown
 from hardsearch.files import write_atomically
+from hardsearch.instances.caps import MAX_VERTICES
+from hardsearch.zoo.entry import Entry
 from hardsearch.zoo.sources import Params, Source, ZooLike, load_source
+from hardsearch.zoo.standings import bounds_of
 
 DRAWINGS = ("svg", "pdf", "tikz")
 SUFFIXES = {
@@ -58,15 +62,34 @@ def _content(source: Source, format: str) -> tuple[str | bytes, tuple[str, ...]]
 
         algorithm = source.algorithm() if source.entry and source.entry.built_in else None
         return draw(source.instance, format, algorithm=algorithm), ()
-    if format == "checker":
-        from hardsearch.evaluation.evaluate import evaluate_instance
-        from hardsearch.formats.checker import checker_script
-
-        result = entry.result if entry else evaluate_instance(source.instance, source.algorithm())
-        return checker_script(source.instance, result), ()
+    if format in ("checker", "latex"):
+        return _evidence(source, format), ()
     if format not in FORMATS:
-        raise unknown("format", format, (*FORMATS, *DRAWINGS, "checker"))
+        raise unknown("format", format, (*FORMATS, *DRAWINGS, "checker", "latex"))
     if entry and format == "json":
         return entry.to_json(), ()
     text, notes = write_graph(source.instance, format)
     return text, tuple(notes)
+
+
+def _evidence(source: Source, format: str) -> str:
+    """A checker is of the finite instance if it can be sampled, and a theorem of the limit if it has one."""
+    from hardsearch.evaluation.evaluate import evaluate_instance
+    from hardsearch.evidence.checker import checker_script
+    from hardsearch.evidence.proof import certify
+    from hardsearch.views.theorem import PROVE, theorem
+
+    instance, entry = source.instance, source.entry if source.is_entry else None
+    if format == "checker" and instance.vertices <= MAX_VERTICES:
+        result = entry.result if entry else evaluate_instance(instance, source.algorithm())
+        return checker_script(instance, result, bounds_of(entry or Entry(instance, result, source.origin)))
+    algorithm, name = source.algorithm(), entry.id if entry else "SOURCE"
+    claim = entry.proved if entry else None
+    if format == "checker":
+        return certify(instance, algorithm, claim).script
+    with suppress(InputError):  # what has no proof is stated by its result
+        if not (entry and entry.result.method == "exact" and entry.proved is None):
+            bound = certify(instance, algorithm, claim).bound
+            return theorem(instance, algorithm, bound, source.origin, PROVE.format(name))
+    result = entry.result if entry else evaluate_instance(instance, algorithm)
+    return theorem(instance, algorithm, result, source.origin, f"hardsearch zoo export {name} --out check.py")

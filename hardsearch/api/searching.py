@@ -16,6 +16,7 @@ from hardsearch.algorithms.knots import GivenG
 from hardsearch.errors import InputError, unknown
 from hardsearch.evaluation.evaluate import applies
 from hardsearch.evaluation.result import Result
+from hardsearch.evidence.proof import check_provable
 from hardsearch.formats.options import ReadOptions
 from hardsearch.instances import Instance
 from hardsearch.instances.families import FAMILIES, Family, get_family
@@ -25,14 +26,15 @@ from hardsearch.search import runs as folders
 from hardsearch.search.campaign import Campaign, SearchResult
 from hardsearch.search.cluster import check_address
 from hardsearch.search.driver import Status
-from hardsearch.search.logbook import create_run, sole_driver
+from hardsearch.search.local import small
 from hardsearch.search.runs import Folder
 from hardsearch.search.settings import Settings, Start
-from hardsearch.search.shrinking import shrink_instance
+from hardsearch.search.shrinking import last_standing, shrink_steps
 from hardsearch.search.spaces import spaces_for
+from hardsearch.search.writer import create_run, sole_driver
 from hardsearch.zoo.admission import admit
+from hardsearch.zoo.confirming import fresh_result
 from hardsearch.zoo.entry import Entry, Origin
-from hardsearch.zoo.evidence import fresh_result
 from hardsearch.zoo.sources import AS_DETECTED, ZooLike, load_source
 from hardsearch.zoo.store import as_zoo
 
@@ -58,6 +60,8 @@ def run_search(
     family: str | Family | None = None,
     params: Mapping[str, Any] | None = None,
     max_vertices: int | None = None,
+    max_types: int | None = None,
+    limit: bool = False,
     start: object = None,
     fixed_graph: bool = False,
     trials: int | None = None,
@@ -75,10 +79,11 @@ def run_search(
 
     `start` is `--from`: any source. `params` are those of `start`, or else they fix a parameter of `family`
     or give it a range `(low, high)`. `progress` is called with a Status, or a line on what is going on.
+    With `limit`, it minimises a blueprint's limit whatever its size, and archives with a proof.
     """
     _check_budget(time, trials, workers, address)
     _check_whole(1, trials=trials)
-    _check_whole(2, max_vertices=max_vertices)
+    _check_whole(2, max_vertices=max_vertices, max_types=max_types)
     _check_whole(0, seed=seed)
     if graphs not in ("general", "bipartite"):
         raise unknown("class of graphs", graphs, ("general", "bipartite"))
@@ -99,7 +104,13 @@ def run_search(
             k: v if isinstance(v, str | int | float | tuple) else str(v) for k, v in (params or {}).items()
         },
         max_vertices=max_vertices,
-        start=Start(name=source.name, parent=source.entry.id if source.entry else None) if source else None,
+        max_types=max_types,
+        limit=bool(limit),
+        start=Start(
+            name=source.name, parent=source.entry.id if source.entry else None, starts=source.origin.sources
+        )
+        if source
+        else None,
         fixed_graph=fixed_graph,
         seed=secrets.randbits(32) if seed is None else seed,
         seconds=DEFAULT_SECONDS if time is None and trials is None else time,
@@ -107,6 +118,7 @@ def run_search(
         workers=workers,
         zoo=None if zoo is None else str(store.folder.absolute()),
     )
+    _check_blueprints_wanted(settings, chosen)
     instance = source.instance if source else None
     spaces = spaces_for(settings, chosen, member, instance)
     folder = folders.run_folder(_unused_name(chosen.name, runs) if name is None else name, runs)
@@ -171,6 +183,8 @@ def shrink(
 ) -> Shrunk:
     """Remove vertices, links and irregular preferences, and round the sizes, while the ratio rises by at most
     `tolerance`. It searches for at most about `time` seconds. With `add`, the result is kept in the zoo.
+
+    A fresh evaluation decides. If it is past the tolerance, an earlier step is taken, or the source itself.
     """
     _check_budget(time, None, None, None)
     _check_whole(0, seed=seed)
@@ -180,13 +194,44 @@ def shrink(
     chosen = loaded.algorithm(algorithm, g)
     if not applies(chosen, loaded.instance):
         raise InputError(f"{chosen.name} needs a bipartite graph, and this one has an odd cycle")
-    simple = shrink_instance(loaded.instance, chosen, tolerance, time, seed)
+    store, trail = as_zoo(zoo), shrink_steps(loaded.instance, chosen, tolerance, time, seed)
     before = fresh_result(loaded.instance, chosen, None, None, seed + 1, None)
+    results = {loaded.instance: before}
+
+    def stands(simple: Instance) -> bool:
+        results[simple] = fresh_result(simple, chosen, None, None, seed + 2, None)
+        return results[simple].ratio <= before.ratio + tolerance + 1e-12
+
+    simple = last_standing(trail, stands)
     if not add:
-        return Shrunk(simple, before, fresh_result(simple, chosen, None, None, seed + 2, None))
-    origin = Origin("shrink", loaded.origin.name, parent=loaded.entry.id if loaded.entry else None)
-    entry = admit(as_zoo(zoo), simple, chosen, origin, kept=True, seed=seed + 2).entry
-    return Shrunk(entry.instance, before, entry.result, entry)
+        return Shrunk(simple, before, results[simple])
+    parent = loaded.entry
+    origin = Origin(
+        "shrink",
+        loaded.origin.name,
+        {"tolerance": tolerance},
+        parent=parent and parent.id,
+        starts=loaded.origin.sources,
+    )
+    proved = bool(parent and parent.proved and parent.result.algorithm == chosen.name)
+    entry = admit(store, simple, chosen, origin, kept=True, seed=results[simple].seed, prove=proved).entry
+    return Shrunk(entry.instance, before, results[simple], entry)
+
+
+def _check_blueprints_wanted(settings: Settings, algorithm: Algorithm) -> None:
+    if not (settings.limit or settings.max_types):
+        return
+    flag = "--limit" if settings.limit else "--max-types"
+    if settings.family or settings.fixed_graph:
+        raise InputError(f"{flag} cannot be used with {'--family' if settings.family else '--fixed-graph'}")
+    if settings.limit and settings.max_vertices:
+        raise InputError("--limit puts no cap on the counts, so it cannot be used with --max-vertices")
+    if (settings.max_vertices or math.inf) <= small.MAX_VERTICES:
+        raise InputError(
+            f"--max-types is for blueprints, which need --max-vertices over {small.MAX_VERTICES}"
+        )
+    if settings.limit:
+        check_provable(algorithm)
 
 
 def _family_name(given: object, family: Family) -> str:

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 import hardsearch
-from hardsearch.cli import analysing, archiving, catalogue, evaluating, searching, viewing
+from hardsearch.cli import analysing, archiving, catalogue, evaluating, proving, searching, viewing
 from hardsearch.cli.common import new_group, note
 from hardsearch.errors import CheckError, HardsearchError
 
@@ -21,6 +21,7 @@ zoo_app = new_group("List, show, add, export and browse archived instances.")
 
 evaluating.register(app)
 searching.register(app)
+proving.register(app)
 archiving.register(app, zoo_app)
 catalogue.register(app)
 analysing.register(app)

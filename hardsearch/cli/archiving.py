@@ -22,6 +22,7 @@ from hardsearch.cli.common import (
     ZooOption,
     at_most_one,
     chosen_method,
+    entry_fields,
     note,
     parse_params,
     print_fields,
@@ -29,10 +30,10 @@ from hardsearch.cli.common import (
     print_table,
     ratio_text,
     reads_files,
-    result_fields,
     say,
 )
 from hardsearch.errors import CheckError, InputError
+from hardsearch.formats.escaping import whole_text
 from hardsearch.formats.options import ReadOptions
 from hardsearch.instances.serial import to_data
 from hardsearch.zoo.entry import Entry
@@ -42,7 +43,8 @@ from hardsearch.zoo.store import Zoo
 
 ID_HELP = "An entry's id, a unique prefix of it, or its file."
 FORMAT_HELP = (
-    "prefs, json, edgelist, graph6, graphml, dot, svg, pdf, tikz or checker. Default: by --out, or json."
+    "prefs, json, edgelist, graph6, graphml, dot, svg, pdf, tikz, checker or latex. "
+    "Default: by --out, or json."
 )
 IdArgument = Annotated[str, typer.Argument(metavar="ID", help=ID_HELP)]
 VERDICTS = {True: "ok", False: "DISAGREES", None: "-"}
@@ -58,7 +60,9 @@ def register(app: typer.Typer, zoo_app: typer.Typer) -> None:
 def list_entries(
     algorithm: Annotated[str | None, typer.Option(metavar="NAME", help="Just this algorithm's.")] = None,
     graphs: Annotated[str | None, typer.Option(metavar="general|bipartite", help="Just this class.")] = None,
-    method: Annotated[str | None, typer.Option(metavar="exact|sampled", help="Just this evidence.")] = None,
+    method: Annotated[
+        str | None, typer.Option(metavar="exact|sampled|proved", help="Just this evidence.")
+    ] = None,
     min_vertices: Annotated[int | None, typer.Option(metavar="N", min=0, help="No smaller ones.")] = None,
     max_vertices: Annotated[int | None, typer.Option(metavar="N", min=0, help="No larger ones.")] = None,
     sort: Annotated[str, typer.Option(metavar="KEY", help=f"One of {', '.join(SORT_KEYS)}.")] = "ratio",
@@ -83,8 +87,20 @@ def list_entries(
     elif csv or latex:
         print(archiving.export_table(entries, "csv" if csv else "latex"), end="")
     elif entries:
-        head = ["id", "algorithm", "graph", "vertices", "edges", "ratio", "at most", "limit", "origin"]
-        print_table(head, map(_cells, entries), right=head[3:5])
+        head = [
+            "id",
+            "algorithm",
+            "graph",
+            "vertices",
+            "edges",
+            "types",
+            "ratio",
+            "at most",
+            "limit",
+            "proved",
+            "origin",
+        ]
+        print_table(head, map(_cells, entries), right=head[3:6])
     elif store.entries():
         note("no entry passes the filters")
     else:
@@ -99,12 +115,16 @@ def _cells(entry: Entry) -> list[object]:
         entry.id,
         result.algorithm + " (own g)" * bool(result.g),
         ("bipartite" if result.bipartite else "general") + marks,
-        f"{result.vertices:,}",
-        f"{result.edges:,}",
+        whole_text(result.vertices),
+        whole_text(result.edges),
+        entry.types,
         ratio_text(result),
         result.upper_bound and rounded_up(result.upper_bound),
         entry.limit and f"{entry.limit.ratio:.5f}",
-        " ".join(filter(None, [origin.kind, origin.name])) + ", published" * origin.published,
+        entry.proved and rounded_up(entry.proved),
+        " ".join(filter(None, [origin.kind, origin.name]))
+        + ", published" * origin.published
+        + f", started at {' and '.join(origin.starts)}" * bool(origin.starts),
     ]
 
 
@@ -133,10 +153,7 @@ def show(id: IdArgument, zoo: ZooOption = None, as_json: JsonOption = False) -> 
 
 
 def print_entry(entry: Entry, rerun_line: str) -> None:
-    limit = (
-        entry.limit and f"{entry.limit.ratio:.6f} as the counts grow (error about {entry.limit.error:.1e})"
-    )
-    print_fields([("id", entry.id + ", kept" * entry.kept), *result_fields(entry.result), ("limit", limit)])
+    print_fields([("id", entry.id + ", kept" * entry.kept), *entry_fields(entry)])
     print_fields([("origin", entry.origin), ("note", entry.origin.note), ("rerun", rerun_line)])
 
 
@@ -152,6 +169,9 @@ def add(
     threads: ThreadsOption = None,
     remark: Annotated[str | None, typer.Option("--note", metavar="TEXT", help="A note to store.")] = None,
     published: Annotated[bool, typer.Option("--published", help="It is from the literature.")] = False,
+    started_at: Annotated[
+        str | None, typer.Option(metavar="FAMILY", help="Credit the published instance that it derives from.")
+    ] = None,
     zoo: ZooOption = None,
     as_json: JsonOption = False,
     *,
@@ -170,6 +190,7 @@ def add(
         threads=threads,
         note=remark,
         published=published,
+        started_at=started_at,
         zoo=store,
         options=options,
         progress=note,
@@ -190,7 +211,7 @@ def export(
     param: ParamOption = None,
     zoo: ZooOption = None,
 ) -> None:
-    """Write an entry as a graph file, a drawing or a checker."""
+    """Write an entry as a graph file, a drawing, a checker or a theorem in LaTeX."""
     source = load_source(id, params=parse_params(param), zoo=zoo)
     content, notes = export_source(source, format, out)
     note(*source.notes, *notes)
@@ -215,7 +236,7 @@ def rerun(
     """Evaluate entries again, and exit 1 if one disagrees.
 
     The stored result is reproduced bit for bit, or tested statistically given --seed or --samples.
-    Another --algorithm gives its result and no verdict.
+    A proof is rebuilt and checked. Another --algorithm gives its result and no verdict.
     """
     if bool(ids) == everything:
         raise InputError("give either the ids to rerun or --all")
@@ -232,7 +253,8 @@ def rerun(
                 (one.result or one.entry.result).algorithm,
                 None if one.check == "other algorithm" else ratio_text(one.entry.result),
                 one.result and ratio_text(one.result),
-                one.check,
+                one.check
+                + " and proof" * (one.check != "proof" and one.ok is not None and bool(one.entry.proved)),
                 VERDICTS[one.ok],
             ]
             for one in reruns

@@ -4,9 +4,12 @@ from dataclasses import asdict
 
 import typer
 
+from hardsearch.algorithms.published import Bound
 from hardsearch.api.catalogue import list_algorithms, list_families
 from hardsearch.cli.common import JsonOption, ZooOption, note, print_json, print_table, ratio_text, say
 from hardsearch.instances.families import Parameter
+from hardsearch.zoo.entry import Entry
+from hardsearch.zoo.listing import rounded_up
 from hardsearch.zoo.store import Zoo
 
 SHOWN_CHOICES = 4
@@ -49,18 +52,42 @@ def algorithms(zoo: ZooOption = None, as_json: JsonOption = False) -> None:
         print_json([algorithm.to_dict() for algorithm in found])
         return
     sources: dict[str, int] = {}
+
+    def cited(*bounds: Bound | None) -> str:
+        return ", ".join(
+            f"{b.figure} [{sources.setdefault(b.citation, len(sources) + 1)}]" for b in bounds if b
+        )
+
     rows = []
     for algorithm in found:
         for graphs, standing in (("bipartite", algorithm.bipartite), ("general", algorithm.general)):
             if standing:
-                bounds = [
-                    bound and f"{bound.value:.4g} [{sources.setdefault(bound.source, len(sources) + 1)}]"
-                    for bound in (standing.guarantee, standing.hardest)
-                ]
-                best = standing.best
+                bounds, best, proved = standing.bounds, standing.best, standing.proved
                 rows.append(
-                    [algorithm.name, graphs, *bounds, best and ratio_text(best.result), best and best.id]
+                    [
+                        algorithm.name,
+                        graphs,
+                        cited(bounds.guarantee, bounds.later_guarantee),
+                        *map(cited, (bounds.hardest, bounds.best_known)),
+                        best and ratio_text(best.result),
+                        best and _named(best),
+                        proved and f"{rounded_up(proved.proved or 1)} {_named(proved)}",
+                    ]
                 )
-    print_table(["algorithm", "graphs", "guarantee", "published", "the zoo's best", "id"], rows)
+    head = [
+        "algorithm",
+        "graphs",
+        "guarantee",
+        "in the paper",
+        "best known",
+        "the zoo's best",
+        "id",
+        "proved",
+    ]
+    print_table(head, rows)
     say("", *(f"[{number}] {source}" for source, number in sources.items()), "")
     print_table(["algorithm", "what it does"], [(algorithm.name, algorithm.summary) for algorithm in found])
+
+
+def _named(entry: Entry) -> str:
+    return entry.id + f" (from {' and '.join(entry.origin.sources)})" * bool(entry.origin.sources)

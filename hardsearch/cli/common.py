@@ -16,9 +16,14 @@ from typing import Annotated, Any
 
 import typer
 
+from hardsearch.algorithms import get_algorithm
+from hardsearch.algorithms.published import Bound
 from hardsearch.errors import InputError
+from hardsearch.evaluation.confidence import INEQUALITIES
 from hardsearch.evaluation.result import Method, Result
+from hardsearch.formats.escaping import whole_text
 from hardsearch.formats.options import ReadOptions
+from hardsearch.zoo.entry import Entry
 from hardsearch.zoo.listing import g_text, rounded_up
 
 
@@ -163,26 +168,64 @@ def ratio_text(result: Result) -> str:
 
 def result_fields(result: Result) -> list[tuple[str, object]]:
     """A result in full, for `print_fields`."""
+    limit = f"{result.ratio:.6f} as the counts grow (numerical error about {result.stderr:.1e})"
     if result.finite:
-        limit = f"{result.ratio:.6f} as the counts grow (numerical error about {result.stderr:.1e})"
         return [*result_fields(result.finite), ("limit", limit)]
     graph = ("bipartite" if result.bipartite else "general") + ", weighted" * result.weighted
     rows: list[tuple[str, object]] = [
         ("algorithm", result.algorithm),
         ("g", result.g and g_text(result.g)),
-        ("graph", f"{result.vertices:,} vertices, {result.edges:,} edges, {graph}"),
+        ("graph", f"{whole_text(result.vertices)} vertices, {whole_text(result.edges)} edges, {graph}"),
         ("optimum", f"{result.optimum:,.10g}"),
     ]
+    if result.method == "limit":
+        return [*rows, ("limit", limit)]
     if result.method == "exact":
         return [*rows, ("ratio", f"{result.ratio:.6f} = {result.fraction}, exact")]
     low, high = result.interval
-    bound = result.upper_bound
+    bound, inequality = result.upper_bound, INEQUALITIES[result.inequality or "bernstein"]
     return [
         *rows,
         ("ratio", f"{ratio_text(result)} (one standard error)"),
         ("interval", f"{math.floor(low * 1e6) / 1e6:.6f} to {rounded_up(high)} (95%)"),
-        ("at most", bound and f"{rounded_up(bound)} (fails with probability 1e-9)"),
+        ("at most", bound and f"{rounded_up(bound)} (fails with probability 1e-9, by {inequality})"),
         ("samples", f"{result.samples:,} from seed {result.seed}, in {result.seconds:.2f} s"),
+    ]
+
+
+def proved_text(bound: float, shuffled: bool) -> str:
+    return (
+        f"at most {rounded_up(bound)} as the counts grow"
+        + ", with each join read in a random order" * shuffled
+    )
+
+
+def verdicts(bounds: Iterable[Bound | None], upper_bound: float) -> list[tuple[str, object]]:
+    """A row for each published bound, saying whether an upper bound is below it."""
+    return [
+        (
+            "verdict",
+            f"this {'is' if bound.beaten_by(upper_bound) else 'is not shown to be'} below the bound of "
+            f"{bound.figure} in {bound.citation}",
+        )
+        for bound in dict.fromkeys(bounds)
+        if bound
+    ]
+
+
+def entry_fields(entry: Entry) -> list[tuple[str, object]]:
+    """An entry's evidence in full."""
+    limit = entry.limit if entry.result.method != "limit" else None
+    shuffled = (
+        bool(entry.proved) and entry.built_in and get_algorithm(entry.result.algorithm).uses_preferences
+    )
+    return [
+        *result_fields(entry.result),
+        (
+            "limit",
+            limit and f"{limit.ratio:.6f} as the counts grow (numerical error about {limit.error:.1e})",
+        ),
+        ("proved", entry.proved and proved_text(entry.proved, shuffled)),
     ]
 
 

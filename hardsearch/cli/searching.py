@@ -23,10 +23,12 @@ from hardsearch.cli.common import (
     option,
 )
 from hardsearch.cli.progress import showing_progress
+from hardsearch.formats.escaping import whole_text
 from hardsearch.formats.options import ReadOptions
 from hardsearch.instances.serial import to_data
 from hardsearch.plugins import is_reference
 from hardsearch.zoo.sources import load_source
+from hardsearch.zoo.standings import lowest_bound
 
 if TYPE_CHECKING:
     from hardsearch.instances import Instance
@@ -68,6 +70,10 @@ def search(
         option("--param", "KEY=VALUE", "Fix a parameter, or search KEY=LOW..HIGH. Repeatable."),
     ] = None,
     max_vertices: Annotated[int | None, option("--max-vertices", "N", "The largest instance.")] = None,
+    max_types: Annotated[int | None, option("--max-types", "T", "Blueprints of at most T types.")] = None,
+    limit: Annotated[
+        bool, option("--limit", None, "Minimise the limit, at any size, and archive with a proof.")
+    ] = False,
     start: Annotated[str | None, option("--from", "SOURCE", "Start at this instance.")] = None,
     fixed_graph: Annotated[
         bool, option("--fixed-graph", None, "With --from: change only the orders.")
@@ -98,6 +104,8 @@ def search(
             **what,
             params=common.parse_params(param),
             max_vertices=max_vertices,
+            max_types=max_types,
+            limit=limit,
             fixed_graph=fixed_graph,
             trials=trials,
             time=time,
@@ -173,7 +181,10 @@ def shrink(
         return common.print_json(shrunk.after.to_dict() | extra | {"instance": to_data(shrunk.instance)})
     _print_instance(shrunk.instance, shrunk.after.algorithm)
     results = {"before": shrunk.before, "after": shrunk.after}
-    rows = ([when, f"{r.vertices:,}", f"{r.edges:,}", common.ratio_text(r)] for when, r in results.items())
+    rows = (
+        [when, whole_text(r.vertices), whole_text(r.edges), common.ratio_text(r)]
+        for when, r in results.items()
+    )
     common.print_table(["", "vertices", "edges", shrunk.after.algorithm], rows, right=["vertices", "edges"])
     if shrunk.entry:
         common.say(f"kept as entry {shrunk.entry.id}")
@@ -232,15 +243,11 @@ def _report(result: SearchResult, zoo: Path | None, runs: Path, address: str | N
     if best is None:
         return common.say(f"run {result.run} has no find yet")
     _print_instance(best.instance, best.result.algorithm)
-    rows = [("run", f"{result.run}, trials: {result.trials:,}"), *common.result_fields(best.result)]
-    rows.append(("limit", best.limit and f"{best.limit.ratio:.6f} as the counts grow"))
-    if published := result.published:
-        verdict = (
-            "is below" if published.beaten_by(best.result.upper_bound or 1) else "is not shown to be below"
-        )
-        rows.append(("verdict", f"this {verdict} the bound of {published.value:.4g} in {published.source}"))
+    rows = [("run", f"{result.run}, trials: {result.trials:,}"), *common.entry_fields(best)]
+    rows += common.verdicts([result.published, result.best_known], lowest_bound(best))
+    rows.append(("started at", best.origin.credit or None))
     if others := [entry for entry in result.entries if entry.id != best.id]:
-        rows.append(("also stored", f"small exact instances: {len(others)}; see `hardsearch zoo list`"))
+        rows.append(("also stored", f"smaller instances: {len(others)}; see `hardsearch zoo list`"))
     unlisted = "" if result.listed else " (not listed: the zoo has one like it that is as hard)"
     common.print_fields([*rows, ("entry", best.id + unlisted)])
     own = settings["algorithm"] if is_reference(settings["algorithm"]) else "FILE.py:NAME"

@@ -2,8 +2,38 @@
 
 import math
 
+from hardsearch.algorithms.algorithm import Algorithm
+from hardsearch.evaluation.result import Inequality
+from hardsearch.instances import Instance
+
 FAILURE = 1e-9
 Z = 1.959963984540054  # the normal distribution's 97.5% point
+INEQUALITIES: dict[Inequality, str] = {
+    "bernstein": "the empirical Bernstein inequality",
+    "mcdiarmid": "McDiarmid's inequality",
+}
+TYPICAL_VARIANCE = 1 / 40  # of a matching's size, for each vertex of a hard instance
+
+
+def mcdiarmid_applies(instance: Instance, algorithm: Algorithm) -> bool:
+    weighted = algorithm.uses_weights and instance.weighted
+    return algorithm.one_vertex_lemma and not weighted and not instance.stochastic
+
+
+def sharper_inequality(instance: Instance, algorithm: Algorithm, optimum: float, samples: int) -> Inequality:
+    """The one that promises the lower bound. It looks at no sample, so the choice costs no probability."""
+    if not mcdiarmid_applies(instance, algorithm):
+        return "bernstein"
+    by_bernstein = bernstein_margin(TYPICAL_VARIANCE * instance.vertices, samples, optimum / 2)
+    return "mcdiarmid" if mcdiarmid_margin(instance.vertices, samples) < by_bernstein else "bernstein"
+
+
+def mcdiarmid_margin(vertices: int, samples: float, failure: float = FAILURE) -> float:
+    """How far the expected size can lie to one given side of the mean size, but with probability `failure`.
+
+    It holds where the size depends on an independent draw for each vertex, and each can move it by at most 1.
+    """
+    return math.sqrt(vertices * math.log(1 / failure) / (2 * samples))
 
 
 def bernstein_margin(variance: float, samples: int, span: float, failure: float = FAILURE) -> float:

@@ -8,11 +8,14 @@ from typing import Any
 from hardsearch.algorithms import NAMES, Algorithm, get_algorithm
 from hardsearch.errors import CheckError, InputError
 from hardsearch.evaluation import exact
+from hardsearch.evaluation.confidence import mcdiarmid_applies, sharper_inequality
 from hardsearch.evaluation.options import check_options
-from hardsearch.evaluation.result import Method, Result
+from hardsearch.evaluation.result import Inequality, Method, Result
 from hardsearch.evaluation.sampled import Estimator
 from hardsearch.instances import Blueprint, Graph, Instance
+from hardsearch.instances.caps import MAX_VERTICES, check_size
 from hardsearch.instances.optimum import optimum
+from hardsearch.instances.sides import lasting_side
 from hardsearch.machine import usable_cpus
 
 DEFAULT_SECONDS = 0.7
@@ -31,9 +34,11 @@ def evaluate_instance(
     samples: int | None = None,
     seed: int = 0,
     threads: int | None = None,
+    inequality: Inequality | None = None,
 ) -> Result:
     """The algorithm's ratio. With neither a method nor samples, it is exact where that is cheap.
 
+    An `inequality` is for replaying a stored result; otherwise the sharper is chosen before sampling.
     Raises CheckError for a result that is significantly under the proven guarantee.
     """
     check_options(method, samples, seed, threads)
@@ -41,13 +46,14 @@ def evaluate_instance(
         raise InputError(f"{algorithm.name} needs a bipartite graph, and this one has an odd cycle")
     if method == "limit":
         return _limit(instance, algorithm, samples, seed, threads)
+    check_size(instance.vertices, advice="; `eval --limit` takes any size" * bool(algorithm.limit))
     result = None
     if method == "exact":
         result = _exact(instance, algorithm, exact.PATIENT)
     elif method is None and samples is None:
         with suppress(InputError):
             result = _exact(instance, algorithm, exact.CHEAP)
-    result = result or _sampled(instance, algorithm, samples, seed, threads)
+    result = result or _sampled(instance, algorithm, samples, seed, threads, inequality)
     _check_guarantee(result, algorithm, result.bipartite)
     return result
 
@@ -97,7 +103,10 @@ def _exact(instance: Instance, algorithm: Algorithm, budget: int) -> Result:
         value = exact.expected_value(instance, algorithm, budget)
         seconds = perf_counter() - start
         best = optimum(instance, algorithm.uses_weights)
-    ratio = value / best
+    if (ratio := value / best) > 1:
+        raise CheckError(
+            f"{algorithm.name} scored {ratio}, above the optimum; this is a bug, so it is refused"
+        )
     return Result(
         **_facts(instance, algorithm, float(best)),
         ratio=float(ratio),
@@ -113,10 +122,17 @@ def _exact(instance: Instance, algorithm: Algorithm, budget: int) -> Result:
 
 
 def _sampled(
-    instance: Instance, algorithm: Algorithm, samples: int | None, seed: int, threads: int | None
+    instance: Instance,
+    algorithm: Algorithm,
+    samples: int | None,
+    seed: int,
+    threads: int | None,
+    inequality: Inequality | None,
 ) -> Result:
     estimator = Estimator(instance, algorithm, int(seed), int(threads or usable_cpus()))
     samples = int(samples or min(MAX_DEFAULT_SAMPLES, estimator.samples_for(DEFAULT_SECONDS)))
+    if inequality is None or not mcdiarmid_applies(instance, algorithm):
+        inequality = sharper_inequality(instance, algorithm, estimator.most, samples)
     estimator.warm_up()
     start = perf_counter()
     estimator.extend(samples)
@@ -131,7 +147,8 @@ def _sampled(
         seed=int(seed),
         seconds=seconds,
         interval=estimator.interval,
-        upper_bound=estimator.upper_bound,
+        upper_bound=estimator.upper_bound(inequality),
+        inequality=inequality,
     )
 
 
@@ -143,15 +160,17 @@ def _limit(
     from hardsearch.evaluation.limit import limit_ratio
     from hardsearch.instances.families import FAMILIES
 
-    limit_ratio(FAMILIES["bomb"](), algorithm.name)  # compiles outside the clock
+    limit_ratio(FAMILIES["bomb"](), algorithm)  # compiles outside the clock
     start = perf_counter()
-    ratio, error = map(float, limit_ratio(instance, algorithm.name))
+    ratio, error = map(float, limit_ratio(instance, algorithm))
     seconds = perf_counter() - start
-    finite = evaluate_instance(
-        instance, algorithm, method="sampled", samples=samples, seed=seed, threads=threads
-    )
+    finite = None
+    if instance.vertices <= MAX_VERTICES:
+        finite = evaluate_instance(
+            instance, algorithm, method="sampled", samples=samples, seed=seed, threads=threads
+        )
     result = Result(
-        **_facts(instance, algorithm, finite.optimum),
+        **_facts(instance, algorithm, instance.vertices / 2),  # a limit needs a perfect matching
         ratio=ratio,
         stderr=error,
         method="limit",
@@ -163,9 +182,8 @@ def _limit(
         upper_bound=None,
         finite=finite,
     )
-    grown = instance.with_counts([3] * len(instance.types))  # a clique of two is bipartite, but not for long
-    _check_guarantee(result, algorithm, grown.bipartite)
-    return result
+    _check_guarantee(result, algorithm, lasting_side(instance) is not None)
+    return result if finite else _noted(result, "the instance itself is too large to sample")
 
 
 def _facts(instance: Instance, algorithm: Algorithm, best: float) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from hardsearch.algorithms.algorithm import Algorithm
-from hardsearch.algorithms.shared.components import too_large
+from hardsearch.algorithms.engines.components import too_large
 from hardsearch.errors import InputError
 from hardsearch.instances import Graph, Instance
 from hardsearch.instances.optimum import optimum

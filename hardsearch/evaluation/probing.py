@@ -9,7 +9,7 @@ import numpy as np
 import rustworkx
 
 from hardsearch.algorithms.algorithm import Values
-from hardsearch.algorithms.shared.lists import Flags, Rows, arcs_present, realised_lists
+from hardsearch.algorithms.engines.lists import Flags, Rows, arcs_present, realised_lists
 from hardsearch.compiling import kernel
 from hardsearch.instances import Graph
 from hardsearch.instances.blossom import Ints, blossom_matching

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
 Method = Literal["exact", "sampled", "limit"]
+Inequality = Literal["bernstein", "mcdiarmid"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -13,10 +14,11 @@ class Result:
     """An algorithm's ratio on an instance.
 
     `optimum` is the size of a maximum matching, its weight if `weighted`, and its mean under stochastic
-    probing. `interval` is a 95% confidence interval, and `upper_bound` holds but with probability 1e-9;
-    both equal the ratio where it is exact. A limit has no upper bound: `stderr` is then an estimate of its
-    numerical error, and `finite` is the sampled result of the instance at its given size. `g` is set where
-    the user replaced the paper's function. `seconds` leaves out start-up, compiling and building.
+    probing. `interval` is a 95% confidence interval, and `upper_bound` holds by the named `inequality` but
+    with probability 1e-9; both equal the ratio where it is exact. A limit has no upper bound: `stderr` is
+    then an estimate of its numerical error, and `finite` is the sampled result of the instance at its given
+    size, unless that is too large to sample. `g` is set where the user replaced the paper's function.
+    `seconds` leaves out start-up, compiling and building.
     """
 
     algorithm: str
@@ -33,6 +35,7 @@ class Result:
     seconds: float
     interval: tuple[float, float]
     upper_bound: float | None
+    inequality: Inequality | None = None
     weighted: bool = False
     g: tuple[tuple[float, float], ...] | None = None
     finite: Result | None = None

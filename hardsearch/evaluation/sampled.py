@@ -14,9 +14,10 @@ import numpy as np
 
 from hardsearch.algorithms.algorithm import Algorithm, Values
 from hardsearch.compiling import kernel
-from hardsearch.errors import InputError
+from hardsearch.errors import CheckError, InputError
 from hardsearch.evaluation import probing
-from hardsearch.evaluation.confidence import FAILURE, bernstein_margin, interval_margin
+from hardsearch.evaluation.confidence import FAILURE, bernstein_margin, interval_margin, mcdiarmid_margin
+from hardsearch.evaluation.result import Inequality
 from hardsearch.instances import Graph, Instance
 from hardsearch.instances.optimum import optimum
 
@@ -24,6 +25,7 @@ T = TypeVar("T")
 
 CHUNK_NANOSECONDS = 4e7  # long enough to hide a call's set-up, short enough for a prompt Ctrl-C
 MIN_SAMPLES = 32
+MIN_VERTICES = 32_000_000  # over all the samples, which lets a huge instance do with fewer
 
 
 class Estimator:
@@ -37,7 +39,7 @@ class Estimator:
         self._probed = instance if isinstance(instance, Graph) and instance.stochastic else None
         self._weighted = algorithm.uses_weights and instance.weighted
         self._floor = algorithm.floor if self._weighted else 0.5
-        self._most = float(optimum(instance, self._weighted))
+        self.most = float(optimum(instance, self._weighted))  # with every edge present
         self._cost = self._sampler.cost + _optimum_cost(instance, algorithm)
         # The first sample's (x, y), and the sums of dx, dy, dx^2, dy^2 and dx dy, measured from it.
         self._sums = np.zeros(7)
@@ -48,11 +50,11 @@ class Estimator:
 
     def samples_for(self, seconds: float) -> int:
         """As the function of this name, without building the sampler again."""
-        return _round_count(seconds, self._cost)
+        return _round_count(seconds, self._cost, self._sampler.vertices)
 
     def extend(self, count: int) -> None:
         """Draw `count` more samples."""
-        size = chunk_size(self._cost, self._sampler.lanes)
+        size = chunk_size(self._cost, self._sampler.group)
         for values, optima in in_chunks(self._draw, self.samples, count, size, self._threads):
             _add(self._sums, self.samples, values, optima)
             self.samples += len(values)
@@ -65,7 +67,9 @@ class Estimator:
     def ratio(self) -> float:
         if self.optimum <= 0:
             raise InputError(f"no edge existed in any of {self.samples:,} samples, so more are needed")
-        return min(1.0, self._mean(0) / self.optimum)
+        if (ratio := self._mean(0) / self.optimum) > 1 + 1e-9:
+            raise CheckError(f"the algorithm scored {ratio}, above the optimum; this is a bug")
+        return min(1.0, ratio)
 
     @property
     def stderr(self) -> float:
@@ -78,23 +82,24 @@ class Estimator:
 
     @property
     def interval(self) -> tuple[float, float]:
-        margin = interval_margin(self.stderr, self.samples, (1 - self._floor) * self._most / self.optimum)
+        margin = interval_margin(self.stderr, self.samples, (1 - self._floor) * self.most / self.optimum)
         return min(self.ratio, max(self._floor, self.ratio - margin)), min(1.0, self.ratio + margin)
 
-    @property
-    def upper_bound(self) -> float:
-        """Rigorous but with probability 1e-9, if the number of samples was fixed in advance."""
+    def upper_bound(self, inequality: Inequality) -> float:
+        """Rigorous but with probability 1e-9, if the inequality and the samples were fixed in advance."""
+        if inequality == "mcdiarmid":
+            return min(1.0, self.ratio + mcdiarmid_margin(self._sampler.vertices, self.samples) / self.most)
         xx, yy, _ = self._covariances()
         if self._probed is None:
-            return min(1.0, self.ratio + bernstein_margin(xx / self._most**2, self.samples, 1 - self._floor))
-        high = self._mean(0) + bernstein_margin(xx, self.samples, self._most, FAILURE / 2)
-        low = self._mean(1) - bernstein_margin(yy, self.samples, self._most, FAILURE / 2)
+            return min(1.0, self.ratio + bernstein_margin(xx / self.most**2, self.samples, 1 - self._floor))
+        high = self._mean(0) + bernstein_margin(xx, self.samples, self.most, FAILURE / 2)
+        low = self._mean(1) - bernstein_margin(yy, self.samples, self.most, FAILURE / 2)
         return high / low if high < low else 1.0
 
     def _draw(self, first: int, count: int) -> tuple[Values, Values]:
         values = self._sampler(self._seed, first, count)
         if self._probed is None:
-            return values, np.full(count, self._most)
+            return values, np.full(count, self.most)
         return values, probing.sampled_optima(self._probed, self._weighted, self._seed, first, count)
 
     def _mean(self, which: int) -> float:
@@ -111,11 +116,16 @@ class Estimator:
 
 def samples_for(instance: Instance, algorithm: Algorithm, seconds: float) -> int:
     """A number of samples that takes about so long on one thread, by a fixed model and never by a clock."""
-    return _round_count(seconds, algorithm.sampler(instance).cost + _optimum_cost(instance, algorithm))
+    cost = algorithm.sampler(instance).cost + _optimum_cost(instance, algorithm)
+    return _round_count(seconds, cost, instance.vertices)
 
 
-def chunk_size(cost: float, lanes: int = 1) -> int:
-    return lanes * max(1, int(CHUNK_NANOSECONDS / cost / lanes))
+def fewest_samples(vertices: int) -> int:
+    return min(MIN_SAMPLES, max(4, MIN_VERTICES // vertices))
+
+
+def chunk_size(cost: float, group: int = 1) -> int:
+    return group * max(1, int(CHUNK_NANOSECONDS / cost / group))
 
 
 def in_chunks(draw: Callable[[int, int], T], first: int, count: int, size: int, threads: int) -> Iterator[T]:
@@ -137,9 +147,9 @@ def in_chunks(draw: Callable[[int, int], T], first: int, count: int, size: int, 
         pool.shutdown(cancel_futures=True)
 
 
-def _round_count(seconds: float, cost: float) -> int:
+def _round_count(seconds: float, cost: float, vertices: int) -> int:
     count = int(seconds * 1e9 / cost)
-    return max(MIN_SAMPLES, round(count, 2 - len(str(count))))
+    return max(fewest_samples(vertices), round(count, 2 - len(str(count))))
 
 
 def _optimum_cost(instance: Instance, algorithm: Algorithm) -> float:

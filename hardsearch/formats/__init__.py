@@ -1,1 +1,1 @@
-"""Graph files in and out, and the stand-alone checker."""
+"""Graph files in and out: a module for each format."""

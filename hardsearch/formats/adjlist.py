@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from hardsearch.formats.assembly import Listed, Reading, assemble
-from hardsearch.formats.cells import TUPLE
-from hardsearch.formats.decoding import content_lines, fault, shown
-from hardsearch.formats.labels import tidy_labels
 from hardsearch.formats.options import ReadOptions
-from hardsearch.formats.table import Table
+from hardsearch.formats.text.cells import TUPLE
+from hardsearch.formats.text.decoding import content_lines, fault, shown
+from hardsearch.formats.text.labels import tidy_labels
+from hardsearch.formats.text.table import Table
 
 _NO_LABEL = re.compile(r"|\{.*|.*:|<?-+>?")
 

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hardsearch.errors import InputError
-from hardsearch.formats.decoding import fault, shown
 from hardsearch.formats.options import ReadOptions
+from hardsearch.formats.text.decoding import fault, shown
 from hardsearch.instances import Graph, Instance
-from hardsearch.instances.limits import MAX_WEIGHT, check_size
+from hardsearch.instances.caps import MAX_WEIGHT, check_size
 
 
 @dataclass(frozen=True)

@@ -7,15 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from hardsearch.formats.assembly import Listed, Reading, assemble
-from hardsearch.formats.cells import quoted
-from hardsearch.formats.columns import UNNAMED, Columns, choose_columns, named_values, names_two_kinds
-from hardsearch.formats.decoding import fault, shown
-from hardsearch.formats.heading import Heading, find_heading
-from hardsearch.formats.labels import check_comments, tidy_labels
-from hardsearch.formats.lookalikes import refuse_lookalikes
 from hardsearch.formats.options import ReadOptions
-from hardsearch.formats.table import DELIMITERS, Table
-from hardsearch.formats.values import DATE, NUMBER, parse_numbers, unnamed_values
+from hardsearch.formats.text.cells import quoted
+from hardsearch.formats.text.columns import UNNAMED, Columns, choose_columns, named_values, names_two_kinds
+from hardsearch.formats.text.decoding import fault, shown
+from hardsearch.formats.text.heading import Heading, find_heading
+from hardsearch.formats.text.labels import check_comments, tidy_labels
+from hardsearch.formats.text.lookalikes import refuse_lookalikes
+from hardsearch.formats.text.table import DELIMITERS, Table
+from hardsearch.formats.text.values import DATE, NUMBER, parse_numbers, unnamed_values
 from hardsearch.instances import Graph
 
 # The first line of a file from KONECT or the Network Repository says what its columns hold.

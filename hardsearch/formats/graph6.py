@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from hardsearch.errors import TooLargeError
 from hardsearch.formats.assembly import Listed, NoEdgesError, Reading, assemble, from_edges, numbered_labels
-from hardsearch.formats.decoding import content_lines, fault, shown
 from hardsearch.formats.options import ReadOptions
+from hardsearch.formats.text.decoding import content_lines, fault, shown
 from hardsearch.instances import Graph
-from hardsearch.instances.limits import check_size
+from hardsearch.instances.caps import check_size
 
 LINE = re.compile(r"(?:>>(?:graph|sparse|digraph)6<<)?([:;&]?)([?-~]*)")
 MAX_WRITTEN_VERTICES = 20_000  # a bit for each pair of vertices: 33 MB

@@ -9,10 +9,10 @@ from xml.parsers import expat
 
 from hardsearch.errors import InputError
 from hardsearch.formats.assembly import Listed, NoEdgesError, Reading, assemble
-from hardsearch.formats.columns import named_values
-from hardsearch.formats.decoding import fault, shown
 from hardsearch.formats.options import ReadOptions
-from hardsearch.formats.values import parse_numbers
+from hardsearch.formats.text.columns import named_values
+from hardsearch.formats.text.decoding import fault, shown
+from hardsearch.formats.text.values import parse_numbers
 from hardsearch.instances import Graph
 
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")

@@ -7,9 +7,9 @@ from typing import Any
 
 from hardsearch.errors import InputError
 from hardsearch.formats.assembly import Reading
-from hardsearch.formats.decoding import fault, shown
+from hardsearch.formats.escaping import readable_json
 from hardsearch.formats.options import ReadOptions
-from hardsearch.formats.text import readable_json
+from hardsearch.formats.text.decoding import fault, shown
 from hardsearch.instances import Instance
 
 _GAP = re.compile(r"(?:\s|(?:[#%]|//).*)*+")

@@ -6,13 +6,13 @@ from itertools import islice
 
 from hardsearch.errors import InputError
 from hardsearch.formats.assembly import Listed, Reading, assemble, numbered_labels
-from hardsearch.formats.cells import Row
-from hardsearch.formats.decoding import fault, shown
-from hardsearch.formats.heading import counts_up, named_ends
 from hardsearch.formats.matrix_market import is_adjacency, with_values
 from hardsearch.formats.options import ReadOptions
-from hardsearch.formats.table import OWN_VALUES, Table
-from hardsearch.formats.values import NUMBER, ZERO, parse_numbers
+from hardsearch.formats.text.cells import Row
+from hardsearch.formats.text.decoding import fault, shown
+from hardsearch.formats.text.heading import counts_up, named_ends
+from hardsearch.formats.text.table import OWN_VALUES, Table
+from hardsearch.formats.text.values import NUMBER, ZERO, parse_numbers
 
 _ABOVE = 20  # rows of titles and of labels
 

@@ -18,10 +18,10 @@ from hardsearch.formats.assembly import (
     numbered_labels,
     vertex_number,
 )
-from hardsearch.formats.decoding import content_lines, fault, shown
 from hardsearch.formats.options import ReadOptions
-from hardsearch.formats.values import parse_numbers
-from hardsearch.instances.limits import MAX_EDGES, MAX_WEIGHT, check_size
+from hardsearch.formats.text.decoding import content_lines, fault, shown
+from hardsearch.formats.text.values import parse_numbers
+from hardsearch.instances.caps import MAX_EDGES, MAX_WEIGHT, check_size
 
 BANNER = re.compile(r"^[ \t]*%+ *MatrixMarket\b(.*)", re.IGNORECASE | re.MULTILINE)
 

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 
 from hardsearch.formats.assembly import Reading
-from hardsearch.formats.cells import SPACE, QuoteError, quoted, split
-from hardsearch.formats.decoding import content_lines, fault, shown
 from hardsearch.formats.options import ReadOptions
+from hardsearch.formats.text.cells import SPACE, QuoteError, quoted, split
+from hardsearch.formats.text.decoding import content_lines, fault, shown
 from hardsearch.instances import Graph
 
 # A label may hold a colon itself, so one that a space follows is tried first.

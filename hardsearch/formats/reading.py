@@ -17,9 +17,9 @@ from hardsearch.formats import (
     prefs,
 )
 from hardsearch.formats.assembly import Reading, counted
-from hardsearch.formats.decoding import read_text
-from hardsearch.formats.detection import detect
 from hardsearch.formats.options import ReadOptions
+from hardsearch.formats.text.decoding import read_text
+from hardsearch.formats.text.detection import detect
 from hardsearch.instances import Graph
 
 __all__ = ["ReadOptions", "Reading", "read_graphs"]

@@ -2,43 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from numbers import Integral
-from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hardsearch.errors import InputError, TooLargeError, unknown
+from hardsearch.instances.caps import MAX_COUNT, MAX_TYPES, check_size
 from hardsearch.instances.drawable import Drawable
 from hardsearch.instances.graph import Graph
-from hardsearch.instances.limits import MAX_TYPES, MAX_WEIGHT, check_size
-
-Kind = Literal["pair", "join", "staircase", "staircase-back"]
-
-OPPOSITE: dict[Kind, Kind] = {
-    "pair": "pair",
-    "join": "join",
-    "staircase": "staircase-back",
-    "staircase-back": "staircase",
-}
-
-
-@dataclass(frozen=True)
-class Link:
-    """The neighbours that vertex i of a type has in the type `to`.
-
-    They are vertex i (`pair`), all (`join`), all j >= i (`staircase`) or all j <= i (`staircase-back`,
-    a staircase seen from its other end). The lowest index is the favourite, unless `descending`.
-    """
-
-    to: str
-    kind: Kind
-    descending: bool = False
-    weight: float = 1.0
+from hardsearch.instances.links import Link, Pattern
+from hardsearch.instances.sides import type_sides
 
 
 @dataclass(frozen=True)
@@ -52,6 +30,8 @@ class VertexType:
     def __post_init__(self) -> None:
         if not isinstance(self.count, Integral) or self.count < 1:
             raise InputError(f"type {self.name!r} needs a whole count of at least 1, not {self.count!r}")
+        if self.count > MAX_COUNT:
+            raise TooLargeError(f"the count of type {self.name!r} is past the limit of {MAX_COUNT:.0e}")
         object.__setattr__(self, "count", int(self.count))
         object.__setattr__(self, "links", tuple(self.links))
 
@@ -87,7 +67,6 @@ class Blueprint(Drawable):
             if self.index[vertex_type.name] != number:
                 raise InputError(f"two types are called {vertex_type.name!r}")
         self._check_links()
-        check_size(self.vertices)
         if self.edges == 0:
             raise InputError("the graph has no edges, so it has no ratio")
         if self.order is not None:
@@ -123,13 +102,39 @@ class Blueprint(Drawable):
 
     @cached_property
     def bipartite(self) -> bool:
-        # Three vertices of each type show every odd cycle that more would.
-        return self.with_counts([min(t.count, 3) for t in self.types]).expand().bipartite
+        return type_sides(self) is not None
+
+    @cached_property
+    def patterns(self) -> frozenset[Pattern]:
+        return frozenset(link.pattern for t in self.types for link in t.links)
+
+    @cached_property
+    def gadgets(self) -> list[list[int]]:
+        """The numbers of the types, in the groups that must share a count."""
+        return self.connected(lambda link: link.pattern.by_index)
+
+    def connected(self, by: Callable[[Link], bool]) -> list[list[int]]:
+        """The numbers of the types, in the groups that such links connect."""
+        unseen, groups = dict.fromkeys(range(len(self.types))), []
+        while unseen:
+            groups.append(group := [next(iter(unseen))])
+            del unseen[group[0]]
+            for a in group:
+                for b in [self.index[link.to] for link in self.types[a].links if by(link)]:
+                    if b in unseen:
+                        del unseen[b]
+                        group.append(b)
+        return groups
+
+    @property
+    def turns(self) -> tuple[Turn, ...]:
+        return self.order or tuple(Turn(t.name) for t in self.types)
 
     @property
     def decision_order(self) -> NDArray[np.int32]:
+        check_size(self.vertices)
         stretches = []
-        for turn in self.order or [Turn(t.name) for t in self.types]:
+        for turn in self.turns:
             a = self.index[turn.type]
             members = np.arange(self.offsets[a], self.offsets[a + 1], dtype=np.int32)
             stretches.append(members[::-1] if turn.descending else members)
@@ -144,10 +149,8 @@ class Blueprint(Drawable):
 
     def link_edges(self, a: int, link: Link) -> int:
         """The number of edges in a link of type number `a`."""
-        count, b = self.types[a].count, self.index[link.to]
-        if link.kind == "join":
-            return count * (count - 1) // 2 if a == b else count * self.types[b].count
-        return count if link.kind == "pair" else count * (count + 1) // 2
+        b = self.index[link.to]
+        return link.edges(self.types[a].count, self.types[b].count, a == b)
 
     def with_counts(self, counts: list[int]) -> Blueprint:
         """The same types and links at other sizes."""
@@ -160,12 +163,12 @@ class Blueprint(Drawable):
         check_size(self.vertices, self.edges)
         degrees, neighbours, weights = [], [], []
         for a, vertex_type in enumerate(self.types):
-            blocks = [self._block(a, link) for link in vertex_type.links]
-            table = np.hstack([np.empty((vertex_type.count, 0), np.int32), *blocks])
+            parts = [self._neighbours(a, link) for link in vertex_type.links]
+            table = np.hstack([np.empty((vertex_type.count, 0), np.int32), *parts])
             degrees.append((table >= 0).sum(axis=1))
             neighbours.append(table[table >= 0])
             if self.weighted:
-                row = np.repeat([link.weight for link in vertex_type.links], [b.shape[1] for b in blocks])
+                row = np.repeat([link.weight for link in vertex_type.links], [p.shape[1] for p in parts])
                 weights.append(np.broadcast_to(row, table.shape)[table >= 0])
         return Graph(
             labels=tuple(f"{t.name}.{i}" for t in self.types for i in range(t.count)),
@@ -175,41 +178,34 @@ class Blueprint(Drawable):
             order=None if self.order is None else self.decision_order,
         )
 
-    def _block(self, a: int, link: Link) -> NDArray[np.int32]:
+    def _neighbours(self, a: int, link: Link) -> NDArray[np.int32]:
         """A row for each vertex of type `a`: its neighbours by this link in order, with -1 in the gaps."""
         b = self.index[link.to]
         i = np.arange(self.types[a].count, dtype=np.int32)[:, None]
-        if link.kind == "pair":
-            return i + self.offsets[b]
-        j = np.arange(self.types[b].count, dtype=np.int32)[None, :: -1 if link.descending else 1]
-        if link.kind == "join":
-            linked = (j != i) | (a != b)
-        else:
-            linked = j >= i if link.kind == "staircase" else j <= i
-        return np.where(linked, j + self.offsets[b], -1)
+        low, high = link.seen(i, self.types[a].count, self.types[b].count)
+        steps = np.arange((high - low).max(), dtype=np.int32)
+        j = high - 1 - steps if link.descending else low + steps
+        return np.where((steps < high - low) & ((j != i) | (a != b)), j + self.offsets[b], -1)
 
     def _check_links(self) -> None:
-        listed = {(t.name, link.to): link for t in self.types for link in t.links}
+        listed: dict[tuple[str, str], Link] = {}
         for t in self.types:
-            for place, link in enumerate(t.links):
-                between = f"the link from {t.name!r} to {link.to!r}"
-                if link.kind not in OPPOSITE:
-                    raise unknown("kind of link", link.kind, OPPOSITE)
+            for link in t.links:
+                link.check(t.name)
                 if link.to not in self.index:
                     raise unknown("type", link.to, self.index)
-                if any(other.to == link.to for other in t.links[:place]):
+                if (t.name, link.to) in listed:
                     raise InputError(f"repeated preference: type {t.name!r} lists {link.to!r} twice")
-                if not 1 / MAX_WEIGHT <= link.weight <= MAX_WEIGHT:
-                    raise InputError(f"the weight of {between} must be from 1e-100 to 1e100")
-                if link.to == t.name and link.kind != "join":
-                    raise InputError(f"{between} must be a join, as it links a type to itself")
-                back = listed.get((link.to, t.name))
-                if back is None:
-                    raise InputError(f"one-sided preference: {between} is not listed by {link.to!r}")
-                if back.kind != OPPOSITE[link.kind] or back.weight != link.weight:
-                    raise InputError(f"{between} needs a {OPPOSITE[link.kind]} of the same weight back")
-                if link.kind != "join" and t.count != self.types[self.index[link.to]].count:
-                    raise InputError(f"{between} is a {link.kind}, so both types need the same count")
+                listed[t.name, link.to] = link
+        for (name, to), link in listed.items():
+            counts = self.types[self.index[name]].count, self.types[self.index[to]].count
+            link.check_against(listed.get((to, name)), name, *counts)
+        for fewer, more in pairwise(sorted({link.blocks for link in listed.values()})):
+            if more % fewer:
+                raise InputError(
+                    f"a blueprint's numbers of blocks must divide one another, and {fewer:,} does not "
+                    f"divide {more:,}"
+                )
 
 
 Instance = Graph | Blueprint

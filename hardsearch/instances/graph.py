@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hardsearch.errors import InputError
+from hardsearch.instances.caps import MAX_WEIGHT, check_size
 from hardsearch.instances.drawable import Drawable
-from hardsearch.instances.limits import MAX_WEIGHT, check_size
 
 Edge = tuple[Any, Any]
 

@@ -60,18 +60,20 @@ def maximum_matching(graph: Graph, weighted: bool = False) -> NDArray[np.int32]:
 def perfect_type_pairs(blueprint: Blueprint, weighted: bool = False) -> list[tuple[int, int]] | None:
     """Pairs of types whose i-to-i edges are a perfect matching (of maximum weight), or None if none is found.
 
-    Every kind of link between two types of one count holds those edges. A clique of even count that
-    is left over is paired with itself.
+    Every kind of link between two types of one count holds those edges. A type that is left over is
+    paired with itself, if it is made of cliques of even size.
     """
     types = blueprint.types
     # Pair links win ties, because they are what a reader takes for the perfect matching.
     links = [(a, b, k) for a, b, k in blueprint.each_link() if a != b and types[a].count == types[b].count]
     gains = _whole([decimal(k.weight if weighted else 1) * types[a].count for a, _, k in links])
-    edges = [(a, b, g * len(types) + (k.kind == "pair")) for (a, b, k), g in zip(links, gains, strict=True)]
+    edges = [(a, b, g * len(types) + k.pattern.single) for (a, b, k), g in zip(links, gains, strict=True)]
     pairs = sorted((min(pair), max(pair)) for pair in _heaviest(len(types), edges))
     paired = {a for pair in pairs for a in pair}
     pairs += [
-        (a, b) for a, b, _ in blueprint.each_link() if a == b and a not in paired and types[a].count % 2 == 0
+        (a, b)
+        for a, b, link in blueprint.each_link()
+        if a == b and a not in paired and types[a].count // link.blocks % 2 == 0
     ]
     if len({a for pair in pairs for a in pair}) < len(types):
         return None
@@ -105,13 +107,17 @@ def _covered(blueprint: Blueprint, pairs: list[tuple[int, int]]) -> bool:
 
 
 def _whole(values: Sequence[Fraction]) -> list[int]:
-    """Whole numbers in the same proportions, rounded only where they would pass 100 bits."""
-    scale = Fraction(math.lcm(*(value.denominator for value in values)))
-    scale = min(scale, 2**100 / max(values, default=Fraction(1)))
-    return [round(value * scale) for value in values]
+    """Whole numbers in exactly the same proportions."""
+    scale = math.lcm(*(value.denominator for value in values))
+    return [int(value * scale) for value in values]
 
 
 def _heaviest(vertices: int, edges: list[tuple[int, int, int]]) -> set[tuple[int, int]]:
+    """rustworkx counts in 128 bits. Longer weights go to networkx, which is slow but never rounds."""
+    if any(weight >> 112 for _, _, weight in edges):
+        import networkx as nx
+
+        return set(nx.max_weight_matching(nx.Graph((v, u, {"weight": w}) for v, u, w in edges)))
     graph: rustworkx.PyGraph[int, int] = rustworkx.PyGraph()
     graph.add_nodes_from(range(vertices))
     graph.add_edges_from(edges)

@@ -6,8 +6,9 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictInt, TypeAdapter, ValidationError
 
 from hardsearch.errors import InputError
-from hardsearch.instances.blueprint import Blueprint, Instance, Kind, Link, Turn, VertexType
+from hardsearch.instances.blueprint import Blueprint, Instance, Turn, VertexType
 from hardsearch.instances.graph import Graph
+from hardsearch.instances.links import Kind, Link
 
 
 class _Model(BaseModel):
@@ -19,6 +20,7 @@ class _Link(_Model):
     kind: Kind
     descending: StrictBool = False
     weight: float = 1.0
+    blocks: StrictInt = 1
 
 
 class _Type(_Model):

@@ -12,7 +12,8 @@ from pathlib import Path
 
 import optuna
 
-from hardsearch.algorithms.algorithm import Algorithm, Bound
+from hardsearch.algorithms.algorithm import Algorithm
+from hardsearch.algorithms.published import Bound, Bounds
 from hardsearch.errors import InputError
 from hardsearch.instances import Instance
 from hardsearch.instances.families import Family
@@ -20,12 +21,12 @@ from hardsearch.machine import usable_cpus
 from hardsearch.search.cluster import connected
 from hardsearch.search.driver import Driver, Status
 from hardsearch.search.harvest import harvest
-from hardsearch.search.logbook import Logbook
-from hardsearch.search.pool import Pool
+from hardsearch.search.pool import Pool, eligible
 from hardsearch.search.runs import FINDS
 from hardsearch.search.settings import Settings
 from hardsearch.search.spaces import Space
 from hardsearch.search.workers import Workers, send_by_value, warm_up
+from hardsearch.search.writer import RunWriter
 from hardsearch.zoo.entry import Entry
 from hardsearch.zoo.store import Zoo
 
@@ -37,7 +38,8 @@ class SearchResult:
     """`best` is the run's hardest instance, evaluated afresh, or None if it was stopped before it had one.
 
     `listed` is false where the zoo has as hard ones of its kind; its id still works.
-    `entries` are all that the zoo took.
+    `entries` are all that the zoo took. `published` is the paper's bound, and `best_known` the lowest
+    in any source.
     """
 
     run: str
@@ -47,6 +49,7 @@ class SearchResult:
     entries: tuple[Entry, ...]
     interrupted: bool
     published: Bound | None
+    best_known: Bound | None = None
 
 
 @dataclass(frozen=True)
@@ -71,40 +74,43 @@ class Campaign:
         """Search for so much longer; with neither budget, finish the last one or else repeat the first."""
         stop = threading.Event()
         with _quiet_optuna(), _stopping_on_signals(stop):
-            book = Logbook(self.folder, (name for space in self.spaces for name in space.distributions))
-            self._set_targets(book, seconds, trials)
-            if book.ledger.target_trials != len(book.records):
-                self._search(book, workers, address, stop, progress)
+            writer = RunWriter(self.folder, (name for space in self.spaces for name in space.distributions))
+            self._set_targets(writer, seconds, trials)
+            if writer.state.target_trials != len(writer.records):
+                self._search(writer, workers, address, stop, progress)
             interrupted = stop.is_set()
-            if not book.pool.finds() and not interrupted:
-                book.update(finished=True)
-                raise InputError(_why_nothing(book))
+            found = eligible(writer.pool.finds(), self.settings)
+            if not found and not interrupted:
+                writer.update(finished=True)
+                raise InputError(_why_nothing(writer))
             admissions = []
-            if book.pool.finds():
-                progress("confirming the best")
-                admissions = harvest(book, self.spaces, self.algorithm, self.settings, self.zoo)
+            if found:
+                progress("proving the best" if self.settings.limit else "confirming the best")
+                admissions = harvest(writer, self.spaces, self.algorithm, self.settings, self.zoo)
         entries = tuple({a.entry.id: a.entry for a in admissions if a.outcome != "outranked"}.values())
-        archived = dict.fromkeys([*(entry.id for entry in entries), *book.ledger.archived])
-        book.update(finished=not interrupted, archived=list(archived))
+        archived = dict.fromkeys([*(entry.id for entry in entries), *writer.state.archived])
+        writer.update(finished=not interrupted, archived=list(archived))
         best = admissions[0].entry if admissions else None
         listed = bool(admissions) and admissions[0].outcome != "outranked"
+        bounds = self._bounds(best.instance if best else None)
         return SearchResult(
             self.folder.name,
-            len(book.records),
+            len(writer.records),
             best,
             listed,
             entries,
             interrupted,
-            self._published(best.instance if best else None),
+            bounds.hardest,
+            bounds.best_known,
         )
 
-    def _published(self, best: Instance | None) -> Bound | None:
-        """The bound to beat, on the class of graphs that the best find is in."""
-        return self.algorithm.bounds(best.bipartite if best else self.settings.graphs == "bipartite").hardest
+    def _bounds(self, best: Instance | None) -> Bounds:
+        """The bounds to beat, on the class of graphs that the best find is in."""
+        return self.algorithm.bounds(best.bipartite if best else self.settings.graphs == "bipartite")
 
     def _search(
         self,
-        book: Logbook,
+        writer: RunWriter,
         workers: int | None,
         address: str | None,
         stop: threading.Event,
@@ -117,23 +123,23 @@ class Campaign:
                 warm_up(f"{key} {space.name}", space.task(space.first[0], Pool(), 0))
             if stop.is_set():
                 return
-        driver = Driver(book, self.spaces, self.settings.seed, key, self._published)
+        driver = Driver(writer, self.spaces, self.settings.seed, key, lambda best: self._bounds(best).hardest)
         # Ray installs a handler for SIGTERM, so ours go in again.
         with connected(address, workers or usable_cpus()), _stopping_on_signals(stop):
             self._send_users_code()
             driver.run(Workers(workers), stop, progress)
 
-    def _set_targets(self, book: Logbook, seconds: float | None, trials: int | None) -> None:
-        ledger = book.ledger
+    def _set_targets(self, writer: RunWriter, seconds: float | None, trials: int | None) -> None:
+        state = writer.state
         if seconds is None and trials is None:
-            if ledger.legs and not ledger.finished:
-                return book.update(legs=ledger.legs + 1)
+            if state.legs and not state.finished:
+                return writer.update(legs=state.legs + 1)
             seconds, trials = self.settings.seconds, self.settings.trials
-        elapsed = book.records[-1].elapsed if book.records else 0.0
-        return book.update(
-            legs=ledger.legs + 1,
+        elapsed = writer.records[-1].elapsed if writer.records else 0.0
+        return writer.update(
+            legs=state.legs + 1,
             target_seconds=None if seconds is None else elapsed + seconds,
-            target_trials=None if trials is None else len(book.records) + trials,
+            target_trials=None if trials is None else len(writer.records) + trials,
             finished=False,
         )
 
@@ -143,14 +149,16 @@ class Campaign:
                 send_by_value(function)
 
 
-def _why_nothing(book: Logbook) -> str:
-    if not book.records:
+def _why_nothing(writer: RunWriter) -> str:
+    if not writer.records:
         return "no trial finished in the time given; give the search more, with `hardsearch resume`"
-    if any(record.state == "complete" for record in book.records):
-        return f"the finds are missing from {book.folder / FINDS}; search on, with --trials or --time"
-    last = book.records[-1]
-    verb = "failed" if all(record.state == "failed" for record in book.records) else "failed or were pruned"
-    return f"all {len(book.records)} trials {verb}, the last because {last.note}"
+    if writer.pool.finds():
+        return "no trial over blueprints finished; give the search more, with `hardsearch resume`"
+    if any(record.state == "complete" for record in writer.records):
+        return f"the finds are missing from {writer.folder / FINDS}; search on, with --trials or --time"
+    last = writer.records[-1]
+    verb = "failed" if all(record.state == "failed" for record in writer.records) else "failed or were pruned"
+    return f"all {len(writer.records)} trials {verb}, the last because {last.note}"
 
 
 @contextmanager

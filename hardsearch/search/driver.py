@@ -12,15 +12,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hardsearch.algorithms.algorithm import Bound
+from hardsearch.algorithms.published import Bound
 from hardsearch.errors import InputError
 from hardsearch.instances import Instance
 from hardsearch.search.journal import Record
-from hardsearch.search.logbook import Logbook
 from hardsearch.search.pool import Find
 from hardsearch.search.proposals import Proposer, choose
 from hardsearch.search.spaces.space import Space
 from hardsearch.search.workers import Report, Workers
+from hardsearch.search.writer import RunWriter
 
 GRACE = 2.0  # seconds past the deadline in which trials in flight may still report
 FIRST_GRACE = 30.0  # the same while none has, as new workers are slow to start
@@ -52,52 +52,52 @@ class Ticket(NamedTuple):
 
 
 class Driver:
-    """One leg of a run, until the ledger's target is reached, the spaces are exhausted or `stop` is set."""
+    """One leg of a run, until its target is reached, the spaces are exhausted or `stop` is set."""
 
     def __init__(
         self,
-        book: Logbook,
+        writer: RunWriter,
         spaces: list[Space],
         seed: int,
         key: str,
         published: Callable[[Instance | None], Bound | None] = lambda _: None,
     ) -> None:
-        self._book, self._key, self._published = book, key, published
-        leg = [seed, book.ledger.legs]  # so that a resumed run does not repeat its first proposals
+        self._writer, self._key, self._published = writer, key, published
+        leg = [seed, writer.state.legs]  # so that a resumed run does not repeat its first proposals
         self._rng = np.random.default_rng(leg)
         self._proposers = [
-            Proposer(space, [*leg, number + 1], (r for r in book.records if r.space == space.name))
+            Proposer(space, [*leg, number + 1], (r for r in writer.records if r.space == space.name))
             for number, space in enumerate(spaces)
         ]
-        self._given = Counter(record.space for record in book.records)
-        self._failed = sum(record.state == "failed" for record in book.records)
-        self._evaluations = sum(record.evaluations for record in book.records)
-        self._origin = time.monotonic() - (book.records[-1].elapsed if book.records else 0.0)
+        self._given = Counter(record.space for record in writer.records)
+        self._failed = sum(record.state == "failed" for record in writer.records)
+        self._evaluations = sum(record.evaluations for record in writer.records)
+        self._origin = time.monotonic() - (writer.records[-1].elapsed if writer.records else 0.0)
         self._failures_in_a_row = 0
         self._own_seconds, self._worker_seconds = 0.0, 1.0  # running means for a trial at its usual length
         self._stretch, self._paced = 1.0, 0
 
     @property
     def seconds_left(self) -> float:
-        target = self._book.ledger.target_seconds
+        target = self._writer.state.target_seconds
         return math.inf if target is None else target - (time.monotonic() - self._origin)
 
     @property
     def trials_left(self) -> float:
-        target = self._book.ledger.target_trials
-        return math.inf if target is None else target - len(self._book.records)
+        target = self._writer.state.target_trials
+        return math.inf if target is None else target - len(self._writer.records)
 
     def run(self, workers: Workers[Ticket], stop: Event, progress: Callable[[Status], None]) -> None:
-        if not self._book.pool.finds():  # however short the time, the first trials get a second
+        if not self._writer.pool.finds():  # however short the time, the first trials get a second
             self._origin += max(0.0, 1 - self.seconds_left)
         try:
-            while not stop.is_set() and self.seconds_left > -(GRACE if self._book.records else FIRST_GRACE):
+            while not stop.is_set() and self.seconds_left > -(GRACE if self._writer.records else FIRST_GRACE):
                 started = time.perf_counter()
                 while len(workers) < min(workers.capacity, self.trials_left) and self.seconds_left > 0.2:
                     if stop.is_set() or (ticket := self.propose()) is None:
                         break
                     space = ticket.proposer.space
-                    task = space.task(ticket.values, self._book.pool, ticket.seed)
+                    task = space.task(ticket.values, self._writer.pool, ticket.seed)
                     workers.submit(
                         ticket, f"{self._key} {space.name}", task, self._stretch, self.seconds_left
                     )
@@ -118,14 +118,14 @@ class Driver:
             workers.abandon()
 
     def propose(self) -> Ticket | None:
-        while proposer := choose(self._proposers, self._book.pool, self._given):
+        while proposer := choose(self._proposers, self._writer.pool, self._given):
             if (values := proposer.propose()) is not None:
                 self._given[proposer.space.name] += 1
                 return Ticket(proposer, values, int(self._rng.integers(2**48)))
         return None
 
     def record(self, ticket: Ticket, report: Report, workers: int) -> None:
-        book, space, outcome = self._book, ticket.proposer.space, report.outcome
+        writer, space, outcome = self._writer, ticket.proposer.space, report.outcome
         fields: dict[str, Any] = {"state": "failed", "note": report.error}
         find, losers = None, []
         if outcome is not None:
@@ -133,20 +133,21 @@ class Driver:
             fields["state"] = "pruned" if outcome.instance is None else "complete"
             if outcome.instance is not None and outcome.score is not None:
                 find = Find(
-                    len(book.records),
+                    len(writer.records),
                     space.name,
                     outcome.score,
                     outcome.instance,
                     outcome.stderr,
                     outcome.genome,
+                    outcome.starts,
                 )
-                known = book.pool.knows(find, space.resolution)  # before the offer, or it would know itself
-                losers = book.pool.offer(find, space.resolution)
+                known = writer.pool.knows(find, space.resolution)  # before the offer, or it would know itself
+                losers = writer.pool.offer(find, space.resolution)
                 if any(loser is find for loser in losers):
                     find, losers = None, []
                 fields["repeated"] = (known or find is None) and not space.repeatable
         record = Record(
-            number=len(book.records),
+            number=len(writer.records),
             space=space.name,
             seconds=round(report.seconds, 4),
             elapsed=round(time.monotonic() - self._origin, 3),
@@ -154,7 +155,7 @@ class Driver:
             values=ticket.values,
             **fields,
         )
-        book.add(record, space.distributions, find, losers)
+        writer.add(record, space.distributions, find, losers)
         self._evaluations += record.evaluations
         self._failed += outcome is None
         self._failures_in_a_row = self._failures_in_a_row + 1 if outcome is None else 0
@@ -166,10 +167,10 @@ class Driver:
             ticket.proposer.learn(record)
 
     def status(self, workers: int) -> Status:
-        best = next(iter(self._book.pool.finds()), None)
+        best = next(iter(self._writer.pool.finds()), None)
         published = self._published(best.instance if best else None)
         return Status(
-            trials=len(self._book.records),
+            trials=len(self._writer.records),
             failed=self._failed,
             evaluations=self._evaluations,
             seconds=time.monotonic() - self._origin,

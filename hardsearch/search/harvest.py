@@ -1,60 +1,106 @@
 """From a run's finds to zoo entries: choose, shrink, and evaluate afresh."""
 
+import math
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache, partial
 
 from hardsearch.algorithms.algorithm import Algorithm
-from hardsearch.instances import Graph, Instance
+from hardsearch.algorithms.published import CREDITS
+from hardsearch.errors import TooLargeError
+from hardsearch.instances import Blueprint, Graph, Instance
+from hardsearch.instances.links import BLOCK_JOIN
+from hardsearch.instances.resizing import scaled
 from hardsearch.search.local import small
 from hardsearch.search.local.measuring import measure
-from hardsearch.search.logbook import Logbook
-from hardsearch.search.pool import Find
+from hardsearch.search.pool import Find, eligible
 from hardsearch.search.settings import Settings
-from hardsearch.search.shrinking import shrink_instance
+from hardsearch.search.shrinking import last_standing, shrink_steps
 from hardsearch.search.spaces import FamilySpace, Space
+from hardsearch.search.writer import RunWriter
 from hardsearch.zoo.admission import Admission, admit
 from hardsearch.zoo.entry import Origin
 from hardsearch.zoo.store import Zoo
 
 TOLERANCE = 2e-5  # of a limit; an exact ratio may not rise at all
 SHRINK_SECONDS = 3.0
+CHECK_SECONDS = 0.3
 FINALISTS = 4
+BLOCK_DOUBT = 2e-4  # about the error of what the search takes a blueprint to lose by its blocks
 
 
 def harvest(
-    book: Logbook, spaces: list[Space], algorithm: Algorithm, settings: Settings, zoo: Zoo
+    writer: RunWriter, spaces: list[Space], algorithm: Algorithm, settings: Settings, zoo: Zoo
 ) -> list[Admission]:
-    """Admit the best find, and then the exactly scored small graphs that are the hardest for their size."""
-    finds = book.pool.finds()
-    best = _winner(finds, algorithm, settings.seed + len(book.records))
-    others = list(_small_champions(finds, settings))
+    """Admit the best find, and then those that are the hardest for their size.
+
+    Those are the exactly scored small graphs or, where the limit or few types are sought, the blueprints.
+    """
+    finds = eligible(writer.pool.finds(), settings)
+    best = _winner(finds, algorithm, settings, settings.seed + len(writer.records))
+    if settings.limit or settings.max_types:
+        others = [find for find in _simple_champions(finds) if _types(find) < _types(best)]
+    else:
+        others = list(_small_champions(finds, settings))
     admissions = []
     for place, find in enumerate([best, *others]):
-        values, instance = book.records[find.trial].values, find.instance
-        if isinstance(space := spaces[0], FamilySpace):  # left as it is, so that its parameters describe it
-            values = space.parameters(values)
-        else:
-            values = {k: float(f"{v:.3g}") if isinstance(v, float) else v for k, v in values.items()}
-            if not settings.fixed_graph:
-                seconds = SHRINK_SECONDS / 2 / len(others) if place else SHRINK_SECONDS
-                instance = _simplified(find, algorithm, settings, seconds, keep_vertices=place > 0)
-        parent = settings.start.parent if settings.start else None
-        origin = Origin("search", find.space, values, book.folder.name, find.trial, parent)
-        admissions.append(admit(zoo, instance, algorithm, origin))
+        instance, origin = find.instance, _origin(find, writer, spaces[0], algorithm, settings)
+        # A family's instance is left as it is, so that its parameters describe it.
+        if not isinstance(spaces[0], FamilySpace) and not settings.fixed_graph:
+            seconds = SHRINK_SECONDS / 2 / len(others) if place and not settings.limit else SHRINK_SECONDS
+            instance = _simplified(find, algorithm, settings, seconds, place > 0 and find.space == "graph")
+        with suppress(
+            *[TooLargeError] * bool(place)
+        ):  # one that has no proof must not cost the others theirs
+            admissions.append(admit(zoo, instance, algorithm, origin, prove=settings.limit))
     if admissions[0].outcome == "outranked":
         zoo.retire(admissions[0].entry)
     return admissions
 
 
-def _winner(finds: list[Find], algorithm: Algorithm, seed: int) -> Find:
-    """The simplest of those that tie. Sampled scores may lead by luck, so they have a run-off."""
+def _origin(find: Find, writer: RunWriter, space: Space, algorithm: Algorithm, settings: Settings) -> Origin:
+    values, starts, note = writer.records[find.trial].values, find.starts, None
+    if isinstance(space, FamilySpace):
+        values, starts = space.parameters(values), (settings.family or "",)
+    else:
+        values = {k: float(f"{v:.3g}") if isinstance(v, float) else v for k, v in values.items()}
+        if settings.format == 1 and algorithm.starts and not settings.start and values["start"] != "fresh":
+            note = f"It may descend from {', '.join(algorithm.starts)}; its run did not record which."
+    given, parent = (settings.start.starts, settings.start.parent) if settings.start else ((), None)
+    credited = tuple(name for name in dict.fromkeys(starts + given) if name in CREDITS)
+    return Origin("search", find.space, values, writer.folder.name, find.trial, parent, note, starts=credited)
+
+
+def _types(find: Find) -> int:
+    return len(find.instance.types) if isinstance(find.instance, Blueprint) else 2 * find.pairs
+
+
+def _winner(finds: list[Find], algorithm: Algorithm, settings: Settings, seed: int) -> Find:
+    """The simplest of those that tie. Sampled scores may lead by luck, and those of block joins by an error
+    of their model, so these have a run-off."""
     best = finds[0]
-    if best.stderr == 0:
+    doubt = BLOCK_DOUBT if _modelled(best.instance, settings) else 3 * best.stderr
+    if doubt == 0:
         slack = 1e-12 if isinstance(best.instance, Graph) else TOLERANCE / 4
-        return min((find for find in finds if find.score <= best.score + slack), key=lambda find: find.pairs)
-    close = [find for find in finds[:FINALISTS] if find.score <= best.score + 3 * best.stderr]
+        return min((find for find in finds if find.score <= best.score + slack), key=_types)
+    close = [find for find in finds[:FINALISTS] if find.score <= best.score + doubt]
     return (
         min(close, key=lambda find: measure(find.instance, algorithm, seed, 0.4).ratio) if close[1:] else best
     )
+
+
+def _modelled(instance: Instance, settings: Settings) -> bool:
+    has_blocks = isinstance(instance, Blueprint) and BLOCK_JOIN in instance.patterns
+    return has_blocks and not settings.limit and settings.family is None
+
+
+def _simple_champions(finds: list[Find]) -> Iterator[Find]:
+    """For each number of types the best find, where it beats all that have fewer."""
+    lowest = 1.0
+    for _, find in sorted({_types(find): find for find in reversed(finds)}.items()):
+        if find.score < lowest - TOLERANCE:
+            yield find
+            lowest = find.score
 
 
 def _small_champions(finds: list[Find], settings: Settings) -> Iterator[Find]:
@@ -71,6 +117,22 @@ def _small_champions(finds: list[Find], settings: Settings) -> Iterator[Find]:
 def _simplified(
     find: Find, algorithm: Algorithm, settings: Settings, seconds: float, keep_vertices: bool
 ) -> Instance:
+    """A shrink stands unless fresh samples, other than those that will be stored, show it to have failed."""
     tolerance = min(8 * find.stderr, 5e-4) or (0.0 if isinstance(find.instance, Graph) else TOLERANCE)
-    simple = shrink_instance(find.instance, algorithm, tolerance, seconds, settings.seed, keep_vertices)
-    return simple if simple.vertices <= (settings.max_vertices or simple.vertices) else find.instance
+    original, seed = find.instance, settings.seed
+    trail = shrink_steps(original, algorithm, tolerance, seconds, seed, keep_vertices, settings.limit)
+    if settings.limit:  # judged by the limit, which is what will be proved
+        return trail[-1]
+    before = cache(partial(measure, original, algorithm, seed + 1, CHECK_SECONDS))
+
+    def stands(simple: Instance) -> bool:
+        if simple.vertices > (settings.max_vertices or simple.vertices):
+            return False
+        after = measure(simple, algorithm, seed + 2, CHECK_SECONDS)
+        return after.ratio <= before().ratio + tolerance + 1e-12 + 4 * math.hypot(
+            before().stderr, after.stderr
+        )
+
+    simple = last_standing(trail, stands)
+    room = original.vertices // simple.vertices  # which dropped copies have left
+    return scaled(simple, room) if isinstance(simple, Blueprint) and _modelled(simple, settings) else simple

@@ -6,14 +6,18 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from hardsearch.instances import Instance
+from hardsearch.instances import Blueprint, Instance
+from hardsearch.search.settings import Settings
 
 PER_CELL = 5
 
 
 @dataclass(frozen=True)
 class Find:
-    """A trial's instance. `score` is the search's own estimate, and is biased low unless it is exact."""
+    """A trial's instance. `score` is the search's own estimate, and is biased low unless it is exact.
+
+    `starts` names the instances that its line of descent began at, and is empty if it began from nothing.
+    """
 
     trial: int
     space: str
@@ -21,11 +25,18 @@ class Find:
     instance: Instance
     stderr: float = 0.0
     genome: dict[str, Any] | None = field(default=None, repr=False)
+    starts: tuple[str, ...] = ()
 
     @property
     def pairs(self) -> int:
         """The pairs of types in the genome, or 0 where there is none."""
         return len(self.genome["traits"][0]) // 2 if self.genome else 0
+
+
+def eligible(finds: list[Find], settings: Settings) -> list[Find]:
+    """Those that may be archived. Where blueprints are sought, small graphs only serve to breed from."""
+    wants_types = settings.limit or settings.max_types
+    return [find for find in finds if not wants_types or isinstance(find.instance, Blueprint)]
 
 
 class Pool:

@@ -18,7 +18,7 @@ from hardsearch.errors import InputError
 from hardsearch.instances.serial import first_fault, from_data
 from hardsearch.search.journal import Record, read_records
 from hardsearch.search.pool import Find
-from hardsearch.search.settings import FORMAT, Ledger, Settings
+from hardsearch.search.settings import FORMAT, RunState, Settings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 M = TypeVar("M", bound=BaseModel)
 Folder = str | os.PathLike[str]
 
-SETTINGS, LEDGER, START, JOURNAL = "settings.json", "ledger.json", "start.json", "study.journal"
+SETTINGS, STATE, START, JOURNAL = "settings.json", "ledger.json", "start.json", "study.journal"
 TABLE, FINDS, LOCK = "trials.csv", "finds", "driver.lock"
 COLUMNS = [name for name in Record.__dataclass_fields__ if name != "values"]
 
@@ -37,7 +37,7 @@ class Run:
     def __init__(self, folder: Path) -> None:
         self.name, self.folder = folder.name, folder
         self.settings: dict[str, Any] = read_model(folder / SETTINGS, Settings).model_dump(mode="json")
-        self._ledger = read_ledger(folder)
+        self._state = read_state(folder)
 
     def __repr__(self) -> str:
         return f"<Run {self.name!r}>"
@@ -45,7 +45,7 @@ class Run:
     @property
     def archived(self) -> list[str]:
         """The ids of the zoo entries that it led to, the best first."""
-        return list(self._ledger.archived)
+        return list(self._state.archived)
 
     @property
     def live(self) -> bool:
@@ -66,7 +66,7 @@ class Run:
         scores = [r.score for r in records if r.state == "complete" and r.score is not None]
         return {
             "run": self.name,
-            "status": "live" if self.live else "finished" if self._ledger.finished else "stopped",
+            "status": "live" if self.live else "finished" if self._state.finished else "stopped",
             **{key: self.settings[key] for key in ("algorithm", "graphs", "family")},
             "trials": len(records),
             **{state: states[state] for state in ("complete", "pruned", "failed")},
@@ -149,8 +149,8 @@ def read_model(path: Path, model: type[M]) -> M:
         raise InputError(f"{path} is damaged: {first_fault(error)}") from error
 
 
-def read_ledger(folder: Path) -> Ledger:
-    return read_model(folder / LEDGER, Ledger) if (folder / LEDGER).exists() else Ledger()
+def read_state(folder: Path) -> RunState:
+    return read_model(folder / STATE, RunState) if (folder / STATE).exists() else RunState()
 
 
 def read_finds(folder: Path) -> list[Find]:
@@ -158,7 +158,12 @@ def read_finds(folder: Path) -> list[Find]:
     for path in sorted((folder / FINDS).glob("*.json")):
         try:
             data = read_json(path)
-            finds.append(Find(**data | {"instance": from_data(data["instance"])}))
+            finds.append(
+                Find(
+                    **data
+                    | {"instance": from_data(data["instance"]), "starts": tuple(data.get("starts", ()))}
+                )
+            )
         except (InputError, KeyError, TypeError) as error:
             if path.exists():  # or else a live search has just dropped it
                 raise InputError(f"{path} is a damaged find, and can be deleted: {error}") from error

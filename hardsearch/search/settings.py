@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict
 
 from hardsearch.algorithms.algorithm import Knots
 
-FORMAT = 1
+FORMAT = 2
 
 
 class Start(BaseModel):
@@ -16,6 +16,7 @@ class Start(BaseModel):
 
     name: str
     parent: str | None = None  # its id, where it is a zoo entry
+    starts: tuple[str, ...] = ()  # the published instances that it is, or began at
 
 
 class Settings(BaseModel):
@@ -23,13 +24,15 @@ class Settings(BaseModel):
 
     model_config = ConfigDict(frozen=True)
 
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 2
     algorithm: str
     g: Knots | None = None
     graphs: Literal["general", "bipartite"] = "general"
     family: str | None = None
     params: dict[str, Any] = {}
     max_vertices: int | None = None
+    max_types: int | None = None
+    limit: bool = False
     start: Start | None = None
     fixed_graph: bool = False
     seed: int
@@ -39,7 +42,7 @@ class Settings(BaseModel):
     zoo: str | None = None
 
 
-class Ledger(BaseModel):
+class RunState(BaseModel):
     """What changes over a run besides its trials: ledger.json.
 
     A *leg* is one start or resumption. The run is finished when it reaches either target.

@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 from typing import Any
 
 from hardsearch.algorithms.algorithm import Algorithm
@@ -12,7 +11,7 @@ from hardsearch.errors import InputError
 from hardsearch.evaluation.evaluate import applies
 from hardsearch.evaluation.exact import CHEAP
 from hardsearch.evaluation.limit import quick_limit
-from hardsearch.evaluation.sampled import Estimator, samples_for
+from hardsearch.evaluation.sampled import Estimator, fewest_samples, samples_for
 from hardsearch.instances import Blueprint, Instance
 from hardsearch.search import simplify_blueprint, simplify_graph
 from hardsearch.search.local.measuring import exact_score
@@ -20,20 +19,26 @@ from hardsearch.search.local.measuring import exact_score
 NEAR_LIMIT = 10_000  # vertices from which a blueprint is judged by its limit
 BUDGET = 5 * CHEAP  # of one exact evaluation
 ROUNDS = 8
+RETREATS = 3  # earlier steps that are tried, where the last does not stand
 MARGIN = 2.0  # standard errors that a sampled candidate must be inside the tolerance
 
 
-def shrink_instance(
+def shrink_steps(
     instance: Instance,
     algorithm: Algorithm,
     tolerance: float,
     seconds: float,
     seed: int = 0,
     keep_vertices: bool = False,
-) -> Instance:
-    """The simplest instance found in about this time. Each kind of step is tried until none helps."""
+    shuffled: bool = False,
+) -> list[Instance]:
+    """Ever simpler instances, from this one on, found in about this time. None is confirmed yet.
+
+    Each kind of step is tried until none helps. If `shuffled`, the limit is that of joins read at random.
+    """
+    trail = [instance]
     deadline = time.monotonic() + seconds
-    passes, in_limit = _judge(instance, algorithm, tolerance, seed)
+    passes, in_limit = _judge(instance, algorithm, tolerance, seed, shuffled)
     module = simplify_blueprint if isinstance(instance, Blueprint) else simplify_graph
     steps: list[Any] = module.steps(algorithm, keep_vertices, in_limit)
     for _ in range(ROUNDS):
@@ -43,11 +48,21 @@ def shrink_instance(
             while place < len(candidates) and time.monotonic() < deadline:
                 if simpler := _attempt(candidates[place], instance, algorithm, passes):
                     instance, candidates = simpler, list(step(simpler))  # and go on from the same place
+                    trail.append(simpler)
                 else:
                     place += 1
         if instance is before or time.monotonic() > deadline:
             break
-    return instance
+    return [
+        trail[0],
+        *(simplify_blueprint.renumbered(i) if isinstance(i, Blueprint) else i for i in trail[1:]),
+    ]
+
+
+def last_standing(trail: list[Instance], stands: Callable[[Instance], bool]) -> Instance:
+    """The last step if it stands a fresh test, or else one halfway back, and in the end the original."""
+    places = dict.fromkeys((len(trail) - 1) >> halvings for halvings in range(RETREATS + 1))
+    return next((trail[place] for place in places if place and stands(trail[place])), trail[0])
 
 
 def _attempt(
@@ -61,16 +76,23 @@ def _attempt(
 
 
 def _judge(
-    original: Instance, algorithm: Algorithm, tolerance: float, seed: int
+    original: Instance, algorithm: Algorithm, tolerance: float, seed: int, shuffled: bool
 ) -> tuple[Callable[[Instance], bool], bool]:
     """The test of a candidate, and whether it is on the limit: exact if possible, and sampled at last."""
-    if (exact := exact_score(original, algorithm, BUDGET)) is not None:
+    if not shuffled and (exact := exact_score(original, algorithm, BUDGET)) is not None:
         return _within(
             exact, tolerance, lambda other: exact_score(other, algorithm, BUDGET) or math.inf
         ), False
     if original.vertices >= NEAR_LIMIT:
         with suppress(InputError):
-            limit = partial(quick_limit, algorithm_name=algorithm.name)
+
+            def limit(candidate: Instance) -> float:  # which says nothing of what has become small
+                return (
+                    quick_limit(candidate, algorithm, shuffled)
+                    if candidate.vertices >= NEAR_LIMIT / 2
+                    else math.inf
+                )
+
             return _within(limit(original), tolerance, limit), True
     baseline = _estimate(original, algorithm, seed, tolerance / 8, math.inf)
     bar = baseline.ratio + tolerance - MARGIN * baseline.stderr
@@ -99,7 +121,7 @@ def _within(
 def _estimate(instance: Instance, algorithm: Algorithm, seed: int, precision: float, bar: float) -> Estimator:
     """Sample until the ratio is this precise or clearly above the bar, for at most about half a second."""
     estimate, most = Estimator(instance, algorithm, seed), samples_for(instance, algorithm, 0.5)
-    estimate.extend(max(32, most // 256))
+    estimate.extend(max(fewest_samples(instance.vertices), most // 256))
     while (
         estimate.samples < most and estimate.stderr > precision and estimate.ratio - 3 * estimate.stderr < bar
     ):

@@ -1,16 +1,22 @@
 """The ways to simplify a blueprint. A step yields its candidates as functions that build them."""
 
+import math
+import re
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from functools import partial
-from itertools import permutations
+from itertools import pairwise, permutations
 
 from hardsearch.algorithms.algorithm import Algorithm
-from hardsearch.instances import Blueprint, Link, VertexType
+from hardsearch.instances import Blueprint, Link, Turn, VertexType
+from hardsearch.instances.caps import MAX_VERTICES
 from hardsearch.instances.optimum import perfect_type_pairs
+from hardsearch.instances.resizing import grains, near_counts
 
 Candidates = Iterator[Callable[[], Blueprint]]
 Change = Callable[[VertexType], Collection[Link]]
+
+MAX_PROPORTION = 1_000
 
 
 def steps(
@@ -22,8 +28,10 @@ def steps(
         _read_upwards: algorithm.uses_preferences,
         _share_one_ranking: algorithm.uses_preferences,
         _round_weights: algorithm.uses_weights,
+        _coarsen_blocks: True,
         _halve_counts: not keep_vertices and not in_limit,  # the limit cannot tell what that costs
-        _round_counts: not keep_vertices,
+        _round_counts: not keep_vertices and not in_limit,
+        _small_proportions: in_limit,
     }
     return [step for step, used in chosen.items() if used]
 
@@ -42,12 +50,8 @@ def _all_then_each(blueprint: Blueprint, change: Change) -> Candidates:
 
 def _groups(blueprint: Blueprint, by_joins: bool = False) -> list[set[str]]:
     """The gadgets, whose types must share a count; or, `by_joins` too, the components."""
-    groups = [{t.name} for t in blueprint.types]
-    for a, _, link in blueprint.each_link():
-        if by_joins or link.kind != "join":
-            tied = [group for group in groups if group & {blueprint.types[a].name, link.to}]
-            groups = [group for group in groups if group not in tied] + [set().union(*tied)]
-    return sorted(groups, key=min)
+    groups = blueprint.connected(lambda link: by_joins or link.pattern.by_index)
+    return sorted(({blueprint.types[a].name for a in group} for group in groups), key=min)
 
 
 def _drop_pairs(blueprint: Blueprint) -> Candidates:
@@ -102,7 +106,9 @@ def _read_upwards(blueprint: Blueprint) -> Candidates:
 def _share_one_ranking(blueprint: Blueprint) -> Candidates:
     """Lists become "joins first, and the type with the most links first"."""
     place = {t.name: (-len(t.links), number) for number, t in enumerate(blueprint.types)}
-    return _all_then_each(blueprint, lambda t: sorted(t.links, key=lambda k: (k.kind != "join", place[k.to])))
+    return _all_then_each(
+        blueprint, lambda t: sorted(t.links, key=lambda k: (k.pattern.by_index, place[k.to]))
+    )
 
 
 def _round_weights(blueprint: Blueprint) -> Candidates:
@@ -115,7 +121,7 @@ def _round_weights(blueprint: Blueprint) -> Candidates:
 
 
 def _halve_counts(blueprint: Blueprint) -> Candidates:
-    yield partial(blueprint.with_counts, [max(1, t.count // 2) for t in blueprint.types])
+    yield partial(near_counts, blueprint, [t.count // 2 for t in blueprint.types])
 
 
 def _round_counts(blueprint: Blueprint) -> Candidates:
@@ -123,9 +129,67 @@ def _round_counts(blueprint: Blueprint) -> Candidates:
 
     def rounded(names: Collection[str], digits: int) -> Blueprint:
         counts = ((t.count, t.name in names) for t in blueprint.types)
-        return blueprint.with_counts(
-            [round(c, digits - len(str(c))) if chosen else c for c, chosen in counts]
+        return near_counts(
+            blueprint, [round(c, digits - len(str(c))) if chosen else c for c, chosen in counts]
         )
 
     for digits in (2, 1):
         yield from (partial(rounded, names, digits) for names in [blueprint.index, *_groups(blueprint)])
+
+
+def _coarsen_blocks(blueprint: Blueprint) -> Candidates:
+    """Fewer blocks: for all the joins from some number up, and then for a join at a time."""
+    numbers = sorted({1} | {link.blocks for _, _, link in blueprint.each_link()})
+
+    def divided(start: int, factor: int, ends: Collection[str] | None = None) -> Change:
+        return lambda t: [
+            replace(k, blocks=k.blocks // factor)
+            if k.blocks >= start and ends in (None, {t.name, k.to})
+            else k
+            for k in t.links
+        ]
+
+    gaps = {more: more // fewer for fewer, more in pairwise(numbers)}
+    for start, gap in gaps.items():
+        for factor in dict.fromkeys([gap, 10 if gap % 10 == 0 else 2]):
+            if gap % factor == 0:
+                yield partial(_relinked, blueprint, divided(start, factor))
+    for a, _, link in blueprint.each_link():
+        if link.blocks > 1:
+            ends = {blueprint.types[a].name, link.to}
+            yield partial(_relinked, blueprint, divided(1, gaps[link.blocks], ends), ends)
+
+
+def _small_proportions(blueprint: Blueprint) -> Candidates:
+    """Whole proportions, the smallest first, times a round unit that keeps the size about as it is."""
+    counts, grain = [t.count for t in blueprint.types], max(grains(blueprint))
+
+    def resized(largest: int) -> Blueprint:
+        parts = [max(1, round(largest * count / max(counts))) for count in counts]
+        times = blueprint.vertices // (sum(parts) * grain)
+        if blueprint.vertices > MAX_VERTICES:  # only its limit matters; ten in a block keep its odd cycles
+            times = max(10, 10 ** len(str(MAX_VERTICES // (sum(parts) * grain))))
+        times -= times % 10 ** max(0, len(str(times)) - 2)
+        return blueprint.with_counts([part * times * grain for part in parts])
+
+    now, largest = max(counts) // math.gcd(*counts), 1
+    while largest <= min(now, MAX_PROPORTION):
+        yield partial(resized, largest)
+        largest += 1 + largest // 50
+
+
+def renumbered(blueprint: Blueprint) -> Blueprint:
+    """Names such as U1, V1, U4, V4 without their gaps. Other names mean something, and stay."""
+    parts = [re.fullmatch(r"([A-Za-z]+)([1-9][0-9]{0,8})", t.name) for t in blueprint.types]
+    found = [part for part in parts if part]
+    if len(found) < len(parts):
+        return blueprint
+    numbers = {old: new for new, old in enumerate(sorted({int(part[2]) for part in found}), 1)}
+    names = {part[0]: f"{part[1]}{numbers[int(part[2])]}" for part in found}
+    types = (
+        VertexType(names[t.name], t.count, tuple(replace(k, to=names[k.to]) for k in t.links))
+        for t in blueprint.types
+    )
+    return Blueprint(
+        tuple(types), blueprint.order and tuple(Turn(names[t.type], t.descending) for t in blueprint.order)
+    )

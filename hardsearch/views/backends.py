@@ -2,7 +2,7 @@
 
 from html import escape
 
-from hardsearch.formats.text import latex_text
+from hardsearch.formats.escaping import latex_text
 from hardsearch.views.scene import DASH, Box, Scene, Shape, Text
 
 

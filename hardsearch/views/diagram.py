@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hardsearch.formats.escaping import whole_text
 from hardsearch.views.layout import Places, arrange, faults
 from hardsearch.views.outline import Outline, Tie
 from hardsearch.views.scene import GREY, INK, WHITE, Box, Point, Scene, Shape, Text, text_width
@@ -59,9 +60,7 @@ class Diagram:
         if self.ladder:
             scale = max(width + 7, 30.0), max(width + 7, 30.0)
         else:
-            middles = (
-                text_width(t.value, 6) + 14 * t.kind.startswith("stair") for _, t in self.outline.each_tie()
-            )
+            middles = (text_width(t.value, 6) + 14 * t.stepped for _, t in self.outline.each_tie())
             room = 42 + max(middles) if self.annotated else 22
             scale = max(1.4 * width, width + room), max(1.4 * height, height + room)
         points = [(x, y) for x, y in (self.places * scale).tolist()]
@@ -84,21 +83,19 @@ class Diagram:
         width = max(text_width(label, 8) for label in self.outline.labels) + 6
         if self.outline.counts is None:
             return max(width, 15), 15
-        return max(width, 21, text_width(f"{max(self.outline.counts):,}", 6) + 5), 20
+        return max(width, 21, max(text_width(whole_text(count), 6) for count in self.outline.counts) + 5), 20
 
     def _node(self, v: int, point: Point, width: float, height: float) -> list[Shape]:
         (x, y), label = point, self.outline.labels[v]
         if self.outline.counts is None:
             width = max(height, text_width(label, 8) + 6)
             return [Box(x, y, width, height, height / 2, colour=INK), Text(x, y, label, 8)]
-        count = Text(x, y + 5, f"{self.outline.counts[v]:,}", 6, GREY)
+        count = Text(x, y + 5, whole_text(self.outline.counts[v]), 6, GREY)
         return [Box(x, y, width, height, 3.5, colour=INK), Text(x, y - 3.6, label, 8), count]
 
     def _ties(self, points: list[Point], radius: float) -> list[Shape]:
         shapes: list[Shape] = []
-        for v, tie in sorted(
-            self.outline.each_tie(), key=lambda end: (end[1].matched, end[1].kind != "join")
-        ):
+        for v, tie in sorted(self.outline.each_tie(), key=lambda end: (end[1].matched, not end[1].banded)):
             if v == tie.to:
                 shapes.append(loop(tie, self._aside(points, v, 1.4 * radius), 0.8 * radius))
             else:
@@ -131,7 +128,7 @@ class Diagram:
                         border = height / 2 / math.hypot(dx, dy)
                     near = between(points[v], points[tie.to], border + 7.5 / math.hypot(dx, dy))
                     middle = between(points[v], points[tie.to], 0.5)
-                    middle = middle[0], middle[1] - 9 * tie.kind.startswith("staircase")
+                    middle = middle[0], middle[1] - 9 * tie.stepped
                 if self.outline.ranked and (len(row) > 1 or tie.descending):
                     shapes += _rank(tie, rank, *near)
                 if tie.value and v <= tie.to:

@@ -6,17 +6,18 @@ from markupsafe import Markup
 
 from hardsearch.algorithms import Algorithm
 from hardsearch.errors import InputError
-from hardsearch.formats.checker import checker_script
+from hardsearch.evidence.checker import checker_script
 from hardsearch.formats.writing import write_graph
 from hardsearch.instances import Blueprint
 from hardsearch.views.backends import to_svg
 from hardsearch.views.drawing import draw, pictures
 from hardsearch.views.measures import losses, other_algorithms
 from hardsearch.views.pages import render
-from hardsearch.views.standings import bounds_of
+from hardsearch.views.theorem import PROVE, theorem
 from hardsearch.views.words import describe
 from hardsearch.zoo.entry import Entry
 from hardsearch.zoo.sources import algorithm_of
+from hardsearch.zoo.standings import bounds_of
 
 MAX_STORED_EDGES = 100_000
 MAX_LISTED = 5_000  # vertices and edges together, in the formats that list them all
@@ -64,8 +65,8 @@ def _downloads(entry: Entry, algorithm: Algorithm | None) -> list[Download]:
     downloads: list[Download] = []
     if isinstance(instance, Blueprint) or instance.edges <= MAX_STORED_EDGES:
         downloads.append(("json", "json", entry.to_json(), "the entry: instance, evidence and origin"))
-        with suppress(InputError):  # no checker exists for the user's own algorithm
-            script = checker_script(instance, entry.result)
+        with suppress(InputError):  # there is none for the user's own algorithm, or for a limit
+            script = checker_script(instance, entry.result, bounds_of(entry))
             downloads.append(("checker", "py", script, "recomputes the ratio in plain Python"))
     if instance.vertices + instance.edges <= MAX_LISTED:
         for format, suffix in GRAPH_FILES.items():
@@ -74,4 +75,8 @@ def _downloads(entry: Entry, algorithm: Algorithm | None) -> list[Download]:
                 downloads.append((format, suffix, text, "; ".join(notes)))
     for format, suffix in DRAWINGS.items():
         downloads.append((format, suffix, draw(instance, format, algorithm=algorithm), "the drawing"))
+    if algorithm and entry.proved:
+        with suppress(InputError):  # the table may be too long
+            statement = theorem(instance, algorithm, entry.proved, entry.origin, PROVE.format(entry.id))
+            downloads.append(("latex", "theorem.tex", statement, "the theorem, with the construction"))
     return downloads

@@ -13,6 +13,7 @@ from hardsearch.evaluation.evaluate import applies, evaluate_instance
 from hardsearch.evaluation.result import Result
 from hardsearch.evaluation.sampled import samples_for
 from hardsearch.instances import Blueprint, Instance
+from hardsearch.instances.links import BLOCK_JOIN
 from hardsearch.instances.optimum import perfect_type_pairs
 from hardsearch.zoo.entry import Entry
 
@@ -99,6 +100,8 @@ def _affordable(instance: Instance, algorithm: Algorithm) -> tuple[Instance, int
     Scales are tried from below, because some samplers list every edge before they can name their cost.
     """
     chosen = None
+    if isinstance(instance, Blueprint) and BLOCK_JOIN in instance.patterns:
+        return _with_its_blocks(instance, algorithm)
     for candidate in _scales(instance) if isinstance(instance, Blueprint) else [instance]:
         if _has_slow_optimum(candidate, algorithm):
             break
@@ -108,6 +111,13 @@ def _affordable(instance: Instance, algorithm: Algorithm) -> tuple[Instance, int
     if chosen is None:
         raise TooLargeError("too large for a quick estimate")
     return chosen
+
+
+def _with_its_blocks(blueprint: Blueprint, algorithm: Algorithm) -> tuple[Instance, int]:
+    """The ratio follows the size of the blocks, so a smaller copy would be another instance."""
+    if blueprint.vertices > FIRST_SIZE or _has_slow_optimum(blueprint, algorithm):
+        raise TooLargeError("too large for a quick estimate")
+    return blueprint, min(samples_for(blueprint, algorithm, SECONDS), MAX_SAMPLES)
 
 
 def _scales(blueprint: Blueprint) -> list[Instance]:

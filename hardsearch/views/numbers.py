@@ -3,6 +3,7 @@
 import math
 
 from hardsearch.evaluation.result import Result
+from hardsearch.formats.escaping import whole_text
 from hardsearch.zoo.listing import rounded_up
 
 MOST_DIGITS = 6
@@ -20,10 +21,14 @@ def with_error(value: float, error: float) -> str:
     return f"{value:.{digits}f} ± {rounded_up(error, digits)}"
 
 
+def grouped(number: float) -> str:
+    return whole_text(number) if isinstance(number, int) else f"{number:,.12g}"
+
+
 def ratio_text(result: Result) -> str:
     if result.method == "exact":
         return f"{result.ratio:.{MOST_DIGITS}f}"
-    return with_error(result.ratio, result.stderr)
+    return with_error(result.ratio, result.stderr) + " in the limit" * (result.method == "limit")
 
 
 def interval_text(result: Result) -> str:

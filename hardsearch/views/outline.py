@@ -9,7 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from hardsearch.algorithms.algorithm import Algorithm
+from hardsearch.formats.escaping import whole_text
 from hardsearch.instances import Blueprint, Graph, Instance
+from hardsearch.instances.links import BLOCK_JOIN, Link, Pattern
 from hardsearch.instances.optimum import maximum_matching, perfect_type_pairs
 from hardsearch.views.scene import InFont, printable
 
@@ -18,16 +20,30 @@ LONGEST_LABEL = 14
 
 @dataclass(frozen=True)
 class Tie:
-    """An edge or link as one end lists it. `kind` is a link's, or "edge", or "chance" if it may be absent.
+    """A link of this `pattern` or, with none, an edge, as one end lists it. An `uncertain` one may be absent.
 
-    `value` is its weight and probability, as text.
+    `value` is its weight, probability and number of blocks, as text.
     """
 
     to: int
-    kind: str
+    pattern: Pattern | None = None
     matched: bool = False
     descending: bool = False
     value: str = ""
+    uncertain: bool = False
+
+    @property
+    def banded(self) -> bool:
+        """Whether it joins whole blocks."""
+        return self.pattern is not None and not self.pattern.by_index
+
+    @property
+    def stepped(self) -> bool:
+        return self.pattern is not None and self.pattern.stepped
+
+    @property
+    def single(self) -> bool:
+        return self.pattern is not None and self.pattern.single
 
 
 @dataclass(frozen=True)
@@ -95,7 +111,7 @@ def _of_graph(graph: Graph, labels: list[str], weighted: bool, ranked: bool, ord
         values = [_number(graph.weights[arc])] if weighted and graph.weights is not None else []
         uncertain = chances is not None and chances[arc] < 1 - 1e-9
         values += [f"p={_number(round(chances[arc], 12))}"] if uncertain and chances is not None else []
-        ties[v].append(Tie(u, "chance" if uncertain else "edge", int(mates[v]) == u, value=" ".join(values)))
+        ties[v].append(Tie(u, None, int(mates[v]) == u, value=" ".join(values), uncertain=bool(uncertain)))
     perfect = "perfect matching" if mates.min() >= 0 else "maximum matching"
     return Outline(
         labels=labels,
@@ -117,10 +133,10 @@ def _of_blueprint(
         [
             Tie(
                 to=index[link.to],
-                kind=link.kind,
+                pattern=link.pattern,
                 matched=mates.get(a) == index[link.to],
-                descending=ranked and link.descending and link.kind != "pair",
-                value=_number(link.weight) if weighted else "",
+                descending=ranked and link.descending and not link.pattern.single,
+                value=_link_value(link, weighted),
             )
             for link in vertex_type.links
         ]
@@ -134,8 +150,14 @@ def _of_blueprint(
         matching="maximum-weight matching" if weighted else "perfect matching",
         ranked=ranked,
         order=(order or [(a, False) for a in index.values()]) if ordered else None,
-        value_name="weight" * weighted,
+        value_name=" and ".join(
+            ["weight"] * weighted + ["number of blocks, as /k"] * (BLOCK_JOIN in blueprint.patterns)
+        ),
     )
+
+
+def _link_value(link: Link, weighted: bool) -> str:
+    return " ".join([_number(link.weight)] * weighted + [f"/{whole_text(link.blocks)}"] * (link.blocks > 1))
 
 
 def _number(value: float) -> str:

@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from hardsearch.formats.escaping import whole_text
 from hardsearch.instances import Blueprint, Graph, Instance
 from hardsearch.instances.optimum import maximum_matching
 from hardsearch.views.scene import BLUE, GREY, INK, RED, Box, Line, Scene, Shape, tint
@@ -17,7 +18,7 @@ SIDE = 240.0
 
 def overview(instance: Instance, weighted: bool) -> tuple[Scene, str]:
     """The picture, and what it shows."""
-    size = f"{instance.vertices:,} vertices and {instance.edges:,} edges"
+    size = f"{whole_text(instance.vertices)} vertices and {whole_text(instance.edges)} edges"
     if isinstance(instance, Blueprint):
         ends = np.array([(a, instance.index[k.to]) for a, t in enumerate(instance.types) for k in t.links])
         types = len(instance.types)

@@ -6,8 +6,10 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 import hardsearch
-from hardsearch.views import numbers, standings
+from hardsearch.evaluation.confidence import INEQUALITIES
+from hardsearch.views import numbers
 from hardsearch.views.scene import printable
+from hardsearch.zoo import standings
 from hardsearch.zoo.listing import g_text, rounded_up
 
 GENERATOR = '<meta name="generator" content="hardsearch">'
@@ -29,10 +31,11 @@ def _environment() -> Environment:
     )
     environment.globals |= {"generator": GENERATOR, "version": hardsearch.__version__}
     environment.filters |= {
-        "beaten_source": standings.beaten_source,
+        "beaten": standings.beaten,
+        "inequality": INEQUALITIES.get,
         "ceiling": numbers.ceiling,
         "g_text": g_text,
-        "grouped": "{:,.12g}".format,
+        "grouped": numbers.grouped,
         "interval": numbers.interval_text,
         "ratio": numbers.ratio_text,
         "rounded_up": rounded_up,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -17,10 +17,10 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from hardsearch.algorithms import NAMES
-from hardsearch.algorithms.algorithm import Bound
+from hardsearch.algorithms.published import Bound
 from hardsearch.views.scene import BLUE, GREY, INK, RED, RULE, printable
-from hardsearch.views.standings import bounds_of, comparable
 from hardsearch.zoo.entry import Entry
+from hardsearch.zoo.standings import bounds_of, comparable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,18 +47,35 @@ STYLE = {
 }
 
 
-def hardness_by_size(entries: list[Entry]) -> Markup:
+def hardness_by_size(entries: list[Entry]) -> Markup | None:
+    """The entries that can be sampled, or None where there is none."""
+    return _by_algorithm([entry for entry in entries if entry.result.method != "limit"], _size_panel)
+
+
+def hardness_by_types(entries: list[Entry]) -> Markup | None:
+    """The blueprints that have a limit, or None where there is none."""
+    proved = Line2D([], [], color=GREY, marker="D", ms=5, ls="", label="proved")
+    return _by_algorithm(
+        [e for e in entries if (e.proved or e.limit) and comparable(e)], _types_panel, proved
+    )
+
+
+def _by_algorithm(
+    entries: list[Entry], panel: Callable[[Axes, list[Entry]], None], *more: Line2D
+) -> Markup | None:
     """A panel for each algorithm. A point links to its entry's page."""
+    if not entries:
+        return None
     names = list(dict.fromkeys([*NAMES, *(entry.result.algorithm for entry in entries)]))
     groups = {name: group for name in names if (group := [e for e in entries if e.result.algorithm == name])}
     with _panels(len(groups), 3, 2.3) as (figure, panels):
         for axes, (name, group) in zip(panels, groups.items(), strict=True):
-            _size_panel(axes, group)
+            panel(axes, group)
             axes.set_title(printable(name))
         keys = [Line2D([], [], color=c, marker=m, ls="", label=name) for name, c, m in CLASSES.values()]
         keys.append(Line2D([], [], color=GREY, marker="o", mfc="white", ls="", label="from the literature"))
         keys.append(Line2D([], [], color=GREY, ls="--", lw=1, label="hardest published"))
-        figure.legend(handles=keys, loc="outside upper center", ncols=4)
+        figure.legend(handles=[*keys, *more], loc="outside upper center", ncols=5)
         return _inline(figure)
 
 
@@ -129,6 +146,26 @@ def _dots(
     axes.set_ylim(limits)
 
 
+def _published_lines(axes: Axes, entries: list[Entry]) -> None:
+    for bipartite, entry in {e.result.bipartite: e for e in entries if comparable(e)}.items():
+        if (bounds := bounds_of(entry)) and bounds.best_known:
+            dashes = (4 * bipartite, (4, 4))  # out of step, so that both show where they coincide
+            axes.axhline(bounds.best_known.value, color=CLASSES[bipartite][1], ls=dashes, lw=0.9)
+
+
+def _types_panel(axes: Axes, entries: list[Entry]) -> None:
+    for entry in entries:
+        _, colour, marker = CLASSES[entry.proved_bipartite]
+        limit = entry.proved or (entry.limit.ratio if entry.limit else math.nan)
+        face = "white" if entry.origin.published else colour
+        look: dict[str, Any] = {"color": colour, "mfc": face, "ms": 4.5, "zorder": 3}
+        (point,) = axes.plot(entry.types or 0, limit, "D" if entry.proved else marker, **look)
+        point.set_url(f"entries/{entry.id}/index.html")
+    _published_lines(axes, entries)
+    axes.set(xlim=(0, 2 + max(entry.types or 0 for entry in entries)), xlabel="types", ylabel="limit")
+    axes.locator_params(axis="x", integer=True)
+
+
 def _size_panel(axes: Axes, entries: list[Entry]) -> None:
     for entry in entries:
         result = entry.result
@@ -138,10 +175,7 @@ def _size_panel(axes: Axes, entries: list[Entry]) -> None:
         face = "white" if entry.origin.published else colour
         (point,) = axes.plot(result.vertices, result.ratio, marker, color=colour, mfc=face, ms=4.5, zorder=3)
         point.set_url(f"entries/{entry.id}/index.html")
-    for bipartite, entry in {e.result.bipartite: e for e in entries if comparable(e)}.items():
-        if (bounds := bounds_of(entry)) and bounds.hardest:
-            dashes = (4 * bipartite, (4, 4))  # out of step, so that both show where they coincide
-            axes.axhline(bounds.hardest.value, color=CLASSES[bipartite][1], ls=dashes, lw=0.9)
+    _published_lines(axes, entries)
     largest = max(entry.result.vertices for entry in entries)
     low, high = axes.get_ylim()
     spare = max(0.02 - (high - low), 0) / 2

@@ -46,7 +46,7 @@ def _page(run: Run) -> str:
     name = run.settings["algorithm"]
     algorithm = get_algorithm(name) if name in NAMES else None
     bounds = algorithm.bounds(bipartite) if algorithm else None
-    published = bounds.hardest if bounds and not run.settings.get("g") else None
+    published = bounds.best_known if bounds and not run.settings.get("g") else None
     return render(
         "run.html",
         run=run,

@@ -4,11 +4,13 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
+from hardsearch.algorithms import NAMES, Algorithm, get_algorithm
 from hardsearch.views.entry_page import entry_files
 from hardsearch.views.pages import render
-from hardsearch.views.plots import hardness_by_size
+from hardsearch.views.plots import hardness_by_size, hardness_by_types
 from hardsearch.views.publishing import check_free, publish
-from hardsearch.views.standings import standings
+from hardsearch.zoo.entry import Entry
+from hardsearch.zoo.standings import Standing, standing
 from hardsearch.zoo.store import Zoo, curated_folder
 
 
@@ -20,8 +22,9 @@ def build_site(zoo: Zoo, out: Path, *, progress: Callable[[int, int], None] | No
         "front.html",
         entries=entries,
         problems=[_without_folders(line, zoo) for line in zoo.problems],
-        standings=standings(entries),
-        by_size=hardness_by_size(entries) if entries else None,
+        standings=_standings(entries),
+        by_size=hardness_by_size(entries),
+        by_types=hardness_by_types(entries),
     )
     files = {"index.html": front.encode()}
     for done, entry in enumerate(entries, 1):
@@ -33,6 +36,16 @@ def build_site(zoo: Zoo, out: Path, *, progress: Callable[[int, int], None] | No
             progress(done, len(entries))
     publish(out, files)
     return out / "index.html"
+
+
+def _standings(entries: list[Entry]) -> list[tuple[Algorithm, str, Standing]]:
+    """A row for each algorithm and class of graphs. What the literature has is not counted as ours."""
+    ours = [entry for entry in entries if not entry.origin.published]
+    return [
+        (algorithm, graphs, standing(algorithm, graphs == "bipartite", ours))
+        for algorithm in map(get_algorithm, NAMES)
+        for graphs in (("general", "bipartite") if algorithm.general else ("bipartite",))
+    ]
 
 
 def _without_folders(line: str, zoo: Zoo) -> str:

@@ -2,39 +2,34 @@
 
 import math
 
+from hardsearch.instances.links import BLOCK_JOIN
 from hardsearch.views.outline import Tie
 from hardsearch.views.scene import BLUE, GREEN, GREY, RED, Line, Point, Shape
 
-COLOURS = {
-    "edge": GREY,
-    "chance": GREY,
-    "pair": GREY,
-    "join": BLUE,
-    "staircase": GREEN,
-    "staircase-back": GREEN,
-}
-
 
 def colour_of(tie: Tie) -> str:
-    return RED if tie.matched else COLOURS[tie.kind]
+    return RED if tie.matched else BLUE if tie.banded else GREEN if tie.stepped else GREY
 
 
 def stroke(tie: Tie, start: Point, end: Point) -> list[Shape]:
-    """A join is a pale band. A staircase is an arrow, from the end whose vertex i sees all j >= i."""
+    """A join is a pale band, broken if it has blocks.
+
+    A staircase is an arrow, from the end whose vertex i sees all j >= i.
+    """
     colour = colour_of(tie)
-    if tie.kind == "join":
-        return [Line((start, end), colour, 2.6, opacity=0.42)]
-    line = Line((start, end), colour, 2.0 if tie.matched else 0.8, dashed=tie.kind not in ("edge", "pair"))
-    if tie.kind == "staircase":
-        return [line, _arrowhead(start, end, colour)]
-    return [line, _arrowhead(end, start, colour)] if tie.kind == "staircase-back" else [line]
+    if tie.banded:
+        return [Line((start, end), colour, 2.6, opacity=0.42, dashed=tie.pattern is BLOCK_JOIN)]
+    line = Line((start, end), colour, 2.0 if tie.matched else 0.8, dashed=tie.uncertain or tie.stepped)
+    if tie.pattern and tie.stepped:
+        return [line, _arrowhead(start, end, colour) if tie.pattern.later else _arrowhead(end, start, colour)]
+    return [line]
 
 
 def loop(tie: Tie, centre: Point, radius: float) -> Line:
     """The join of a type to itself."""
     angles = [math.tau * step / 36 for step in range(37)]
     ring = tuple((centre[0] + radius * math.cos(a), centre[1] + radius * math.sin(a)) for a in angles)
-    return Line(ring, colour_of(tie), 2.6, opacity=0.42)
+    return Line(ring, colour_of(tie), 2.6, opacity=0.42, dashed=tie.pattern is BLOCK_JOIN)
 
 
 def descent(x: float, y: float, colour: str) -> Line:

@@ -2,6 +2,8 @@
 
 import math
 
+from hardsearch.formats.escaping import whole_text
+from hardsearch.instances.links import BLOCK_JOIN
 from hardsearch.views.outline import Outline, Tie
 from hardsearch.views.scene import (
     GREY,
@@ -24,11 +26,11 @@ ROW = 11.5
 
 def chip(label: str, tie: Tie, width: float = 0) -> Scene:
     """A neighbour in a list. A join is filled, a pair is outlined, and the matching is outlined in bold."""
-    label += {"staircase": " >", "staircase-back": " <"}.get(tie.kind, "")
+    label += " >" * tie.pattern.later + " <" * tie.pattern.earlier if tie.pattern else ""
     length = text_width(label) + 5 * tie.descending + (text_width(tie.value, 6) + 3) * bool(tie.value)
     width, colour = max(width, length + 4), colour_of(tie)
-    fill = tint(colour, 0.2) if tie.kind.startswith(("join", "staircase")) else None
-    border = colour if tie.matched or tie.kind == "pair" else None
+    fill = tint(colour, 0.2) if tie.banded or tie.stepped else None
+    border = colour if tie.matched or tie.single else None
     left = (width - length) / 2
     shapes: list[Shape] = [
         Box(width / 2, 4.75, width, 9.5, 2, fill, border, 0.9 if tie.matched else 0.4),
@@ -79,7 +81,7 @@ def tie_matrix(outline: Outline) -> Scene:
             key = f"{place + 1}: {outline.labels[u]}"
             shapes.append(Text(cell * len(across) + 4, 9 * place + 4.5, key, 6, GREY, "start"))
     for place, v in enumerate(down):
-        count = "" if outline.counts is None else f" ({outline.counts[v]:,})"
+        count = "" if outline.counts is None else f" ({whole_text(outline.counts[v])})"
         shapes.append(Text(-3, 9 * place + 4.5, outline.labels[v] + count, 6, anchor="end"))
         for tie in outline.ties[v]:
             shapes += _cell(tie, column[tie.to], 9 * place + 4.5, cell - 1.4, 7.6)
@@ -87,19 +89,22 @@ def tie_matrix(outline: Outline) -> Scene:
 
 
 def _cell(tie: Tie, x: float, y: float, width: float, height: float) -> list[Shape]:
-    """The block of the adjacency matrix, in small: full, a diagonal or a triangle."""
+    """Its part of the adjacency matrix, in small: full, in blocks, a diagonal or a triangle."""
     colour = colour_of(tie)
     left, right, top, bottom = x - width / 2, x + width / 2, y - height / 2, y + height / 2
-    if tie.kind == "pair":
+    if tie.single:
         return [
             Line(((left + 0.5, top + 0.5), (right - 0.5, bottom - 0.5)), colour, 1.8 if tie.matched else 0.8)
         ]
-    if tie.kind.startswith("staircase"):
-        corner = (right, top) if tie.kind == "staircase" else (left, bottom)
+    if tie.pattern and tie.stepped:
+        corner = (right, top) if tie.pattern.later else (left, bottom)
         return [Line(((left, top), corner, (right, bottom)), colour, filled=True)]
-    if tie.kind == "join":
+    if tie.pattern is BLOCK_JOIN:
+        corners = (x - width / 4, y - height / 4), (x + width / 4, y + height / 4)
+        return [Box(*corner, width / 2, height / 2, fill=tint(colour, 0.5)) for corner in corners]
+    if tie.banded:
         return [Box(x, y, width, height, fill=tint(colour, 0.5))]
-    return [Box(x, y, 5.5, 5.5, 2.75, WHITE if tie.kind == "chance" else colour, colour)]
+    return [Box(x, y, 5.5, 5.5, 2.75, WHITE if tie.uncertain else colour, colour)]
 
 
 def _in_columns(rows: list[Scene], columns: int) -> Scene:

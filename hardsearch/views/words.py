@@ -3,10 +3,13 @@
 from collections.abc import Iterable
 
 from hardsearch.algorithms import NAMES, get_algorithm
+from hardsearch.formats.escaping import whole_text
 from hardsearch.instances import Blueprint, Graph, Instance, Link, VertexType
+from hardsearch.instances.links import BLOCK_JOIN
 from hardsearch.views.scene import printable
 
 MAX_LISTS = 48
+MAX_TYPES = 64
 MAX_ITEMS = 48
 
 
@@ -16,8 +19,8 @@ def describe(instance: Instance, *, preferences: bool = True) -> list[str]:
     Without `preferences`, for an algorithm that ignores them, the lines only say who is adjacent.
     """
     kind = "bipartite" if instance.bipartite else "non-bipartite"
-    edges = f"{instance.edges:,} edge{'s' * (instance.edges > 1)}"
-    opening = f"A {kind} graph of {instance.vertices:,} vertices and {edges}"
+    edges = f"{whole_text(instance.edges)} edge{'s' * (instance.edges > 1)}"
+    opening = f"A {kind} graph of {whole_text(instance.vertices)} vertices and {edges}"
     if isinstance(instance, Blueprint):
         lines = _blueprint_lines(instance, opening, preferences)
     else:
@@ -33,11 +36,15 @@ def describe_for(instance: Instance, algorithm: str) -> list[str]:
 def _blueprint_lines(blueprint: Blueprint, opening: str, preferences: bool) -> list[str]:
     types = blueprint.types
     lines = [f"{opening}, in {len(types)} type{'s' * (len(types) > 1)}. X[i] is vertex i of type X."]
-    lines += [_type_line(vertex_type, preferences) for vertex_type in types[:MAX_LISTS]]
-    if len(types) > MAX_LISTS:
-        lines.append(f"The other {len(types) - MAX_LISTS} types are in the JSON export.")
-    if preferences and any(link.kind != "pair" for _, _, link in blueprint.each_link()):
+    lines += [_type_line(vertex_type, preferences) for vertex_type in types[:MAX_TYPES]]
+    if len(types) > MAX_TYPES:
+        lines.append(f"The other {len(types) - MAX_TYPES} types are in the JSON export.")
+    if preferences and any(not link.pattern.single for _, _, link in blueprint.each_link()):
         lines.append("Within a type the lowest index is preferred, unless the list says otherwise.")
+    if BLOCK_JOIN in blueprint.patterns:
+        lines.append(
+            "Out of k blocks, block j of a type is the j-th of k equal runs of consecutive vertices."
+        )
     if blueprint.order is not None:
         turns = (turn.type + " (highest index first)" * turn.descending for turn in blueprint.order)
         lines.append(f"Decision order, each type from its lowest index: {_some(turns)}.")
@@ -46,11 +53,11 @@ def _blueprint_lines(blueprint: Blueprint, opening: str, preferences: bool) -> l
 
 def _type_line(vertex_type: VertexType, preferences: bool) -> str:
     name, count = vertex_type.name, vertex_type.count
-    opening = f"{name} has {count:,} {'vertex' if count == 1 else 'vertices'}"
+    opening = f"{name} has {whole_text(count)} {'vertex' if count == 1 else 'vertices'}"
     if not vertex_type.links:
         return f"{opening}, without neighbours."
     phrases = [_link_phrase(name, link, preferences) for link in vertex_type.links]
-    if preferences and (len(phrases) > 1 or vertex_type.links[0].kind != "pair"):
+    if preferences and (len(phrases) > 1 or not vertex_type.links[0].pattern.single):
         return f"{opening}. {name}[i] prefers {_some(phrases, ', then ')}."
     phrases.sort(key=lambda phrase: phrase.startswith("all of "))
     listed = f"{_some(phrases[:-1])} and {phrases[-1]}" if len(phrases) > 1 else phrases[0]
@@ -58,13 +65,8 @@ def _type_line(vertex_type: VertexType, preferences: bool) -> str:
 
 
 def _link_phrase(owner: str, link: Link, preferences: bool) -> str:
-    phrase = {
-        "pair": f"{link.to}[i]",
-        "join": f"the rest of {link.to}" if link.to == owner else f"all of {link.to}",
-        "staircase": f"every {link.to}[j] with j >= i",
-        "staircase-back": f"every {link.to}[j] with j <= i",
-    }[link.kind]
-    remarks = ["highest index first"] * (preferences and link.descending and link.kind != "pair")
+    phrase = link.words(owner, whole_text(link.blocks))
+    remarks = ["highest index first"] * (preferences and link.descending and not link.pattern.single)
     remarks += [f"weight {link.weight:.15g}"] * (link.weight != 1)
     return f"{phrase} ({'; '.join(remarks)})" if remarks else phrase
 

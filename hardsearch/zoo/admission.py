@@ -5,11 +5,14 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from hardsearch.algorithms.algorithm import Algorithm
-from hardsearch.errors import InputError
+from hardsearch.errors import CheckError, InputError
 from hardsearch.evaluation.result import Method, Result
+from hardsearch.evidence.proof import certify
 from hardsearch.instances import Instance
+from hardsearch.zoo.agreement import faults
+from hardsearch.zoo.confirming import EXACT_VERTICES, fresh_result, limit_of
 from hardsearch.zoo.entry import Entry, Origin
-from hardsearch.zoo.evidence import EXACT_VERTICES, fresh_result, limit_of, tolerance
+from hardsearch.zoo.rerun import proof_faults
 from hardsearch.zoo.sameness import same_instance, same_shape
 from hardsearch.zoo.store import Zoo
 
@@ -37,10 +40,14 @@ def admit(
     samples: int | None = None,
     seed: int | None = None,
     threads: int | None = None,
+    prove: bool = False,
+    known: Entry | None = None,
 ) -> Admission:
     """Evaluate afresh and store the entry if it earns a place, which a `kept` one always does.
 
-    With no `method`, small graphs are exact where feasible, and `samples` counts for the others.
+    With no `method`, small graphs are exact where feasible, and `samples` counts for the others. A blueprint
+    gets a proof if it is too large to sample, or with `prove`. It is a CheckError if the fresh result
+    contradicts the zoo's entry for the instance, or the `known` one that the instance was taken from.
     """
     if method not in (None, "exact", "sampled"):
         raise InputError(
@@ -50,9 +57,14 @@ def admit(
     if twin := _twin(zoo, instance, algorithm):
         instance = twin.instance  # new evidence must replay on the labels that are stored
     result = fresh_result(instance, algorithm, method, samples, seed, threads)
-    entry = Entry(instance, result, origin, limit_of(instance, algorithm.name), kept)
+    prove = prove or result.method == "limit" or bool(known and known.proved)
+    proved = certify(instance, algorithm).bound if prove else None
+    entry = Entry(instance, result, origin, limit_of(instance, algorithm), kept, proved)
+    if known is not None and known != twin:
+        _check_against(known, entry, algorithm)
     with zoo.locked():
         if twin := _twin(zoo, instance, algorithm):
+            _check_against(twin, entry, algorithm)
             return Admission(_merge(zoo, twin, entry), "duplicate")
         rival, evicted = (None, []) if kept else _contest(entry, list(zoo.own_files().values()))
         if rival:
@@ -64,9 +76,13 @@ def admit(
 
 
 def _cell(entry: Entry) -> tuple[object, ...]:
-    """Entries compete within one algorithm, class of graphs and size."""
+    """Entries compete within one algorithm, class of graphs and size. A blueprint's types count as a size."""
     result = entry.result
-    size = result.vertices if result.vertices <= EXACT_VERTICES else f"{len(str(result.vertices))} digits"
+    size: object = result.vertices
+    if entry.proved is not None:
+        size = "proved", entry.types
+    elif result.vertices > EXACT_VERTICES:
+        size = len(str(result.vertices)), entry.types
     return result.algorithm, result.g, result.bipartite, result.weighted, entry.instance.stochastic, size
 
 
@@ -78,50 +94,76 @@ def _twin(zoo: Zoo, instance: Instance, algorithm: Algorithm) -> Entry | None:
     return None
 
 
-def _merge(zoo: Zoo, stored: Entry, new: Entry) -> Entry:
-    """The stored entry with whatever the newcomer improves. A search leaves a kept entry as it is."""
-    gap = abs(stored.result.ratio - new.result.ratio)
-    if not stored.built_in and gap > tolerance(new.instance, stored.result, new.result):
+def _check_against(stored: Entry, new: Entry, algorithm: Algorithm) -> None:
+    fresh = new.result
+    if stored.instance != new.instance and fresh.seed == stored.result.seed:  # relabelled, so other samples
+        fresh = replace(fresh, seed=None)
+    found = faults(stored, fresh, algorithm)
+    if stored.proved is not None and stored.proved < (new.proved or math.inf):
+        found += proof_faults(stored, algorithm)
+    if found and not stored.built_in:
         raise InputError(
             f"entry {stored.id} has ratio {stored.result.ratio:.6f} on this instance for an algorithm called "
-            f"{stored.result.algorithm!r}, which now gives {new.result.ratio:.6f}: "
-            "give the new one a new name"
+            f"{stored.result.algorithm!r}, which now gives {fresh.ratio:.6f}: give the new one a new name"
         )
+    if found:
+        raise CheckError(
+            f"entry {stored.id} contradicts a fresh evaluation of its instance ({found[0]}); nothing was "
+            f"stored. If `hardsearch rerun {stored.id}` disagrees too, move its file away and try again"
+        )
+
+
+def _merge(zoo: Zoo, stored: Entry, new: Entry) -> Entry:
+    """The stored entry with whatever the newcomer improves. A search leaves a kept entry as it is."""
     merged = stored
-    if (new.kept or not stored.kept) and new.id == stored.id and _weight(new.result) > _weight(stored.result):
-        merged = replace(merged, result=new.result, limit=new.limit)
+    if (new.kept or not stored.kept) and new.id == stored.id:
+        if _better_evidence(new.result, stored.result):
+            merged = replace(merged, result=new.result, limit=new.limit)
+        if (new.proved or math.inf) < (stored.proved or math.inf):
+            merged = replace(merged, proved=new.proved)
     if new.kept:
         note, published = (
             new.origin.note or stored.origin.note,
             new.origin.published or stored.origin.published,
         )
-        merged = replace(merged, kept=True, origin=replace(stored.origin, note=note, published=published))
+        starts = tuple(dict.fromkeys(stored.origin.starts + new.origin.starts))
+        origin = replace(stored.origin, note=note, published=published, starts=starts)
+        merged = replace(merged, kept=True, origin=origin)
     if merged != stored:
         zoo.save(merged)
     return merged
 
 
-def _weight(result: Result) -> float:
-    return math.inf if result.method == "exact" else result.samples or 0
+def _better_evidence(new: Result, old: Result) -> bool:
+    """By the method and the bound's margin, and never by the ratio, which would select for luck."""
+    if not (new.samples and old.samples):
+        return new.method == "exact" and old.method != "exact"
+    if new.inequality == old.inequality:
+        return new.samples > old.samples
+    return (new.upper_bound or 1) - new.ratio < (old.upper_bound or 1) - old.ratio
 
 
 def _contest(entry: Entry, stored: list[Entry]) -> tuple[Entry | None, list[Entry]]:
     """The entry that outranks the newcomer, or else the entries that make way for it."""
-    cell = sorted((other for other in stored if _cell(other) == _cell(entry)), key=lambda e: e.result.ratio)
+    cell = sorted(
+        (other for other in stored if _cell(other) == _cell(entry)), key=lambda e: e.proved or e.result.ratio
+    )
     copies = [other for other in cell if same_shape(other.instance, entry.instance)]
     for other in copies:
-        if not _beats(entry.result, other.result):
+        if not _beats(entry, other):
             return other, []
     rest = [other for other in cell if not other.kept and other not in copies]
-    beaten = [other for other in rest if _beats(entry.result, other.result)]
+    beaten = [other for other in rest if _beats(entry, other)]
     unbeaten = [other for other in rest if other not in beaten]
     if len(unbeaten) >= PER_CELL:
         return unbeaten[0], []
     return None, [other for other in copies if not other.kept] + beaten[PER_CELL - 1 - len(unbeaten) :]
 
 
-def _beats(new: Result, old: Result) -> bool:
-    return new.ratio + MARGIN * math.hypot(_noise(new), _noise(old)) < old.ratio
+def _beats(new: Entry, old: Entry) -> bool:
+    if new.proved and old.proved:
+        return new.proved < old.proved
+    return new.result.ratio + MARGIN * math.hypot(_noise(new.result), _noise(old.result)) < old.result.ratio
 
 
 def _noise(result: Result) -> float:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path, PurePath
 from typing import Any, Literal, NamedTuple
@@ -12,13 +12,15 @@ from typing import Any, Literal, NamedTuple
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from hardsearch.algorithms import NAMES
+from hardsearch.algorithms.published import CREDITS
 from hardsearch.errors import InputError
 from hardsearch.evaluation.result import Result
-from hardsearch.formats.text import readable_json
-from hardsearch.instances import Instance
+from hardsearch.formats.escaping import readable_json
+from hardsearch.instances import Blueprint, Instance
 from hardsearch.instances.serial import first_fault, from_data, to_data
+from hardsearch.instances.sides import lasting_side
 
-FORMAT = 1
+FORMAT = 2
 ID_LENGTH = 12
 
 
@@ -35,7 +37,10 @@ class Limit(NamedTuple):
 
 @dataclass(frozen=True)
 class Origin:
-    """Where an instance came from. `parent` is an entry's id, and `published` marks the literature's."""
+    """Where an instance came from. `parent` is an entry's id, and `published` marks the literature's.
+
+    `starts` names the published instances, as families, that a search or a change began at.
+    """
 
     kind: Literal["family", "file", "search", "user", "shrink"]
     name: str | None = None
@@ -45,6 +50,7 @@ class Origin:
     parent: str | None = None
     note: str | None = None
     published: bool = False
+    starts: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         # Entries get published, so they hold plain data and none of this machine's folders.
@@ -53,22 +59,40 @@ class Origin:
         for name in ("name", "run", "parent"):
             object.__setattr__(self, name, _without_folder(getattr(self, name)))
 
+    @property
+    def sources(self) -> tuple[str, ...]:
+        """The `starts` of whatever is made from this instance."""
+        own = [self.name] if self.kind == "family" and self.name and self.name in CREDITS else []
+        return tuple(dict.fromkeys([*self.starts, *own]))
+
+    @property
+    def credit(self) -> str:
+        """The published instances behind this one, each with its authors; empty if there is none."""
+        return " and ".join(f"{name} of {CREDITS.get(name, 'the literature')}" for name in self.sources)
+
     def __str__(self) -> str:
         words = [self.kind, self.name, *(f"{k}={v}" for k, v in self.parameters.items() if v is not None)]
         links = {"run": self.run, "trial": self.trial, "from": self.parent}
         parts = [" ".join(filter(None, words)), *(f"{k} {v}" for k, v in links.items() if v is not None)]
-        return ", ".join(parts + ["published"] * self.published)
+        return ", ".join(
+            parts + ["published"] * self.published + [f"started at {self.credit}"] * bool(self.starts)
+        )
 
 
 @dataclass(frozen=True)
 class Entry:
-    """An instance and one algorithm's exact or sampled result on it. A `kept` entry is never evicted."""
+    """An instance and one algorithm's result on it. A `kept` entry is never evicted.
+
+    `proved` is a proved upper bound on a blueprint's limit, for RDO with each join read in a random order.
+    The result is exact or sampled, or else the limit of a proved blueprint that is too large to sample.
+    """
 
     instance: Instance
     result: Result
     origin: Origin
     limit: Limit | None = None
     kept: bool = False
+    proved: float | None = None
 
     @cached_property
     def id(self) -> str:
@@ -83,6 +107,15 @@ class Entry:
         return self.result.algorithm in NAMES
 
     @property
+    def types(self) -> int | None:
+        return len(self.instance.types) if isinstance(self.instance, Blueprint) else None
+
+    @property
+    def proved_bipartite(self) -> bool:
+        """Whether the graphs that a proof speaks of are bipartite. A clique of two is, but not for long."""
+        return isinstance(self.instance, Blueprint) and lasting_side(self.instance) is not None
+
+    @property
     def rerun_line(self) -> str:
         return f"hardsearch rerun {self.id}" + ("" if self.built_in else " --algorithm FILE.py:NAME")
 
@@ -92,6 +125,8 @@ class Entry:
             "id": self.id,
             **self.result.to_dict(),
             "limit": self.limit and self.limit._asdict(),
+            "types": self.types,
+            "proved": self.proved,
             "kept": self.kept,
             "origin": asdict(self.origin),
         }
@@ -104,9 +139,10 @@ class Entry:
             "format": FORMAT,
             "id": self.id,
             "kept": self.kept,
-            "origin": {k: v for k, v in asdict(self.origin).items() if v is not None},
+            "origin": {k: v for k, v in asdict(self.origin).items() if v not in (None, ())},
             "result": result,
             "limit": self.limit and self.limit._asdict(),
+            "proved": self.proved,
             "instance": to_data(self.instance),
         }
         return readable_json(data).rstrip("\n") + "\n"
@@ -115,12 +151,13 @@ class Entry:
 class _File(BaseModel):
     model_config = ConfigDict(allow_inf_nan=False)
 
-    format: Literal[1]
+    format: Literal[1, 2]
     id: str
     kept: bool
     origin: Origin
     result: Result
     limit: Limit | None = None
+    proved: float | None = None
     instance: Any
 
 
@@ -149,8 +186,11 @@ def parse_entry(data: object) -> Entry:
         file = _File.model_validate(data)
     except ValidationError as error:
         raise InputError(first_fault(error)) from error
-    _check_evidence(file.result)
-    entry = Entry(from_data(file.instance), file.result, file.origin, file.limit, file.kept)
+    result = file.result
+    if file.format == 1 and result.method == "sampled":  # which knew one inequality
+        result = replace(result, inequality="bernstein")
+    entry = Entry(from_data(file.instance), result, file.origin, file.limit, file.kept, file.proved)
+    _check_evidence(entry)
     if entry.id != file.id:
         raise InputError(
             f"its instance, algorithm or order of vertices was edited, and no longer has the id {file.id!r}"
@@ -158,14 +198,19 @@ def parse_entry(data: object) -> Entry:
     return entry
 
 
-def _check_evidence(result: Result) -> None:
+def _check_evidence(entry: Entry) -> None:
     """Refuse a result that could not be rerun. Whether its numbers are right is for a rerun to say."""
-    if result.method == "limit":
-        raise InputError("its result is a limit, not that of a finite instance")
+    result = entry.result
+    if result.method == "limit" and entry.proved is None:
+        raise InputError("its result is a limit without a proof, and not that of a finite instance")
+    if entry.proved is not None and (entry.types is None or not 0 < entry.proved < 1e3):
+        raise InputError("its proved bound is out of range, or its instance is no blueprint")
     if result.method == "exact" and result.fraction is None:
         raise InputError("its exact result has no fraction")
     if result.method == "sampled" and (result.seed is None or result.seed < 0 or (result.samples or 0) < 2):
         raise InputError("its sampled result needs a seed and at least 2 samples")
+    if result.method == "sampled" and result.inequality is None:
+        raise InputError("its sampled result names no inequality")
     if not all(
         abs(x) < 1e3 for x in (result.ratio, result.stderr, result.upper_bound or 0, *result.interval)
     ):

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from hardsearch.algorithms import NAMES
 from hardsearch.errors import unknown
-from hardsearch.formats.text import csv_cell, latex_text
+from hardsearch.formats.escaping import csv_cell, latex_text
 from hardsearch.zoo.entry import Entry
 
 if TYPE_CHECKING:
@@ -21,6 +21,7 @@ SORT_KEYS: dict[str, Callable[[Entry], Any]] = {
     "ratio": lambda entry: entry.result.ratio,
     "vertices": lambda entry: entry.result.vertices,
     "edges": lambda entry: entry.result.edges,
+    "types": lambda entry: entry.types or math.inf,
     "algorithm": lambda entry: entry.result.algorithm,
     "id": lambda entry: entry.id,
 }
@@ -28,7 +29,10 @@ _RESULT_COLUMNS = (
     *("algorithm", "vertices", "edges", "bipartite", "weighted", "optimum", "ratio", "stderr"),
     *("upper_bound", "method", "fraction", "samples", "seed", "seconds"),
 )
-COLUMNS = ("id", *_RESULT_COLUMNS, "limit", "limit_error", "g", "kept", "published", "origin", "note")
+COLUMNS = (
+    *("id", *_RESULT_COLUMNS, "limit", "limit_error", "g", "kept", "published", "origin", "note"),
+    *("inequality", "types", "proved"),
+)
 
 
 def select(
@@ -45,7 +49,7 @@ def select(
     for what, value, known in (
         ("algorithm", algorithm, dict.fromkeys([*NAMES, *(e.result.algorithm for e in entries)])),
         ("class of graphs", graphs, ("general", "bipartite")),
-        ("method", method, ("exact", "sampled")),
+        ("method", method, ("exact", "sampled", "proved")),
         ("sort key", sort, SORT_KEYS),
     ):
         if value is not None and value not in known:
@@ -55,7 +59,7 @@ def select(
         for entry in entries
         if algorithm in (None, entry.result.algorithm)
         and graphs in (None, "bipartite" if entry.result.bipartite else "general")
-        and method in (None, entry.result.method)
+        and method in (None, entry.result.method, "proved" * bool(entry.proved))
         and (min_vertices is None or entry.result.vertices >= min_vertices)
         and (max_vertices is None or entry.result.vertices <= max_vertices)
     ]
@@ -84,7 +88,14 @@ def to_frame(entries: Iterable[Entry]) -> pd.DataFrame:
 
     rows = pd.DataFrame([_row(entry) for entry in entries], columns=COLUMNS, dtype=object)
     # Nullable whole numbers: as a float, a seed could lose its last digits.
-    types = {"samples": "Int64", "seed": "UInt64", "limit": float, "limit_error": float}
+    types = {
+        "samples": "Int64",
+        "seed": "UInt64",
+        "limit": float,
+        "limit_error": float,
+        "types": "Int64",
+        "proved": float,
+    }
     return rows.astype(types).infer_objects()
 
 
@@ -99,9 +110,20 @@ def to_csv(entries: Iterable[Entry]) -> str:
 
 def to_latex(entries: Iterable[Entry]) -> str:
     """A `tabular` that needs no package."""
-    head = ("Entry", "Algorithm", "Graph", "Vertices", "Edges", "Ratio", "Std.\\ error", "At most", "Limit")
+    head = (
+        "Entry",
+        "Algorithm",
+        "Graph",
+        "Vertices",
+        "Edges",
+        "Ratio",
+        "Std.\\ error",
+        "At most",
+        "Limit",
+        "Proved",
+    )
     rows = [" & ".join(cells) + r" \\" for cells in (head, *map(_latex_cells, entries))]
-    lines = [r"\begin{tabular}{lllrrrrrr}", r"\hline", rows[0], r"\hline", *rows[1:], r"\hline"]
+    lines = [r"\begin{tabular}{lllrrrrrrr}", r"\hline", rows[0], r"\hline", *rows[1:], r"\hline"]
     return "\n".join([*lines, r"\end{tabular}", ""])
 
 
@@ -111,13 +133,18 @@ def _latex_cells(entry: Entry) -> tuple[str, ...]:
         rf"\texttt{{{entry.id}}}",
         latex_text(result.algorithm) + (" (own $g$)" if result.g else ""),
         "bipartite" if result.bipartite else "general",
-        f"{result.vertices:,}",
-        f"{result.edges:,}",
+        _latex_count(result.vertices),
+        _latex_count(result.edges),
         f"{result.ratio:.6f}",
-        "exact" if result.method == "exact" else rounded_up(result.stderr),
+        rounded_up(result.stderr) if result.method == "sampled" else result.method,
         "" if result.upper_bound is None else rounded_up(result.upper_bound),
         f"{entry.limit.ratio:.4f}" if entry.limit else "",
+        rounded_up(entry.proved) if entry.proved else "",
     )
+
+
+def _latex_count(count: int) -> str:
+    return f"{count:,}" if count < 10**18 else rf"$\approx 10^{{{round(math.log10(count))}}}$"
 
 
 def _row(entry: Entry) -> list[Any]:
@@ -131,4 +158,7 @@ def _row(entry: Entry) -> list[Any]:
         origin.published,
         str(origin),
         origin.note,
+        result.inequality,
+        entry.types,
+        entry.proved,
     ]

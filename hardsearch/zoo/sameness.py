@@ -15,8 +15,9 @@ import numpy as np
 import rustworkx
 from numpy.typing import NDArray
 
-from hardsearch.algorithms import NAMES, Algorithm
-from hardsearch.instances import Blueprint, Graph, Instance, Turn
+from hardsearch.algorithms import Algorithm
+from hardsearch.instances import Blueprint, Graph, Instance, Link
+from hardsearch.instances.links import JOIN
 
 MAX_EXPANDED_EDGES = 20_000
 MAX_ROUNDS = 64
@@ -40,13 +41,12 @@ def same_instance(first: Instance, second: Instance, algorithm: Algorithm) -> bo
         return False
     if first == second:
         return True
-    built_in = algorithm.name in NAMES
-    if built_in and isinstance(first, Blueprint) and isinstance(second, Blueprint):
+    if algorithm.built_in and isinstance(first, Blueprint) and isinstance(second, Blueprint):
         if _isomorphic(_of_types(first, algorithm), _of_types(second, algorithm)):
             return True
     if _too_large_to_expand(first, second):
         return False
-    if not built_in:  # the user's function can read anything, the vertices' numbers included
+    if not algorithm.built_in:  # the user's function can read anything, the vertices' numbers included
         return first.expand() == replace(second.expand(), labels=first.expand().labels)
     return _isomorphic(_of_vertices(first.expand(), algorithm), _of_vertices(second.expand(), algorithm))
 
@@ -100,25 +100,30 @@ def _of_types(blueprint: Blueprint, algorithm: Algorithm | None) -> _Digraph:
         marks[high, low].append((0,))
         for rank, link in enumerate(vertex_type.links):
             far = 2 * blueprint.index[link.to]
-            ends = {
-                "pair": [(low, far), (high, far + 1)],
-                "join": [(end, far + side) for end in (low, high) for side in (0, 1)],
-                "staircase": [(low, far + 1)],  # between the two ends that see everything
-                "staircase-back": [(high, far)],
-            }[link.kind]
+            ends = _tied_ends(link, low, far)
             weight = link.weight if algorithm and algorithm.uses_weights else 1
             place = rank if algorithm and algorithm.uses_preferences else 0
             for arc in ends:
-                marks[arc].append((1, len(ends), weight, place))
-            if algorithm and algorithm.uses_preferences and link.kind != "pair":
+                marks[arc].append((1, len(ends), weight, place, link.blocks))
+            if algorithm and algorithm.uses_preferences and not link.pattern.single:
                 for end in low, high:
                     marks[end, far + link.descending].append((2,))
     if algorithm and algorithm.uses_order:
-        for place, turn in enumerate(blueprint.order or [Turn(t.name) for t in blueprint.types], 1):
+        for place, turn in enumerate(blueprint.turns, 1):
             nodes[2 * blueprint.index[turn.type] + turn.descending, 1] = place
     tails, heads = np.array(list(marks)).T
     arcs = np.array([_digest(sorted(found)) for found in marks.values()], np.uint64)
     return _Digraph(_mix(_mix(_bits(nodes[:, 0])) + _bits(nodes[:, 1])), tails, heads, arcs)
+
+
+def _tied_ends(link: Link, low: int, far: int) -> list[tuple[int, int]]:
+    """Arcs between the ends of two types, which the mirrorings that preserve the link preserve too."""
+    high, pattern = low + 1, link.pattern
+    if pattern.stepped:  # between the two ends that see everything
+        return [(low, far + 1)] if pattern.later else [(high, far)]
+    if pattern is JOIN:
+        return [(end, far + side) for end in (low, high) for side in (0, 1)]
+    return [(low, far), (high, far + 1)]  # stretch p to stretch p
 
 
 def _digest(marks: list[tuple[float, ...]]) -> int:

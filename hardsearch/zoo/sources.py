@@ -14,12 +14,13 @@ from typing import Any
 from hardsearch.algorithms import get_algorithm
 from hardsearch.algorithms.algorithm import Algorithm
 from hardsearch.errors import InputError, unknown
+from hardsearch.formats.escaping import whole_text
 from hardsearch.formats.options import ReadOptions
 from hardsearch.instances import Blueprint, Instance
 from hardsearch.instances.convert import as_instance
 from hardsearch.instances.families import FAMILIES, Family, Parameter, get_family
-from hardsearch.instances.limits import check_size
 from hardsearch.instances.perturb import perturb
+from hardsearch.instances.resizing import scaled
 from hardsearch.plugins import is_reference
 from hardsearch.zoo.entry import Entry, NewerFormatError, Origin, parse_entry
 from hardsearch.zoo.store import Zoo, as_zoo
@@ -50,6 +51,12 @@ class Source:
     def is_entry(self) -> bool:
         """Whether this is an entry's instance unchanged, so that the entry's evidence holds for it."""
         return self.entry is not None and self.entry.instance is self.instance
+
+    def origin_for(self, algorithm: Algorithm) -> Origin:
+        """The origin of an entry of this instance for an algorithm."""
+        if self.entry and self.is_entry and algorithm.name != self.entry.result.algorithm:
+            return replace(self.origin, parent=self.entry.id, note=None, published=False)
+        return self.origin
 
     def algorithm(self, name: str | Algorithm | None = None, g: Any = None) -> Algorithm:
         """The algorithm that was asked for; by default the entry's, or else RDO."""
@@ -136,7 +143,8 @@ def _from_file(name: str, options: ReadOptions) -> Iterator[Source]:
             notes = (f"read as a plain instance and not as an entry: {error}",)
         else:
             counts = (
-                f"read entry {entry.id}: {entry.instance.vertices:,} vertices, {entry.instance.edges:,} edges"
+                f"read entry {entry.id}: {whole_text(entry.instance.vertices)} vertices, "
+                f"{whole_text(entry.instance.edges)} edges"
             )
             yield replace(_from_entry(entry), notes=(counts,))
             return
@@ -165,17 +173,15 @@ def _changed(source: Source, changes: dict[str, Any]) -> Source:
         instance = perturb(instance, changes["perturb"], changes.get("perturb_seed", 0))
     elif "perturb_seed" in changes:
         raise InputError("perturb_seed does nothing without perturb=STRENGTH")
-    origin = Origin("user", parent=source.entry.id) if source.entry else source.origin
+    origin = (
+        Origin("user", parent=source.entry.id, starts=source.origin.sources)
+        if source.entry
+        else source.origin
+    )
     return replace(source, instance=instance, origin=replace(origin, parameters=origin.parameters | changes))
 
 
 def _scaled(instance: Instance, factor: float) -> Blueprint:
     if not isinstance(instance, Blueprint):
         raise InputError("scale multiplies the counts of a blueprint, and this instance is explicit lists")
-    check_size(int(min(factor, 1e12) * instance.vertices))
-    counts = [round(max(factor, 0) * vertex_type.count) for vertex_type in instance.types]
-    if min(counts) < 1:
-        raise InputError(
-            f"scale={factor} leaves type {instance.types[counts.index(0)].name!r} with no vertex"
-        )
-    return instance.with_counts(counts)
+    return scaled(instance, factor)

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hardsearch.algorithms import NAMES, get_algorithm
-from hardsearch.algorithms.shared import free_sets, rank_orders
+from hardsearch.algorithms.engines import free_sets, rank_orders
 from hardsearch.errors import InputError, TooLargeError
 from hardsearch.instances import Blueprint, Graph, Link, VertexType
 from hardsearch.instances.families import FAMILIES

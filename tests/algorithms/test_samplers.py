@@ -1,6 +1,7 @@
 """Every sampling kernel against its twin, sample by sample."""
 
 from dataclasses import replace
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -8,16 +9,21 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hardsearch.algorithms import NAMES, get_algorithm
-from hardsearch.algorithms.shared import couples
-from hardsearch.algorithms.shared.layout import has_staircase
 from hardsearch.instances import Scenario
 from hardsearch.instances.families import FAMILIES
+from hardsearch.instances.links import JOIN, PAIR
+from hardsearch.search.local.genome import build
 from tests.algorithms import twins
-from tests.strategies import blueprints, graphs
+from tests.search.genomes import random_genome
+from tests.strategies import block_blueprints, blueprints, graphs
 
 SEEDS = st.integers(0, 2**64 - 1)
 FLAT = ("pair", "join")
 few = settings(max_examples=15)
+
+
+def in_couples(blueprint):
+    return all(sum(link.kind == "pair" for link in t.links) <= 1 for t in blueprint.types)
 
 
 def check(name, instance, seed, first=3, count=3, twin=None, g=None):
@@ -26,13 +32,13 @@ def check(name, instance, seed, first=3, count=3, twin=None, g=None):
     twin = twin or (lambda sample: twins.matching(name, graph, seed, sample, g))
     expected = [twin(sample) for sample in range(first, first + count)]
     assert sampler.matchings(seed, first, count).tolist() == expected
-    if sampler.lanes == 1:
+    if sampler.by_vertices is None:
         values = [float(twins.value(graph, mates, algorithm.uses_weights)) for mates in expected]
         assert sampler(seed, first, count) == pytest.approx(values, rel=1e-12)
 
 
 def check_blueprint(name, blueprint, seed, **options):
-    if name in ("mrg", "irp") and not has_staircase(blueprint):
+    if name in ("mrg", "irp") and blueprint.patterns <= {PAIR, JOIN}:
         options["twin"] = lambda sample: twins.pool_matching(blueprint, seed, sample, name == "irp")
     check(name, blueprint, seed, **options)
 
@@ -78,10 +84,40 @@ def test_stopping_early_changes_no_size(family):
         assert (sampler(blueprint)(5, 0, 200) == sampler(blueprint.expand())(5, 0, 200)).all()
 
 
-@given(blueprint=blueprints(max_types=6, kinds=FLAT).filter(couples.fits), seed=SEEDS)
+@given(blueprint=blueprints(max_types=6, kinds=FLAT).filter(in_couples), seed=SEEDS)
 def test_mrg_on_counts(blueprint, seed):
     expected = [twins.counted_size(blueprint, seed, sample) for sample in range(7, 42)]
     assert get_algorithm("mrg").sampler(blueprint)(seed, 7, 35).tolist() == expected
+
+
+@pytest.mark.parametrize("types", [10, 16, 18, 34, 64])
+def test_mrg_on_counts_of_many_types(types):
+    blueprint = build(
+        random_genome(types, "mrg", types // 2, pair_share=0.0), get_algorithm("mrg"), 2 * types
+    )
+    expected = [twins.counted_size(blueprint, 3, sample) for sample in range(5, 16)]
+    assert get_algorithm("mrg").sampler(blueprint)(3, 5, 11).tolist() == expected
+
+
+@given(blueprint=blueprints(max_types=6, kinds=FLAT).filter(in_couples), seed=SEEDS)
+def test_the_two_kernels_on_counts_agree(blueprint, seed):
+    few = get_algorithm("mrg").sampler(blueprint)
+    with patch("hardsearch.algorithms.engines.couples.FEW_TYPES", 0):
+        many = get_algorithm("mrg").sampler(blueprint)
+    assert few.group != many.group and (few(seed, 0, 50) == many(seed, 0, 50)).all()
+
+
+@pytest.mark.parametrize("name", NAMES)
+@few
+@given(data=st.data(), seed=SEEDS)
+def test_on_block_joins(name, data, seed):
+    check(name, data.draw(block_blueprints(bipartite=name == "one-sided-greedy", weighted=True)), seed)
+
+
+@given(blueprint=block_blueprints(kinds=FLAT, counts=(4, 8, 12, 400)).filter(in_couples), seed=SEEDS)
+def test_mrg_on_the_counts_of_cells(blueprint, seed):
+    expected = [twins.size_by_cells(blueprint, seed, sample) for sample in range(7, 11)]
+    assert get_algorithm("mrg").sampler(blueprint)(seed, 7, 4).tolist() == expected
 
 
 def test_mrg_on_counts_of_the_double_bomb():

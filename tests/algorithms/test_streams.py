@@ -8,14 +8,14 @@ import pytest
 from hardsearch.algorithms import NAMES, get_algorithm
 from hardsearch.evaluation.evaluate import evaluate_instance
 from hardsearch.instances import Blueprint, Link, VertexType
-from hardsearch.instances.blueprint import OPPOSITE
+from hardsearch.instances.links import KINDS
 
 
 def ring(*kinds):
     """A cycle of types with these links. It is built here, so that no change to a family moves the pins."""
     k = len(kinds)
     forward = [Link(f"T{(a + 1) % k}", kinds[a], weight=1 + a / 16) for a in range(k)]
-    back = [Link(f"T{a}", OPPOSITE[kinds[a]], kinds[a] == "join", 1 + a / 16) for a in range(k)]
+    back = [Link(f"T{a}", KINDS[kinds[a]].opposite, kinds[a] == "join", 1 + a / 16) for a in range(k)]
     leaves = [VertexType(f"L{a}", 40, (Link(f"T{a}", "pair"),)) for a in (0, 1)]
     pendant = [(Link(f"L{a}", "pair"),) * (a < 2) for a in range(k)]
     return Blueprint(
@@ -70,3 +70,35 @@ PINNED = {
 def test_pinned_ratios(name):
     results = [evaluate_instance(i, get_algorithm(name), samples=40, seed=2020) for i in INSTANCES.values()]
     assert tuple(result.ratio for result in results) == PINNED[name]
+
+
+def cut(blueprint):
+    """The joins of T1 in 2 blocks, and the others in 8."""
+
+    def links(t):
+        return [
+            replace(k, blocks=2 if "T1" in (t.name, k.to) else 8) if k.kind == "join" else k for k in t.links
+        ]
+
+    return Blueprint(tuple(replace(t, links=links(t)) for t in blueprint.types))
+
+
+BLOCKS = {name: cut(INSTANCES[name]) for name in ("couples", "gadgets")}
+
+PINNED_BLOCKS = {
+    "rdo": (0.7266666666666667, 0.7383333333333333),
+    "mrg": (0.6960416666666667, 0.725),
+    "ranking": (0.7416666666666667, 0.7529166666666666),
+    "franking": (0.6522916666666667, 0.665625),
+    "irp": (0.62125, 0.635),
+    "random-edge": (0.6227083333333333, 0.6833333333333333),
+    "weighted-greedy": (0.72, 0.72),
+    "perturbed-greedy": (0.735, 0.737),
+    "one-sided-greedy": (0.7859125, 0.813),
+}
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_pinned_ratios_of_block_joins(name):
+    results = [evaluate_instance(i, get_algorithm(name), samples=40, seed=2020) for i in BLOCKS.values()]
+    assert tuple(result.ratio for result in results) == PINNED_BLOCKS[name]

@@ -150,6 +150,87 @@ def counted_size(blueprint, seed, sample):
     return step
 
 
+def size_by_cells(blueprint, seed, sample):
+    """MRG on couples and block joins, by rejection. A cell lists its free vertices, couples first."""
+    stream, types, index = Stream(seed, sample), blueprint.types, blueprint.index
+    partner = [next((index[k.to] for k in t.links if k.kind == "pair"), None) for t in types]
+    finest = [max((k.blocks for k in t.links), default=1) for t in types]
+    cells = [max(finest[a], 1 if b is None else finest[b]) for a, b in enumerate(partner)]
+    held = [
+        [[b is not None] * (t.count // c) for _ in range(c)]
+        for t, c, b in zip(types, cells, partner, strict=True)
+    ]
+
+    def remove(a, cell, slot):
+        if in_couple := held[a][cell].pop(slot):
+            held[partner[a]][cell].remove(True)
+            held[partner[a]][cell].append(False)
+        return in_couple
+
+    def seen(a, cell):
+        for link in types[a].links:
+            b = index[link.to]
+            if link.kind == "pair":
+                yield b, cell, True
+            else:
+                block = cell * link.blocks // cells[a]
+                yield from (
+                    (b, far, False) for far in range(cells[b]) if far * link.blocks // cells[b] == block
+                )
+
+    size = proposal = retry = 0
+    while True:
+        fullest = [max(map(len, row)) for row in held]
+        is_open = [
+            fullest[a] and any(fullest[index[k.to]] for k in t.links if k.kind == "join")
+            for a, t in enumerate(types)
+        ]
+        if not any(is_open):
+            return size + sum(sum(map(sum, row)) for row in held) // 2
+        room = [fullest[a] if is_open[a] else max(map(sum, held[a])) for a in range(len(types))]
+        slots = [
+            (a, cell, slot) for a in range(len(types)) for cell in range(cells[a]) for slot in range(room[a])
+        ]
+        work = len(slots) // 128 + sum(cells) // 8 + 1
+        while work > 0:
+            for _ in range(min(64, work)):
+                (a, cell, slot), word = stream.pick(2 * proposal, slots), 2 * proposal + 1
+                proposal, work = proposal + 1, work - 1
+                if slot >= len(held[a][cell]) or not (is_open[a] or held[a][cell][slot]):
+                    continue
+                in_couple = remove(a, cell, slot)
+                offered = [
+                    (b, far, -1 if pair else k)
+                    for b, far, pair in seen(a, cell)
+                    for k in range(1 if pair else fullest[b])
+                ]
+                free = [
+                    (b, far, k) for b, far, k in offered if (in_couple if k < 0 else k < len(held[b][far]))
+                ]
+                for attempt in range(9):
+                    if attempt:
+                        word, retry = 2**41 + retry, retry + 1
+                    if attempt == 8:
+                        work -= 8 + sum(pair or fullest[b] > 0 for b, _, pair in seen(a, cell)) // 8
+                    choice = stream.pick(word, offered if attempt < 8 else free or [None])
+                    if choice in free:
+                        remove(*choice)
+                        size += 1
+                        break
+
+
+def size_from_draws(name, graph, draws, without=None):
+    """Without weights. Vertex v draws row v: a key for each other vertex, and last its own rank."""
+    rank, everyone = draws[:, -1], [v for v in graph.decision_order.tolist() if v != without]
+    order = everyone if name in ("irp", "franking") else sorted(everyone, key=rank.__getitem__)
+    order = [v for v in order if name != "one-sided-greedy" or graph.sides[v] == 0]
+    keys = {"mrg": draws, "irp": draws, "ranking": [rank] * len(rank), "franking": [rank] * len(rank)}
+    keys = keys.get(name, 0 * draws)  # the favourite, since `min` takes the first of equals
+    lists = [[u for u in row if u != without] for row in graph.lists()]
+    mates = vertex_iterative(lists, order, lambda v, options: min(options, key=keys[v].__getitem__))
+    return sum(u >= 0 for u in mates) // 2
+
+
 def value(graph, mates, weighted):
     w = weights_of(graph)
     return sum(Fraction(str(w[v, u])) if weighted else 1 for v, u in enumerate(mates) if v < u)

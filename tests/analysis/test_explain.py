@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import hardsearch
 from hardsearch.algorithms import NAMES, get_algorithm
 from hardsearch.analysis.explain import scaled_down
-from hardsearch.analysis.gains import SHARED, perfect_partners, sample_gains, setting_for
+from hardsearch.analysis.gains import perfect_partners, sample_gains, setting_for
 from hardsearch.analysis.sharing import draw, execute, share
 from hardsearch.errors import InputError
 from hardsearch.evaluation.evaluate import evaluate_instance
@@ -20,6 +20,7 @@ from tests.analysis import twin
 from tests.strategies import blueprints, graphs
 
 SEEDS = st.integers(0, 2**32)
+SHARED = ("rdo", "mrg", "perturbed-greedy")
 EACH_SHARED = pytest.mark.parametrize("name", SHARED)
 
 

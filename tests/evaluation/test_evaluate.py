@@ -1,5 +1,6 @@
 """Choosing a method, checking the options, and refusing what cannot be right."""
 
+import math
 from dataclasses import replace
 from fractions import Fraction
 
@@ -7,12 +8,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
+from hardsearch import Blueprint, Graph, Link, VertexType
 from hardsearch.algorithms import NAMES, get_algorithm
-from hardsearch.algorithms.algorithm import Bound, Bounds
+from hardsearch.algorithms.published import Bound, Bounds
 from hardsearch.errors import CheckError, InputError, TooLargeError
 from hardsearch.evaluation.evaluate import evaluate_all, evaluate_instance
 from hardsearch.evaluation.losses import one_matching, unmatched_rates
-from hardsearch.instances import Graph
 from hardsearch.instances.families import FAMILIES
 from tests.strategies import blueprints
 
@@ -86,7 +87,7 @@ def test_bad_options(options):
 
 
 def test_a_result_under_the_guarantee_is_refused_but_noise_is_not():
-    boastful = replace(RDO, general=Bounds(Bound(0.63, "nobody")))
+    boastful = replace(RDO, published=(RDO.bipartite, Bounds(Bound(0.63, "nobody"))))
     for options in ({"method": "exact"}, {"samples": 10**6}):
         with pytest.raises(CheckError, match="this is a bug"):
             evaluate_instance(PAW, boastful, **options)
@@ -101,3 +102,54 @@ def test_unmatched_rates():
         evaluate_instance(BOMB, RDO, samples=3000, seed=1).ratio, abs=1e-12
     )
     assert (one_matching(BOMB, RDO, 1, 7) >= 0).sum() == 2 * RDO.sampler(BOMB)(1, 7, 1)[0]
+
+
+@pytest.mark.parametrize("heavy", [1e25, 1e40, 1e100])
+@pytest.mark.parametrize("light", [1.0, 0.1 + 0.2, 1e-100])
+def test_weights_far_apart_are_not_rounded_away(heavy, light):
+    greedy = get_algorithm("weighted-greedy")
+    lists = {"a": "b", "b": "a", "c": "d", "d": "ce", "e": "df", "f": "e"}
+    weights = {("a", "b"): heavy, ("c", "d"): light, ("d", "e"): 1.5 * light, ("e", "f"): light}
+    graph = Graph.from_preferences(lists, weights=weights)
+    links = {
+        v: [Link(u, "pair", weight=weights[min(v, u), max(v, u)]) for u in row] for v, row in lists.items()
+    }
+    blueprint = Blueprint(tuple(VertexType(v, 3, row) for v, row in links.items()))
+    ab, cd, de, _ = map(Fraction, map(repr, weights.values()))
+    for instance in graph, blueprint:
+        assert Fraction(evaluate_instance(instance, greedy).fraction) == (ab + de) / (ab + 2 * cd)
+    two_edges = Graph.from_preferences(
+        {"a": "b", "b": "a", "c": "d", "d": "c"}, weights=dict(list(weights.items())[:2])
+    )
+    assert evaluate_instance(two_edges, greedy).fraction == "1/1"
+
+
+@pytest.mark.parametrize("method", ["exact", "sampled"])
+def test_a_ratio_above_1_is_a_failed_check(method, monkeypatch):
+    for module in "evaluate", "sampled":
+        monkeypatch.setattr(f"hardsearch.evaluation.{module}.optimum", lambda *_: Fraction(1))
+    with pytest.raises(CheckError, match="above the optimum"):
+        evaluate_instance(FAMILIES["paw"](), RDO, method=method)
+
+
+def test_the_sharper_inequality_is_chosen_without_a_look_at_the_samples():
+    large, small = FAMILIES["double-bomb"](n1=10_000, n2=15_000), FAMILIES["paw"]()
+    result = evaluate_instance(large, RDO, samples=10)
+    assert result.inequality == "mcdiarmid"
+    assert result.upper_bound - result.ratio == pytest.approx((80_000 * math.log(1e9) / 20) ** 0.5 / 40_000)
+    assert evaluate_instance(small, RDO, samples=10_000).inequality == "bernstein"
+    assert evaluate_instance(small, RDO).inequality is None
+
+
+@pytest.mark.parametrize(
+    ("name", "parameters"),
+    [("random-edge", None), ("rdo", {"lowest": 0.5}), ("perturbed-greedy", {"spread": 2})],
+)
+def test_mcdiarmid_is_never_used_where_its_lemma_fails(name, parameters):
+    graph = FAMILIES["planted-probing"](pairs=100, **parameters or {})
+    graph = graph if name == "rdo" else replace(graph, probabilities=None)
+    for asked in None, "mcdiarmid":
+        assert (
+            evaluate_instance(graph, get_algorithm(name), samples=50, inequality=asked).inequality
+            == "bernstein"
+        )

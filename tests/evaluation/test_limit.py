@@ -3,12 +3,17 @@ import pytest
 
 from hardsearch.algorithms import get_algorithm
 from hardsearch.errors import InputError
+from hardsearch.evaluation import limit as solver
 from hardsearch.evaluation.evaluate import evaluate_instance
-from hardsearch.evaluation.limit import limit_ratio
 from hardsearch.instances import Blueprint, Link, VertexType
 from hardsearch.instances.families import FAMILIES
-from hardsearch.search.local.genome import build
-from tests.search.genomes import random_genome
+from hardsearch.search.local.genome import build, unfold
+from tests.evaluation.published import MUKHERJEE
+from tests.search.genomes import random_genome, with_blocks
+
+
+def limit_ratio(blueprint, name, shuffled=False):
+    return solver.limit_ratio(blueprint, get_algorithm(name), shuffled)
 
 
 def twin_limit(blueprint, uniform, slices=150, step=0.004):
@@ -42,7 +47,7 @@ def twin_limit(blueprint, uniform, slices=150, step=0.004):
                 ]
                 joins = [(k, b) for k, b in links if k.kind == "join"]
                 options = (joins or links) if uniform else links[:1]
-                odds = [free[b] if k.kind == "join" else 1 for k, b in options]
+                odds = [free[b] / k.blocks if k.kind == "join" else 1 for k, b in options]
                 for (link, b), share in zip(options, odds, strict=True):
                     flow = amount * dt * share / sum(odds)
                     move(state, {a, b} if link.kind == "pair" else {a}, flow)
@@ -124,6 +129,43 @@ def test_known_limits_lie_within_the_stated_error(family, name, known, digits):
     assert abs(limit - known) <= error + digits < 1e-4
 
 
+@pytest.mark.parametrize(("family", "parameters", "name", "known"), MUKHERJEE)
+def test_mukherjees_values(family, parameters, name, known):
+    blueprint = FAMILIES[family](**parameters)
+    assert limit_ratio(blueprint, name)[0] == pytest.approx(known, abs=2e-6)
+    assert get_algorithm(name).bounds(blueprint.bipartite).best_known.value == known
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_solver_agrees_with_its_twin_on_block_joins(seed):
+    blueprint = with_blocks(random_blueprint(seed + 3, "mrg", 3, 6000), seed, (1, 4, 16))
+    assert limit_ratio(blueprint, "mrg")[0] == pytest.approx(twin_limit(blueprint, True), abs=0.003)
+
+
+@pytest.mark.parametrize("name", ["rdo", "mrg", "ranking"])
+@pytest.mark.parametrize("seed", range(4))
+def test_block_joins_sample_near_their_limit(name, seed):
+    blueprint = with_blocks(random_blueprint(seed, name, 3 + seed % 2, 200_000), seed, (1 + seed % 2, 2, 8))
+    sampled = evaluate_instance(blueprint, get_algorithm(name), samples=8, seed=seed)
+    assert limit_ratio(blueprint, name)[0] == pytest.approx(sampled.ratio, abs=4 * sampled.stderr + 8e-4)
+
+
+def test_blocks_change_the_limit_of_mrg_and_of_rdo():
+    plain = FAMILIES["double-bomb"](n1=1600, n2=2400)
+    for name in ("mrg", "rdo"):
+        limits = [limit_ratio(with_blocks(plain, seed, (1, 8)), name)[0] for seed in range(5)]
+        assert max(limits) - min(limits) > 0.003
+
+
+@pytest.mark.parametrize("name", ["rdo", "mrg"])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_folded_blueprint_has_the_limit_of_its_double_cover(name, seed):
+    algorithm, genome = get_algorithm(name), random_genome(seed, name, 4, 0.0, top_level=3 * (name == "mrg"))
+    folded, cover = build(genome, algorithm, 10**7), build(unfold(genome), algorithm, 2 * 10**7)
+    assert cover.bipartite and len(cover.types) == 16
+    assert limit_ratio(cover, name)[0] == pytest.approx(limit_ratio(folded, name)[0], abs=5e-5)
+
+
 @pytest.mark.parametrize("name", ["rdo", "mrg"])
 def test_unjoined_copies_have_the_exact_ratio_of_one(name):
     genome, algorithm = random_genome(4, name, 5, pair_share=1.0), get_algorithm(name)
@@ -155,6 +197,7 @@ STAR = Blueprint((VertexType("A", 1, (Link("B", "join"),)), VertexType("B", 9, (
         (FAMILIES["paw"](), "rdo", "needs a blueprint"),
         (FAMILIES["bomb"](), "irp", "rdo, mrg and ranking"),
         (clique_of_pairs(4), "ranking", "exactly one pair link"),
+        (with_blocks(FAMILIES["double-bomb"](n1=512, n2=1024), 1, (1, 512)), "rdo", "a type for each block"),
         (STAR, "rdo", "pair off"),
         (clique_of_pairs(30), "mrg", "states"),
         (clique_of_pairs(64), "rdo", "at most 62 types"),

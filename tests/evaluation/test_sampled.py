@@ -34,8 +34,9 @@ def test_threads_and_chunks_change_no_bit(name, instance, monkeypatch):
     pieces = Estimator(instance, get_algorithm(name), 9, threads=3)
     for count in (1, 0, 250, 49):
         pieces.extend(count)
-    for field in ("samples", "ratio", "stderr", "interval", "upper_bound"):
+    for field in ("samples", "ratio", "stderr", "interval"):
         assert getattr(pieces, field) == getattr(whole, field)
+    assert pieces.upper_bound("bernstein") == whole.upper_bound("bernstein")
 
 
 def test_the_statistics_by_their_definitions():
@@ -47,7 +48,7 @@ def test_the_statistics_by_their_definitions():
     )
     log = math.log(2e9)
     margin = math.sqrt(2 * ratios.var(ddof=1) * log / n) + 0.5 * 7 * log / (3 * (n - 1))
-    assert estimator.upper_bound == pytest.approx(ratios.mean() + margin, rel=1e-12)
+    assert estimator.upper_bound("bernstein") == pytest.approx(ratios.mean() + margin, rel=1e-12)
 
 
 @pytest.mark.parametrize("samples", [2, 5, 30, 31, 100])
@@ -59,7 +60,9 @@ def test_equal_samples_claim_no_certainty():
     estimator = next(
         e for seed in range(50) if (e := estimate(FAMILIES["paw"](), "rdo", 5, seed)).stderr == 0
     )
-    assert estimator.ratio == 0.5 and estimator.interval[1] > 0.625 and estimator.upper_bound == 1
+    assert (
+        estimator.ratio == 0.5 and estimator.interval[1] > 0.625 and estimator.upper_bound("bernstein") == 1
+    )
 
 
 def test_a_weighted_sample_can_be_under_half_and_the_bound_allows_for_it():
@@ -70,7 +73,9 @@ def test_a_weighted_sample_can_be_under_half_and_the_bound_allows_for_it():
     assert algorithm.floor <= ratios.min() < 0.5
     log = math.log(2e9)
     margin = math.sqrt(2 * ratios.var(ddof=1) * log / 50_000) + (1 - algorithm.floor) * 7 * log / (3 * 49_999)
-    assert estimate(graph, algorithm, 50_000).upper_bound == pytest.approx(ratios.mean() + margin)
+    assert estimate(graph, algorithm, 50_000).upper_bound("bernstein") == pytest.approx(
+        ratios.mean() + margin
+    )
 
 
 @pytest.mark.parametrize("g", [None, "0:0,1:0.5"])
@@ -89,7 +94,7 @@ def test_the_number_of_samples_follows_the_size_and_the_time():
 
     assert count(1000, 1) == pytest.approx(10 * count(10_000, 1), rel=0.1)
     assert count(1000, 1) == pytest.approx(10 * count(1000, 0.1), rel=0.1)
-    assert count(10**6, 1e-6) == sampled.MIN_SAMPLES
+    assert count(10**4, 1e-6) == 32 and count(10**6, 1e-6) == 16 and count(10**7, 1e-6) == 4
 
 
 def test_an_interruption_leaves_the_remaining_chunks_undrawn():

@@ -12,8 +12,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hardsearch.errors import InputError, TooLargeError
-from hardsearch.formats import decoding
 from hardsearch.formats.reading import ReadOptions, read_graphs
+from hardsearch.formats.text import decoding
 
 PAW = [[1, 2], [0, 2], [0, 1, 3], [2]]
 BANNER = "%%MatrixMarket matrix coordinate "

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hardsearch.errors import InputError
-from hardsearch.formats.text import csv_cell, latex_text, readable_json
+from hardsearch.formats.escaping import csv_cell, latex_text, readable_json
 from hardsearch.formats.writing import write_graph
 from hardsearch.instances import Graph
 from tests.strategies import blueprints, graphs

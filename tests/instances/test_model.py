@@ -93,7 +93,7 @@ def test_bad_lists_are_refused_by_cause(preferences, options, cause):
         (["staircase"], ["staircase"], 2, None, "staircase-back"),
         (["ladder"], ["ladder"], 2, None, "unknown kind"),
         (["join"], ["join"], -1, None, "at least 1"),
-        (["join"], ["join"], 10**12, None, "past the limit"),
+        (["join"], ["join"], 10**101, None, "past the limit"),
         (["join"], ["join"], 2, (Turn("A"),), "every type once"),
         ([], [], 2, None, "no edges"),
     ],

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 
 from hardsearch.algorithms import get_algorithm
@@ -6,12 +8,32 @@ from hardsearch.search.local.genome import SIZE, bare
 from hardsearch.search.local.moves import mutate
 
 
-def random_genome(seed, name, pairs, pair_share, bipartite=False):
+def random_genome(seed, name, pairs, pair_share, bipartite=False, top_level=0):
     """Where the search's own moves lead when every one is accepted."""
     genome = bare(pairs)
-    rules = move_rules(get_algorithm(name), pair_share, pair_share < 1, bipartite)
+    rules = move_rules(get_algorithm(name), pair_share, pair_share < 1, bipartite, top_level)
     rng = np.random.default_rng(seed).integers(2**64, size=1, dtype=np.uint64)
     for _ in range(12 * pairs):
         mutate(genome.links, genome.traits, rules, rng)
     genome.traits[SIZE] = genome.traits[SIZE].clip(0.1)
     return genome
+
+
+def with_blocks(blueprint, seed, numbers):
+    """Each join gets one of these numbers of blocks at random, and the counts are rounded to fit."""
+    rng, most = np.random.default_rng(seed), max(numbers)
+    cuts = {
+        frozenset((blueprint.types[a].name, k.to)): int(rng.choice(numbers))
+        for a, _, k in blueprint.each_link()
+    }
+    types = (
+        replace(
+            t,
+            count=most * max(1, round(t.count / most)),
+            links=[
+                replace(k, blocks=cuts[frozenset((t.name, k.to))]) if k.kind == "join" else k for k in t.links
+            ],
+        )
+        for t in blueprint.types
+    )
+    return replace(blueprint, types=tuple(types))

@@ -15,16 +15,18 @@ import hardsearch
 from hardsearch.search.cluster import private_environment
 from tests.search.processes import await_trials, end, finished_trials, started, until
 
-# Each trial's graph has a vertex named after its node, and the second node's trials past three never end.
+# A trial's graph tells its node by its size. On the second node, a trial hangs when told to, and says so.
 FAMILY = """
-import os, time, hardsearch
+import os, pathlib, time, hardsearch
 
 @hardsearch.family(x=(0.0, 1.0))
 def where(x):
-    node = os.environ.get("TEST_NODE", "driver")
-    os.environ["TEST_TRIALS"] = os.environ.get("TEST_TRIALS", "") + "."
-    time.sleep(0.05 if node != "second" or len(os.environ["TEST_TRIALS"]) < 5 else 999)
-    return {v: [v ^ 1] for v in range(2 if node == "head" else 4)}
+    node, home = os.environ.get("TEST_NODE", "driver"), pathlib.Path.home()
+    if node == "second" and (home / "hang").exists():
+        (home / "hanging").touch()
+        time.sleep(999)
+    time.sleep(0.05)
+    return {v: [v ^ 1] for v in range(4 if node == "second" else 2)}
 """
 
 
@@ -37,6 +39,7 @@ class Cluster:
     """Its nodes work in a folder of their own, where neither the run nor the user's file is."""
 
     def __init__(self, home):
+        self.home = home
         self.env = os.environ | private_environment(home) | {"RAY_TMPDIR": str(home)}
         self.env |= {"RAY_health_check_period_ms": "500", "RAY_health_check_initial_delay_ms": "0"}
         command = [sys.executable, Path(__file__).with_name("nodes.py")]
@@ -66,8 +69,10 @@ def test_a_search_uses_a_node_that_joins_and_survives_its_loss(cli, cluster):
         await_trials("c", 1, driver)
         Path("where.py").unlink()
         cluster.tell("add second")
-        until(lambda: sum(b'"vertices":4' in trial for trial in finished_trials("c")) == 3)
-        await_trials("c", 5, driver)
+        until(lambda: any(b'"vertices":4' in trial for trial in finished_trials("c")))
+        # Ray may give the head any number of trials in a row, and an idle node's loss loses none.
+        (cluster.home / "hang").touch()
+        until((cluster.home / "hanging").exists)
         cluster.tell("kill second")
         until(lambda: any(b"worker was lost" in trial for trial in finished_trials("c")))
         await_trials("c", 5, driver)

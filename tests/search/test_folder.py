@@ -15,12 +15,12 @@ from hardsearch.algorithms import get_algorithm
 from hardsearch.errors import InputError
 from hardsearch.instances.families import FAMILIES
 from hardsearch.search.driver import Driver
-from hardsearch.search.logbook import Logbook, create_run, sole_driver
 from hardsearch.search.pool import PER_CELL, Find, Pool
 from hardsearch.search.settings import Settings
 from hardsearch.search.spaces import spaces_for
 from hardsearch.search.spaces.space import Outcome
 from hardsearch.search.workers import Report
+from hardsearch.search.writer import RunWriter, create_run, sole_driver
 
 FORMAT_1 = Path(__file__).with_name("format_1")
 PAW = FAMILIES["paw"]()
@@ -32,14 +32,14 @@ def leg(folder, trials, family="planted", note=""):
     if not (folder / "settings.json").exists():
         create_run(folder, settings, None)
     spaces = spaces_for(settings, get_algorithm("rdo"), FAMILIES[family], None)
-    book = Logbook(folder, spaces[0].distributions)
-    book.update(legs=book.ledger.legs + 1)
-    driver = Driver(book, spaces, settings.seed, "rdo")
+    writer = RunWriter(folder, spaces[0].distributions)
+    writer.update(legs=writer.state.legs + 1)
+    driver = Driver(writer, spaces, settings.seed, "rdo")
     for _ in range(trials):
         if ticket := driver.propose():
-            outcome = Outcome(0.9 - len(book.records) / 1000, 4, PAW, note=note)
+            outcome = Outcome(0.9 - len(writer.records) / 1000, 4, PAW, note=note)
             driver.record(ticket, Report(outcome, 0.1), 1)
-    return book
+    return writer
 
 
 def test_a_resumed_run_repeats_no_proposal(tmp_path):
@@ -105,10 +105,10 @@ def test_a_second_driver_is_refused_and_a_reader_is_not(cli):
 def test_a_newer_or_damaged_run_is_named_and_hides_no_other(cli):
     for name in "new", "torn", "good":
         leg(Path("runs", name), 3)
-    Path("runs/new/settings.json").write_text('{"format": 2}')
+    Path("runs/new/settings.json").write_text('{"format": 3}')
     journal = Path("runs/torn/study.journal")
     journal.write_bytes(journal.read_bytes().replace(b"}\n", b"\n", 2))
-    assert "run format 2" in cli("resume new").err
+    assert "run format 3" in cli("resume new").err
     assert "damaged journal" in cli("resume torn").err
     listed = cli("runs list --json")
     assert ([run["run"] for run in listed.json], listed.err.count("warning")) == (["good"], 2)

@@ -8,13 +8,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hardsearch.algorithms import get_algorithm
-from hardsearch.evaluation.fluid_states import JOIN, KIND, PAIR, RANK
+from hardsearch.evaluation.limit import limit_ratio
 from hardsearch.instances.families import FAMILIES
 from hardsearch.instances.optimum import optimum
 from hardsearch.search.local import annealing, breeding, moves, small, walk
-from hardsearch.search.local.genome import Genome, bare, build, encode
+from hardsearch.search.local.genome import JOIN, KIND, LEVEL, PAIR, RANK, SIZE, Genome, bare, build, encode
 from hardsearch.search.local.measuring import measure
-from hardsearch.zoo.sameness import same_instance
+from hardsearch.search.local.polishing import polish
+from hardsearch.zoo.sameness import same_instance, same_shape
 from tests.search.genomes import random_genome
 
 SEEDS = st.integers(0, 10**6)
@@ -148,3 +149,54 @@ def test_a_hopeless_candidate_is_pruned_and_a_close_one_is_not():
         pytest.approx(1e-4, abs=9e-5),
         False,
     )
+
+
+@given(SEEDS, st.sampled_from([0.0, 0.5]), st.booleans())
+def test_moves_and_breeding_keep_the_levels_sound(seed, pair_share, bipartite):
+    mrg, rng = get_algorithm("mrg"), np.random.default_rng(seed)
+    parent = random_genome(seed, "mrg", 4, pair_share, bipartite, top_level=3)
+    joins = parent.links[LEVEL][parent.links[KIND] == JOIN]
+    assert not len(joins) or (joins.min() == 0 and joins.max() <= 3)
+    for genome in parent, breeding.duplicate(parent, 2, rng), breeding.splice(parent, parent, 2, JOIN, rng):
+        blueprint = build(genome, mrg, 5000)
+        assert blueprint.vertices <= 5000 and optimum(blueprint) == blueprint.vertices / 2
+        assert same_shape(build(encode(blueprint, mrg, base=2), mrg, 5000), blueprint)
+
+
+def test_a_genome_of_format_1_has_whole_joins():
+    genome = random_genome(0, "rdo", 3, 0.0)
+    data = genome.to_data()
+    assert (
+        Genome.from_data(data | {"links": [row[:6] for row in data["links"]]}).links == genome.links
+    ).all()
+
+
+@pytest.mark.parametrize("name", ["rdo", "mrg", "ranking"])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_genomes_score_is_the_limit_of_what_it_builds(name, seed):
+    algorithm, top = get_algorithm(name), 3 * (name == "mrg")
+    genome = random_genome(seed, name, 4, 0.25 * (name != "ranking"), top_level=top)
+    score = annealing.LimitScore(algorithm, 10, annealing.Densities(2, top))(genome)
+    assert score == pytest.approx(limit_ratio(build(genome, algorithm, 10**9), algorithm)[0], abs=1e-4)
+
+
+def test_the_score_at_a_finite_size_foresees_what_the_blocks_lose():
+    mrg, densities = get_algorithm("mrg"), annealing.Densities(2, 8)
+    score, rules = (
+        annealing.LimitScore(mrg, 2, densities, 10**6),
+        annealing.move_rules(mrg, 0, True, False, 8),
+    )
+    genome, modelled, _ = annealing.anneal(bare(3), score.stage, rules, (5e-4, 2e-5), 0, 0.2, math.inf)
+    blueprint = build(genome, mrg, 10**6)
+    limit, sampled = limit_ratio(blueprint, mrg)[0], measure(blueprint, mrg, 0, 0.1).ratio
+    assert sampled < 0.647 and sampled - limit == pytest.approx(modelled - limit, rel=0.4)
+
+
+def test_polishing_finds_the_best_proportions_of_the_double_bomb():
+    genome, score = (
+        encode(FAMILIES["double-bomb"](n2=100), RDO),
+        annealing.LimitScore(RDO, 4, annealing.Densities()),
+    )
+    polished, evaluations = polish(genome, score, 200)
+    assert score(genome) > 0.649 and score(polished) == pytest.approx(31 / 48, abs=3e-5)
+    assert evaluations < 300 and polished.traits[SIZE].min() == pytest.approx(2 / 3, abs=0.03)

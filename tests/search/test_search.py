@@ -13,8 +13,9 @@ import pytest
 
 import hardsearch
 from hardsearch.algorithms import get_algorithm
+from hardsearch.instances.links import BLOCK_JOIN
 from hardsearch.search.cluster import connected
-from hardsearch.search.pool import Pool
+from hardsearch.search.pool import Find, Pool
 from hardsearch.search.settings import Settings
 from hardsearch.search.spaces import spaces_for
 from hardsearch.search.workers import Workers
@@ -50,7 +51,12 @@ def test_a_family_search_archives_prunes_and_extends(cli):
     assert "exists" in cli("search --name db").err
     hardsearch.add_to_zoo("double-bomb", params={"n1": 120, "n2": 180}, samples=10_000, zoo="z")
     *report, last_line = cli("resume db --trials 3").out.splitlines()
-    assert "the bound of 0.646 in" in "".join(report)
+    for words in (
+        "the bound of 0.646 in Tang",
+        "0.645833 in Mukherjee (2026), unrefereed",
+        "double-bomb of Tang",
+    ):
+        assert words in "".join(report)
     assert cli(last_line.removeprefix("hardsearch ")).status == 0
     assert hardsearch.open_run("db").summary()["trials"] == 15
     assert cli("rerun --all --zoo z").status == 0
@@ -77,6 +83,52 @@ def test_the_default_search_beats_the_paper_from_nothing():
     assert result.best.result.upper_bound < 0.625
     assert set(hardsearch.open_run(result.run).trials()["space"]) == {"graph", "blueprint", "gadget"}
     assert all(check.ok for check in hardsearch.rerun(zoo="z"))
+    assert not result.best.origin.starts
+
+
+def test_a_search_for_mrg_folds_uses_blocks_and_is_confirmed_tightly(monkeypatch):
+    monkeypatch.setattr("hardsearch.zoo.confirming.SECONDS", 1.0)
+    best = hardsearch.run_search(algorithm="mrg", graphs="bipartite", trials=4, seed=0, zoo="z").best
+    assert best.result.bipartite and BLOCK_JOIN in best.instance.patterns
+    assert best.result.upper_bound <= min(0.645, best.result.ratio + 0.0005)
+
+
+def test_a_search_for_the_limit_archives_a_proof_for_each_number_of_types(cli):
+    found = cli("search --algorithm mrg --limit --max-types 6 --trials 8 --seed 0 --zoo z --json").json
+    assert found["best"]["types"] <= 6 and found["best"]["proved"] <= 0.6459
+    assert all(e["proved"] and e["types"] <= 6 for e in cli("zoo list --zoo z --json").json)
+    assert cli("rerun --all --zoo z").status == 0
+    assert "proved" in cli(f"resume {found['run']} --trials 0").out
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("--limit --algorithm ranking", "proved for rdo and mrg"),
+        ("--limit --max-vertices 1000", "no cap"),
+        ("--limit --family bomb", "--family"),
+        ("--max-types 1", "at least 2"),
+        ("--max-types 4 --max-vertices 12", "for blueprints"),
+        ("--limit --from upper-triangular", "can start only from"),
+    ],
+)
+def test_a_search_for_blueprints_that_cannot_be_is_refused(cli, flags, cause):
+    done = cli(f"search {flags}")
+    assert done.status == 2 and cause in done.err and not Path("runs").exists()
+
+
+def test_a_find_credits_the_published_instance_that_it_descends_from():
+    ranking, pool = get_algorithm("ranking"), Pool()
+    space = spaces_for(Settings(algorithm="ranking", seed=0), ranking, None, None)[1]
+    for trial, start in enumerate(["given", "grow", "splice"]):
+        outcome = space.task(space.first[0] | {"start": start}, pool, 0).run(0.01, math.inf)
+        assert outcome.starts == ("three-layer-bomb",)
+        pool = Pool(
+            [Find(trial, space.name, outcome.score, outcome.instance, 0, outcome.genome, outcome.starts)]
+        )
+    assert space.task(space.first[-1], pool, 0).run(0.01, math.inf).starts == ()
+    best = hardsearch.run_search(algorithm="ranking", max_types=6, trials=3, seed=0, zoo="z").best
+    assert best.origin.credit == "three-layer-bomb of Chan et al."
 
 
 @pytest.mark.parametrize(

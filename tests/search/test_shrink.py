@@ -1,18 +1,29 @@
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
 
 import hardsearch
-from hardsearch import Graph
+from hardsearch import Blueprint, Graph
 from hardsearch.algorithms import get_algorithm
 from hardsearch.evaluation.limit import limit_ratio
 from hardsearch.instances.families import FAMILIES
+from hardsearch.instances.resizing import grains, proportions
+from hardsearch.search import harvest
+from hardsearch.search.local.genome import build
 from hardsearch.search.local.measuring import exact_score
-from hardsearch.search.shrinking import shrink_instance
+from hardsearch.search.pool import Find
+from hardsearch.search.settings import Settings
+from hardsearch.search.shrinking import last_standing, shrink_steps
+from tests.search.genomes import random_genome
 from tests.strategies import blueprints, graphs
 
 RDO = get_algorithm("rdo")
+
+
+def shrink_instance(*arguments):
+    return shrink_steps(*arguments)[-1]
 
 
 @settings(max_examples=25)
@@ -45,7 +56,7 @@ def test_a_blueprint_is_merged_and_rounded():
     simple = shrink_instance(split, RDO, 0.001, 60)
     assert len(simple.types) == 6
     assert {t.count % 100 for t in simple.types} == {0}
-    assert limit_ratio(simple, "rdo")[0] <= limit_ratio(split, "rdo")[0] + 0.00102
+    assert limit_ratio(simple, RDO)[0] <= limit_ratio(split, RDO)[0] + 0.00102
 
 
 def test_a_sampled_ratio_is_kept_too():
@@ -59,3 +70,55 @@ def test_a_sampled_ratio_is_kept_too():
 def test_bad_options_are_refused(cli, flags):
     done = cli(f"shrink paw {flags}")
     assert (done.status, done.err.count("\n")) == (2, 1)
+
+
+def beside(first, second, prefix):
+    types = (
+        replace(t, name=prefix + t.name, links=[replace(k, to=prefix + k.to) for k in t.links])
+        for t in second.types
+    )
+    return Blueprint((*first.types, *types))
+
+
+# The tiny Double-Bomb has the lower limit, and at its own size by far the higher ratio.
+LURE = beside(FAMILIES["bipartite-bomb"](n=5000), FAMILIES["double-bomb"](n1=2, n2=3), "Z")
+
+
+def test_a_tiny_part_with_a_low_limit_does_not_lure_a_shrink(quick_archiving):
+    shrunk = hardsearch.shrink(LURE, tolerance=0.001)
+    assert shrunk.after.ratio <= min(0.6680, shrunk.before.ratio + 0.001)
+    assert len(shrunk.instance.types) == 4
+
+
+@pytest.mark.parametrize("add", [False, True])
+def test_the_fresh_result_decides_whatever_the_steps_promised(monkeypatch, quick_archiving, tmp_path, add):
+    good, bad = FAMILIES["bipartite-bomb"](n=5000), FAMILIES["double-bomb"](n1=2, n2=3)
+    for trail, expected in ([LURE, good, bad], good), ([LURE, bad], LURE):
+        monkeypatch.setattr("hardsearch.api.searching.shrink_steps", lambda *_, trail=trail: trail)
+        shrunk = hardsearch.shrink(LURE, tolerance=0.001, add=add, zoo=tmp_path)
+        assert shrunk.instance == expected and shrunk.after.ratio <= shrunk.before.ratio + 0.001
+        assert not add or shrunk.entry.origin.parameters == {"tolerance": 0.001}
+
+
+def test_a_search_does_not_archive_a_shrink_that_failed(monkeypatch):
+    trail = [LURE, FAMILIES["double-bomb"](n1=2, n2=3)]
+    monkeypatch.setattr("hardsearch.search.harvest.shrink_steps", lambda *_: trail)
+    find, run = Find(0, "blueprint", 0.667, LURE), Settings(algorithm="rdo", seed=0)
+    assert harvest._simplified(find, RDO, run, 1, False) == LURE
+
+
+def test_a_retreat_halves_the_way():
+    tried = []
+    assert last_standing(list(range(21)), lambda step: tried.append(step)) == 0
+    assert tried == [20, 10, 5, 2]
+
+
+def test_a_shrunk_blueprint_has_small_proportions_fewer_blocks_and_consecutive_names():
+    mrg, genome = get_algorithm("mrg"), random_genome(5, "mrg", 6, 0.0, top_level=3)
+    huge = build(genome, mrg, 20_000 * 10**12, base=10**4)
+    simple = shrink_instance(huge, mrg, 0.002, 60)
+    pairs = range(1, len(simple.types) // 2 + 1)
+    assert len(pairs) < 6 and list(simple.index) == [f"{side}{k}" for k in pairs for side in "UV"]
+    assert max(proportions(simple)[1]) <= 12
+    assert max(grains(simple)) < max(grains(huge))
+    assert limit_ratio(simple, mrg)[0] <= limit_ratio(huge, mrg)[0] + 0.00202

@@ -66,8 +66,10 @@ def test_settings_are_plain_and_commands_name_the_runs_zoo(tmp_path):
 
 @pytest.mark.parametrize(("best", "graphs"), [("paw", "general"), ("bipartite-bomb", "bipartite")])
 def test_the_published_bound_is_that_of_the_best_finds_class(tmp_path, best, graphs):
-    bound = getattr(get_algorithm("rdo"), graphs).hardest.value
-    assert f"for {graphs} graphs: {bound:.3f}" in page_of(run_of(tmp_path, TRIALS[:1], best=best))
+    bound = getattr(get_algorithm("rdo"), graphs).best_known
+    assert f"for {graphs} graphs: {bound.figure}, in Mukherjee (2026), unrefereed" in page_of(
+        run_of(tmp_path, TRIALS[:1], best=best)
+    )
 
 
 def test_an_outlier_does_not_stretch_the_axis():

@@ -15,8 +15,9 @@ from hardsearch.cli.app import run
 from hardsearch.instances.families import FAMILIES
 from hardsearch.views import measures
 from hardsearch.views.numbers import interval_text, with_error
-from hardsearch.views.standings import beaten_source, standings
+from hardsearch.views.site import _standings
 from hardsearch.zoo.entry import read_entry
+from hardsearch.zoo.standings import beaten
 
 
 def page_of(site, entry):
@@ -84,12 +85,18 @@ def test_only_an_upper_bound_counts_against_a_published_instance(entries):
         return replace(large, result=replace(large.result, ratio=ratio, upper_bound=upper_bound, **changes))
 
     lucky, sound = claiming(0.640, 0.66), claiming(0.643, 0.644)
-    assert beaten_source(lucky) is None and "Tang" in beaten_source(sound)
-    assert beaten_source(replace(entries["paw"], origin=lucky.origin)) is None
+    assert not beaten(lucky) and [b.citation[:4] for b in beaten(sound)] == ["Tang", "Mukh"]
+    assert not beaten(replace(entries["paw"], origin=lucky.origin))
     own_g = claiming(0.6, 0.6, algorithm="perturbed-greedy", g=((0, 0.5), (1, 0.5)))
-    rows = standings([entries["paw"], lucky, sound, own_g])
-    ours = {(row.algorithm.name, row.graphs): row.ours for row in rows if row.ours}
+    rows = _standings([entries["paw"], lucky, sound, own_g])
+    ours = {(algorithm.name, graphs): row.best for algorithm, graphs, row in rows if row.best}
     assert ours == {("rdo", "general"): sound, ("rdo", "bipartite"): sound}
+
+
+def test_the_front_page_sets_the_papers_bound_beside_the_best_known(site):
+    text = words(site)
+    assert re.search(r"rdo general 0.531 a 0.625 a 0.594531\* b", text)
+    assert "Mukherjee (2026), unrefereed" in text and "Hardness against types" in text
 
 
 @given(st.floats(0.5, 1), st.floats(1e-9, 0.4))

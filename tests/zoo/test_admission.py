@@ -2,11 +2,26 @@ import errno
 import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from pathlib import Path
 
 import networkx as nx
 import pytest
 
-from hardsearch import Graph, InputError, Zoo, add_to_zoo, evaluate, from_networkx, load, rerun
+from hardsearch import (
+    Blueprint,
+    CheckError,
+    Graph,
+    InputError,
+    Link,
+    VertexType,
+    Zoo,
+    add_to_zoo,
+    evaluate,
+    from_networkx,
+    load,
+    rerun,
+    shrink,
+)
 from hardsearch.algorithms import get_algorithm
 from hardsearch.zoo.admission import admit
 from hardsearch.zoo.entry import Origin
@@ -127,3 +142,47 @@ def test_a_folder_that_cannot_be_made_is_refused(tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(InputError, match="cannot write"):
         add_to_zoo("paw", zoo=tmp_path / "file" / "zoo")
+
+
+def test_a_duplicate_that_contradicts_the_stored_entry_is_a_failed_check(cli):
+    path = Path("z", cli("zoo add paw --exact --zoo z --json").json["id"] + ".json")
+    path.write_text(forged := path.read_text().replace("5/8", "11/20").replace("0.625", "0.55"))
+    for line in "paw --exact --zoo z", "paw --samples 20000 --zoo z", f"{path} --zoo other":
+        done = cli(f"zoo add {line}")
+        assert (done.status, done.out) == (1, "") and "contradicts" in done.err and "0.55" in done.err
+    with pytest.raises(CheckError):
+        admit(Zoo("z"), load("paw"), RDO, FOUND)
+    assert path.read_text() == forged and not Zoo("other").entries()
+
+
+@pytest.mark.parametrize(
+    "forgery",
+    [{"ratio": 0.643, "upper_bound": 0.66}, {"upper_bound": 0.6462}, {"optimum": 4001}, {"edges": 7}],
+)
+def test_any_stored_figure_can_be_contradicted(zoo, forgery):
+    options = {"params": {"n1": 1000, "n2": 1500}, "samples": 4000, "zoo": zoo}
+    entry = add_to_zoo("double-bomb", **options, seed=1)[0].entry
+    assert add_to_zoo("double-bomb", **options, seed=2)[0].outcome == "duplicate"
+    zoo.save(replace(entry, result=replace(entry.result, **forgery)))
+    with pytest.raises(CheckError, match="contradicts"):
+        add_to_zoo("double-bomb", **options, seed=2)
+
+
+def test_what_derives_from_a_published_instance_credits_it(zoo, quick_archiving):
+    [bomb] = add_to_zoo("three-layer-bomb", "ranking", samples=10, zoo=zoo)
+    [scaled] = add_to_zoo(bomb.entry.id, params={"scale": 0.1}, samples=10, zoo=zoo)
+    shrunk = shrink(scaled.entry.id, tolerance=0.05, time=0.3, add=True, zoo=zoo).entry
+    [told] = add_to_zoo(double_bomb(5), started_at="three-layer-bomb", samples=10, zoo=zoo)
+    for entry in scaled.entry, shrunk, told.entry:
+        assert "started at three-layer-bomb of Chan et al." in str(zoo.get(entry.id).origin)
+    with pytest.raises(InputError, match="unknown published family"):
+        add_to_zoo("paw", started_at="planted", zoo=zoo)
+
+
+def test_the_hardest_blueprint_of_each_number_of_types_stays(zoo):
+    easy = admit(zoo, load("bomb", params={"n": 100}), RDO, FOUND, samples=2000).entry
+    for layers in (3, 4, 5, 6):
+        harder = load("layered-bomb", params={"layers": layers, "n": 10})
+        joined = Blueprint((*harder.types, VertexType("K", 4, (Link("K", "join"),))))
+        assert admit(zoo, joined, RDO, FOUND, samples=2000).outcome == "added"
+    assert easy in zoo.entries() and len(zoo.entries()) == 5

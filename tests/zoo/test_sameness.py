@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 
 from hardsearch import Blueprint, Graph, Link, Turn, VertexType, from_networkx, load, vertex_iterative
 from hardsearch.algorithms import NAMES, get_algorithm
-from hardsearch.instances.blueprint import OPPOSITE
 from hardsearch.zoo import sameness
 from hardsearch.zoo.sameness import same_instance, same_shape
 from tests.strategies import blueprints, graphs
@@ -95,7 +94,7 @@ def turned(blueprint, mirrored):
     """Renamed, listed backwards, and with the types in `mirrored` read from their other end."""
 
     def link(owner, k):
-        kind = OPPOSITE[k.kind] if owner in mirrored else k.kind
+        kind = k.pattern.opposite if owner in mirrored else k.kind
         return Link(k.to + "'", kind, k.descending != (k.to in mirrored), k.weight)
 
     types = [VertexType(t.name + "'", t.count, [link(t.name, k) for k in t.links]) for t in blueprint.types]

@@ -1,7 +1,7 @@
 """The table of built-in families."""
 
 from hardsearch.errors import InputError, unknown
-from hardsearch.instances.families import bombs, classics, double_bomb, planted
+from hardsearch.instances.families import bombs, classics, double_bomb, mukherjee, planted
 from hardsearch.instances.families.family import Family, Parameter, family
 from hardsearch.plugins import is_reference, load_reference
 
@@ -19,6 +19,8 @@ FAMILIES: dict[str, Family] = {
         double_bomb.double_bomb,
         double_bomb.perturbed_double_bomb,
         double_bomb.layered_bomb,
+        mukherjee.two_hubs,
+        mukherjee.paws_with_pool,
         planted.planted,
         planted.planted_probing,
     )

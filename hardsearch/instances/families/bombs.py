@@ -1,8 +1,9 @@
 """Dyer and Frieze's bombs and their kin: a dense core that is matched inside, stranding its pendants."""
 
 from hardsearch.errors import InputError
-from hardsearch.instances.blueprint import Blueprint, Link, Turn, VertexType
+from hardsearch.instances.blueprint import Blueprint, Turn, VertexType
 from hardsearch.instances.families.family import at_least, family
+from hardsearch.instances.links import Link
 
 FAVOURITES = ["core", "pendant"]
 

@@ -2,9 +2,10 @@
 
 from itertools import permutations
 
-from hardsearch.instances.blueprint import Blueprint, Link, VertexType
+from hardsearch.instances.blueprint import Blueprint, VertexType
 from hardsearch.instances.families.family import at_least, family
 from hardsearch.instances.graph import Graph
+from hardsearch.instances.links import Link
 
 DIRECTIONS = ["ascending", "descending"]
 

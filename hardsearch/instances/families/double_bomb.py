@@ -5,9 +5,10 @@ from typing import cast
 
 import numpy as np
 
-from hardsearch.instances.blueprint import Blueprint, Link, VertexType
+from hardsearch.instances.blueprint import Blueprint, VertexType
 from hardsearch.instances.families.family import at_least, family
 from hardsearch.instances.graph import Graph
+from hardsearch.instances.links import Link
 from hardsearch.instances.perturb import perturb
 
 

@@ -5,9 +5,9 @@ from typing import cast
 
 import numpy as np
 
+from hardsearch.instances.caps import check_size
 from hardsearch.instances.families.family import at_least, family, within_unit
 from hardsearch.instances.graph import Graph
-from hardsearch.instances.limits import check_size
 
 GRAPHS = ["general", "bipartite"]
 

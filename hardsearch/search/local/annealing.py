@@ -3,45 +3,61 @@
 import math
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
-from hardsearch.algorithms.algorithm import Algorithm
-from hardsearch.evaluation import fluid_ranking, fluid_states
-from hardsearch.evaluation.fluid_states import KIND
-from hardsearch.search.local import moves, small, walk
-from hardsearch.search.local.genome import Genome, build, link_weights
+from hardsearch.algorithms.algorithm import Algorithm, Choice
+from hardsearch.evaluation import limit
+from hardsearch.instances.arrays import LINK, LinkTable
+from hardsearch.search.local import moves, scores, small, walk
+from hardsearch.search.local.genome import KIND, Genome, build, link_weights
+from hardsearch.search.local.moves import Rules
 from hardsearch.search.local.walk import BEST, HERE, Walker
 
 STAGES = 40
+MAX_TYPES = 62  # of a genome, whose moves keep a set of types in a word
 MAX_STATES = 1500  # of a gadget in the limit; larger ones cost more than they have been seen to gain
 
 Stage = Callable[[Walker, float, int], int]
 """Walk at a temperature for a budget of modelled nanoseconds, and return what was spent."""
 
 _tables = cache(small.tables)
-_fluid = cache(fluid_states.workspace)
+_memory = cache(limit.memory.allocate)
 
 
-def move_rules(algorithm: Algorithm, pair_share: float, sized: bool, bipartite: bool) -> Any:
+@dataclass(frozen=True)
+class Densities:
+    """A join has `base ** level` blocks, up to the level `top`."""
+
+    base: int = 2
+    top: int = 0
+
+
+def move_rules(
+    algorithm: Algorithm,
+    pair_share: float,
+    sized: bool,
+    bipartite: bool,
+    top_level: int = 0,
+    shuffled: bool = False,
+) -> Rules:
     """The odds of each move, for what this algorithm lets the adversary choose."""
-    rules = np.zeros(moves.BIPARTITE + 1)
-    rules[[moves.LINK, moves.UNLINK, moves.REWIRE, moves.MIMIC]] = 3, 2.5, 2, 0.7
+    odds = np.zeros(moves.MOVES)
+    odds[[moves.LINK, moves.UNLINK, moves.REWIRE, moves.MIMIC]] = 3, 2.5, 2, 0.7
     if algorithm.uses_preferences:
-        rules[[moves.PREFER, moves.PROMOTE, moves.REVERSE]] = 3, 0.7, 0.7 * sized
-    rules[[moves.RESIZE, moves.REWEIGH, moves.REORDER]] = (
-        3 * sized,
-        6 * algorithm.uses_weights,
-        3 * algorithm.uses_order,
-    )
-    rules /= rules.sum()
-    rules[moves.PAIR_SHARE], rules[moves.BIPARTITE] = pair_share, bipartite
-    return rules
+        odds[[moves.PREFER, moves.PROMOTE, moves.REVERSE]] = 3, 0.7, 0.7 * (sized and not shuffled)
+    odds[moves.RESIZE] = 3 * sized
+    odds[moves.REWEIGH] = 6 * algorithm.uses_weights
+    odds[moves.REORDER] = 3 * algorithm.uses_order
+    if top_level:
+        odds[[moves.THIN, moves.SPREAD]] = 4, 1
+    return Rules(odds / odds.sum(), float(pair_share), bool(bipartite), int(top_level))
 
 
-def new_walker(genome: Genome, rules: Any, seed: int) -> Walker:
+def new_walker(genome: Genome, rules: Rules, seed: int) -> Walker:
     rng = np.random.default_rng(seed).integers(2**64, size=1, dtype=np.uint64)
     links, traits = (np.stack([array] * 3) for array in genome)
     return Walker(links, traits, np.full(3, np.inf), rules, rng, np.zeros(2, np.int64))
@@ -50,7 +66,7 @@ def new_walker(genome: Genome, rules: Any, seed: int) -> Walker:
 def anneal(
     genome: Genome,
     stage: Stage,
-    rules: Any,
+    rules: Rules,
     heats: tuple[float, float],
     seed: int,
     work: float,
@@ -76,15 +92,46 @@ def anneal(
 
 
 def exact_stage(algorithm: Algorithm, vertices: int) -> Stage:
-    return partial(walk.walk_exact, (_tables(vertices), algorithm.name == "mrg"))
+    return partial(walk.walk_exact, scores.Exact(_tables(vertices), algorithm.small_score is Choice.UNIFORM))
 
 
-def limit_stage(algorithm: Algorithm, fine: bool) -> Stage:
-    """A cold walk needs `fine`, as it feels errors of the solver that a warm one does not."""
-    if algorithm.name == "ranking":
-        bins = 384 if fine else 128
-        return partial(walk.walk_ranking, (fluid_ranking.workspace(bins), bins))
-    return partial(walk.walk_limit, (_fluid(MAX_STATES, 16), algorithm.name == "mrg", 0.05 if fine else 0.1))
+class LimitScore:
+    """A genome's limit, with what a uniform choice loses at so many `vertices`, and the tolls on its links.
+
+    At `fineness` 1 the error is about 2e-4, and it falls with the square.
+    """
+
+    def __init__(
+        self,
+        algorithm: Algorithm,
+        fineness: int,
+        densities: Densities,
+        vertices: float = math.inf,
+        shuffled: bool = False,
+    ) -> None:
+        room = MAX_TYPES, MAX_TYPES**2
+        table = LinkTable(np.zeros(MAX_TYPES + 1, np.int64), np.zeros(MAX_TYPES**2, LINK))
+        blocks = float(densities.base) ** np.arange(densities.top + 1)
+        self._given: Any
+        self._score: Any
+        if algorithm.limit is Choice.LOWEST_RANK:
+            bins = 256 * fineness - 128
+            self._given = scores.Ranking(limit.ranking.allocate(*room, bins), table, blocks, bins)
+            self._score, self._walk = scores.ranking_score, walk.walk_ranking
+        else:
+            rule = limit.rule_for(algorithm, shuffled, 0.1 / fineness)
+            memory = _memory(*room, MAX_STATES, 64 if rule.from_end and fineness > 2 else 16)
+            self._given = scores.Limit(
+                *memory, table, blocks, float(vertices if rule.uniform else math.inf), rule
+            )
+            self._score, self._walk = scores.limit_score, walk.walk_limit
+
+    def __call__(self, genome: Genome) -> float:
+        return float(self._score(self._given, *genome)[0])
+
+    @property
+    def stage(self) -> Stage:
+        return partial(self._walk, self._given)
 
 
 class SampledStage:

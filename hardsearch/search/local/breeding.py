@@ -5,8 +5,22 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from hardsearch.evaluation.fluid_states import JOIN, KIND, NONE, PAIR, RANK
-from hardsearch.search.local.genome import SIZE, TIGHT, TIGHTNESS, Genome, bare, gadgets, reranked, select
+from hardsearch.search.local.genome import (
+    JOIN,
+    KIND,
+    LEVEL,
+    NONE,
+    PAIR,
+    RANK,
+    SIZE,
+    TIGHT,
+    TIGHTNESS,
+    Genome,
+    bare,
+    gadgets,
+    reranked,
+    select,
+)
 
 
 def resize(genome: Genome, pairs: int, rng: Generator) -> Genome:
@@ -45,6 +59,8 @@ def splice(host: Genome, donor: Genome, pairs: int, across: int, rng: Generator)
             new = host.types + place
             child.links[KIND, new, hub] = child.links[KIND, hub, new] = across
             child.links[TIGHTNESS, new, hub] = child.links[TIGHTNESS, hub, new] = TIGHT
+            level = donor.links[LEVEL, part[place], outside]
+            child.links[LEVEL, new, hub] = child.links[LEVEL, hub, new] = level
             keys[new, hub] = donor.links[RANK, part[place], outside]
             keys[hub, new] = rng.uniform(-1, keys[hub, hub ^ 1])
     return reranked(child.links, child.traits, keys)

@@ -8,22 +8,29 @@ link exactly that. By LP duality the planted matching is then the heaviest.
 
 from __future__ import annotations
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from hardsearch.algorithms.algorithm import Algorithm
-from hardsearch.evaluation.fluid_states import DESCENDING, JOIN, KIND, NONE, PAIR, RANK
 from hardsearch.instances import Blueprint, Graph, Instance, Link, Turn, VertexType
+from hardsearch.instances import links as patterns
+from hardsearch.instances.arrays import link_table, lower_lists
 from hardsearch.instances.optimum import maximum_matching, perfect_type_pairs
+from hardsearch.instances.sides import type_sides
 
-TIGHTNESS = 3  # the fourth plane of `links`: the weight, in thousandths of the most that the prices allow
+# The planes of `links`, each indexed [type, other type]. TIGHTNESS is the weight, in thousandths of the most
+# that the prices allow. A join has `base ** LEVEL` blocks, where the base belongs to the search.
+KIND, RANK, DESCENDING, TIGHTNESS, LEVEL = range(5)
+PLANES = 5
+NONE, PAIR, JOIN = range(3)  # the values of KIND
 SIZE, PRICE, TURN = range(3)  # the rows of `traits`; types decide by rising TURN
 TIGHT = 1000
 
 
 class Genome(NamedTuple):
-    links: Any  # int16 [plane, type, other type], with the planes of fluid_states and TIGHTNESS
+    links: Any  # int16 [plane, type, other type]
     traits: Any  # float64 [row, type]
 
     @property
@@ -34,7 +41,7 @@ class Genome(NamedTuple):
         return Genome(self.links.copy(), self.traits.copy())
 
     def to_data(self) -> dict[str, Any]:
-        """For JSON: a row (a, b, kind, rank, descending, tightness) for each end of each link."""
+        """For JSON: for each end of each link, a row of its two types and its planes."""
         ends = np.argwhere(self.links[KIND])
         rows = np.hstack([ends, self.links[:, ends[:, 0], ends[:, 1]].T])
         return {"links": rows.tolist(), "traits": self.traits.tolist()}
@@ -42,15 +49,15 @@ class Genome(NamedTuple):
     @staticmethod
     def from_data(data: dict[str, Any]) -> Genome:
         traits, rows = np.array(data["traits"], dtype=float), np.array(data["links"])
-        links = np.zeros((4, traits.shape[1], traits.shape[1]), np.int16)
-        links[:, rows[:, 0], rows[:, 1]] = rows[:, 2:].T
+        links = np.zeros((PLANES, traits.shape[1], traits.shape[1]), np.int16)
+        links[: rows.shape[1] - 2, rows[:, 0], rows[:, 1]] = rows[:, 2:].T  # format 1 has no LEVEL
         return Genome(links, traits)
 
 
 def bare(pairs: int) -> Genome:
     """Just the planted matching."""
     k = 2 * pairs
-    links, everyone = np.zeros((4, k, k), np.int16), np.arange(k)
+    links, everyone = np.zeros((PLANES, k, k), np.int16), np.arange(k)
     links[KIND, everyone, everyone ^ 1] = PAIR
     links[TIGHTNESS, everyone, everyone ^ 1] = TIGHT
     return Genome(links, np.array([np.ones(k), np.full(k, 0.5), everyone / k]))
@@ -79,7 +86,18 @@ def gadgets(genome: Genome) -> Any:
     return reach.argmax(axis=1)
 
 
-def build(genome: Genome, algorithm: Algorithm, vertices: int | None) -> Instance:
+def unfold(genome: Genome) -> Genome:
+    """The bipartite double cover: two copies of each type, with every link running between the copies.
+
+    It has the same limit if each gadget is a single pair. Types 2i, 2i + 1 become 4i to 4i + 3.
+    """
+    sides = np.arange(2 * genome.types) % 2
+    originals = 2 * (np.arange(2 * genome.types) // 4) + np.tile([0, 1, 1, 0], genome.types // 2)
+    links = genome.links[:, originals][:, :, originals] * (sides[:, None] != sides)
+    return reranked(links, genome.traits[:, originals])
+
+
+def build(genome: Genome, algorithm: Algorithm, vertices: int | None, base: int = 2) -> Instance:
     """The explicit graph or, given about how many `vertices` to have at most, the blueprint.
 
     What the algorithm does not use is left at its plainest.
@@ -97,27 +115,32 @@ def build(genome: Genome, algorithm: Algorithm, vertices: int | None) -> Instanc
     joins = links[KIND, owners, others] == JOIN
     descending = joins & (links[DESCENDING, owners, others] == 1) & algorithm.uses_preferences
     values = [1.0] * len(others) if weights is None else weights.tolist()
-    columns = zip(others.tolist(), joins.tolist(), descending.tolist(), values, strict=True)
-    ends = [Link(names[b], "join" if join else "pair", down, weight) for b, join, down, weight in columns]
-    counts = _counts(genome.traits[SIZE], vertices)
+    blocks = [base**level for level in (links[LEVEL, owners, others] * joins).tolist()]
+    columns = zip(others.tolist(), joins.tolist(), descending.tolist(), values, blocks, strict=True)
+    ends = [Link(names[b], "join" if join else "pair", down, w, cut) for b, join, down, w, cut in columns]
+    finest, gadget = (links[LEVEL] * (links[KIND] == JOIN)).max(axis=1), gadgets(genome)
+    grains = [base ** int(finest[gadget == own].max()) for own in gadget] if finest.any() else [1] * k
+    counts = _counts(genome.traits[SIZE], vertices, grains)
     types = tuple(VertexType(names[a], counts[a], tuple(ends[starts[a] : starts[a + 1]])) for a in range(k))
     return Blueprint(types, None if order is None else tuple(Turn(names[a]) for a in order))
 
 
-def encode(instance: Instance, algorithm: Algorithm) -> Genome | None:
-    """The genome that builds this instance up to names, or None where there is none."""
-    if instance.stochastic or (algorithm.uses_weights and instance.weighted):
-        return _encode_weighted(instance) if not instance.stochastic else None
-    return _encode_plain(instance, False)
+def encode(instance: Instance, algorithm: Algorithm, base: int | None = None) -> Genome | None:
+    """The genome that builds this instance up to names, or None where there is none.
+
+    Block joins need a `base`, and get the nearest power of it.
+    """
+    if instance.stochastic:
+        return None
+    weighted = algorithm.uses_weights and instance.weighted
+    genome = _encode_links(instance, weighted, base)
+    return _priced(genome) if genome and weighted else genome
 
 
-def _encode_weighted(instance: Instance) -> Genome | None:
+def _priced(genome: Genome) -> Genome | None:
     """Prices come from a linear program. Weights are kept to about a thousandth of the heaviest."""
     from scipy.optimize import linprog
 
-    genome = _encode_plain(instance, True)
-    if genome is None:
-        return None
     k, weights = genome.types, genome.links[TIGHTNESS] / TIGHT
     a, b = np.nonzero(genome.links[KIND])
     ends = np.eye(k)[a] + np.eye(k)[b]
@@ -133,40 +156,33 @@ def _encode_weighted(instance: Instance) -> Genome | None:
     return genome
 
 
-def _encode_plain(instance: Instance, weighted: bool) -> Genome | None:
+def _encode_links(instance: Instance, weighted: bool, base: int | None) -> Genome | None:
     """With `weighted`, the TIGHTNESS plane holds the weights in thousandths of the heaviest."""
-    rows: list[tuple[int, int, int, int, bool, float]]
+    sides: Any
     if isinstance(instance, Graph):
-        mates = maximum_matching(instance, weighted)
-        pairs = [(v, int(u)) for v, u in enumerate(mates) if v < u]
-        firsts, sizes = np.arange(instance.vertices), np.ones(instance.vertices)
-        values = np.ones(2 * instance.edges) if instance.weights is None else instance.weights
-        arcs = enumerate(zip(instance.owners, instance.neighbours, strict=True))
-        rows = [(v, u, PAIR, arc - instance.starts[v], False, values[arc]) for arc, (v, u) in arcs]
-        sides = instance.sides
+        pairs = [(v, int(u)) for v, u in enumerate(maximum_matching(instance, weighted)) if v < u]
+        table, sizes, sides = lower_lists(instance).table, np.ones(instance.vertices), instance.sides
+        turns = instance.decision_order.argsort() / instance.vertices
     else:
-        pairs = perfect_type_pairs(instance, weighted) or []
-        firsts, sizes = np.array(instance.offsets[:-1]), np.diff(instance.offsets) / instance.vertices
-        kinds = {"pair": PAIR, "join": JOIN}
-        rows = [
-            (a, instance.index[link.to], kinds.get(link.kind, NONE), rank, link.descending, link.weight)
-            for a, vertex_type in enumerate(instance.types)
-            for rank, link in enumerate(vertex_type.links)
-        ]
-        sides = (
-            instance.with_counts([1] * len(sizes)).expand().sides if pairs and instance.bipartite else None
-        )
-    k, heaviest = len(sizes), max(row[5] for row in rows)
-    links = np.zeros((4, k, k), np.int16)
-    for a, b, kind, rank, descending, weight in rows:
-        links[:, a, b] = kind, rank, descending, round(TIGHT * weight / heaviest) if weighted else TIGHT
-    if (
-        2 * len(pairs) != k
-        or any(row[2] == NONE for row in rows)
-        or any(links[KIND][p] != PAIR for p in pairs)
-    ):
+        takes = {patterns.PAIR, patterns.JOIN, *[patterns.BLOCK_JOIN] * bool(base)}
+        if not instance.patterns <= takes:
+            return None
+        pairs, table = perfect_type_pairs(instance, weighted) or [], link_table(instance, takes, "a genome")
+        sizes = np.array([t.count / instance.vertices for t in instance.types])
+        sides = (found := type_sides(instance)) and [side.first for side in found]
+        turns = np.argsort([instance.index[turn.type] for turn in instance.turns]) / len(sizes)
+    k, listed = len(sizes), table.links
+    owners = np.repeat(np.arange(k), np.diff(table.starts))
+    links = np.zeros((PLANES, k, k), np.int16)
+    links[:, owners, listed["target"]] = (
+        np.where(listed["by_index"], PAIR, JOIN),
+        np.arange(len(listed)) - table.starts[owners],
+        listed["descending"],
+        np.round(TIGHT * (listed["weight"] / listed["weight"].max()) ** weighted),
+        np.round(np.log(listed["blocks"]) / math.log(base or 2)),
+    )
+    if 2 * len(pairs) != k or any(links[KIND][pair] != PAIR for pair in pairs):
         return None
-    turns = instance.decision_order.argsort()[firsts] / instance.vertices
     order = [a for pair in pairs for a in (pair[::-1] if sides is not None and sides[pair[0]] else pair)]
     return select(Genome(links, np.array([sizes, np.full(k, 0.5), turns])), order)
 
@@ -177,9 +193,10 @@ def link_weights(genome: Genome) -> Any:
     return np.maximum(1, np.add.outer(prices, prices) * genome.links[TIGHTNESS] // TIGHT) / 1000
 
 
-def _counts(sizes: Any, vertices: int) -> list[int]:
-    """Counts in these proportions, each at least 1, and at most `vertices` in all if that is possible."""
-    counts = np.maximum(1, np.round(sizes * vertices / sizes.sum()))
-    if counts.sum() > vertices:
-        counts = 1 + np.floor(sizes * max(0, vertices - len(sizes)) / sizes.sum())
-    return list(map(int, counts))
+def _counts(sizes: Any, vertices: int, grains: list[int]) -> list[int]:
+    """Positive multiples of the grains in these proportions, at most `vertices` in all if possible."""
+    units = np.array(grains, float)
+    multiples = np.maximum(1, np.round(sizes * float(vertices) / sizes.sum() / units))
+    if multiples @ units > vertices:
+        multiples = 1 + np.floor(sizes * max(0, vertices - units.sum()) / sizes.sum() / units)
+    return [int(multiple) * grain for multiple, grain in zip(multiples, grains, strict=True)]

@@ -8,11 +8,10 @@ from hardsearch.algorithms.algorithm import Algorithm
 from hardsearch.errors import InputError
 from hardsearch.evaluation import exact
 from hardsearch.evaluation.exact import CHEAP
-from hardsearch.evaluation.sampled import Estimator, samples_for
+from hardsearch.evaluation.sampled import Estimator, fewest_samples, samples_for
 from hardsearch.instances import Instance
 from hardsearch.instances.optimum import optimum
 
-FIRST_SAMPLES = 16
 HOPELESS = 4.0  # standard errors above the bar
 PRECISE = 3e-5
 
@@ -46,7 +45,9 @@ def measure(
         return Score(ratio)
     most, estimate = samples_for(instance, algorithm, seconds), Estimator(instance, algorithm, seed)
     while estimate.samples < most:
-        estimate.extend(min(max(FIRST_SAMPLES, estimate.samples), most - estimate.samples))
+        estimate.extend(
+            min(max(fewest_samples(instance.vertices) // 2, estimate.samples), most - estimate.samples)
+        )
         if estimate.optimum == 0:
             continue
         noise = max(estimate.stderr, 0.25 / (estimate.optimum * estimate.samples))  # a few may be all alike

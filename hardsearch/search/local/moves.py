@@ -1,18 +1,35 @@
 """The small changes of the local search. None of them touches the planted matching."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
-from hardsearch.compiling import lean_helper, lean_kernel, signed, unsigned
-from hardsearch.evaluation.fluid_states import DESCENDING, JOIN, KIND, NONE, PAIR, RANK
-from hardsearch.search.local.genome import PRICE, SIZE, TIGHT, TIGHTNESS, TURN
-
-# The cells of a `rules` array: the odds of each move, which sum to 1, and then what a new link may be.
-LINK, UNLINK, REWIRE, MIMIC, PREFER, PROMOTE, REVERSE, RESIZE, REWEIGH, REORDER, PAIR_SHARE, BIPARTITE = (
-    range(12)
+from hardsearch.compiling import lean_helper, lean_inlined, lean_kernel, signed, unsigned
+from hardsearch.search.local.genome import (
+    DESCENDING,
+    JOIN,
+    KIND,
+    LEVEL,
+    NONE,
+    PAIR,
+    PRICE,
+    RANK,
+    SIZE,
+    TIGHT,
+    TIGHTNESS,
+    TURN,
 )
 
+LINK, UNLINK, REWIRE, MIMIC, PREFER, PROMOTE, REVERSE, RESIZE, REWEIGH, REORDER, THIN, SPREAD = range(12)
+MOVES = 12
+
 SMALLEST = 0.005  # of a type's size against the largest: less would need a huge instance to show
+
+
+class Rules(NamedTuple):
+    odds: Any  # of each move; they sum to 1
+    pair_share: float  # of the new links; the rest are joins
+    bipartite: bool
+    top_level: int  # of a join
 
 
 @lean_kernel
@@ -23,19 +40,21 @@ def uniform(rng: Any) -> float:
 
 
 @lean_kernel
-def mutate(links: Any, traits: Any, rules: Any, rng: Any) -> None:
+def mutate(links: Any, traits: Any, rules: Rules, rng: Any) -> None:
     """Make one change, or now and then a few."""
     for _ in range(200):
         draw, move = uniform(rng), 0
-        while move < REORDER and draw >= rules[move]:
-            draw -= rules[move]
+        while move < MOVES - 1 and draw >= rules.odds[move]:
+            draw -= rules.odds[move]
             move += 1
         if _move(links, traits, rules, rng, move) and uniform(rng) < 0.75:
-            return
+            break
+    if rules.top_level:
+        _ground_levels(links)
 
 
 @lean_helper
-def _move(links: Any, traits: Any, rules: Any, rng: Any, move: int) -> bool:
+def _move(links: Any, traits: Any, rules: Rules, rng: Any, move: int) -> bool:
     """Try a move of this kind at a random place, and say whether it changed anything."""
     k = links.shape[1]
     a, other = int(uniform(rng) * k), int(uniform(rng) * k)
@@ -43,20 +62,21 @@ def _move(links: Any, traits: Any, rules: Any, rng: Any, move: int) -> bool:
     rank, b = int(uniform(rng) * degree), 0
     while links[KIND, a, b] == NONE or links[RANK, a, b] != rank:
         b += 1
-    stranger = other & ~1 | ~a & 1 if rules[BIPARTITE] else other  # a type that `a` may be linked to
+    stranger = _across_from(a, other) if rules.bipartite else other  # a type that `a` may be linked to
     if move == LINK:
-        kind = PAIR if uniform(rng) < rules[PAIR_SHARE] else JOIN
+        kind = PAIR if uniform(rng) < rules.pair_share else JOIN
         if stranger == a ^ 1 or links[KIND, a, stranger] == kind or (stranger == a and kind == PAIR):
             return False
-        _link(links, traits, rng, a, stranger, kind)
+        level = _some_level(links, rng, a, stranger, rules.top_level) if rules.top_level else 0
+        _link(links, traits, rng, a, stranger, kind, level * (kind == JOIN))
     elif move == UNLINK and b != a ^ 1:
         _unlink(links, a, b)
     elif move == REWIRE and b != a ^ 1 and stranger != a and links[KIND, a, stranger] == NONE:
-        _link(links, traits, rng, a, stranger, signed(links[KIND, a, b]))
+        _link(links, traits, rng, a, stranger, signed(links[KIND, a, b]), signed(links[LEVEL, a, b]))
         _place(links, a, stranger, signed(links[RANK, a, b]))
         _unlink(links, a, b)
     elif move == MIMIC:
-        return _mimic(links, traits, rng, a, stranger ^ signed(rules[BIPARTITE]))
+        return _mimic(links, traits, rng, a, stranger ^ 1 if rules.bipartite else stranger)
     elif move == PREFER and degree > 1:
         _place(links, a, b, (rank + 1 + int(uniform(rng) * (degree - 1))) % degree)
     elif move == PROMOTE and links[RANK, a, b] > 0:
@@ -75,9 +95,57 @@ def _move(links: Any, traits: Any, rules: Any, rng: Any, move: int) -> bool:
         links[TIGHTNESS, a, b] = links[TIGHTNESS, b, a] = tightness
     elif move == REORDER:
         traits[TURN, a] = uniform(rng)
+    elif move == THIN and links[KIND, a, b] == JOIN:
+        old, level = links[LEVEL, a, b], _some_level(links, rng, a, b, rules.top_level)
+        if uniform(rng) < 0.7:
+            level = min(rules.top_level, max(0, old + (1 if uniform(rng) < 0.5 else -1)))
+        links[LEVEL, a, b] = links[LEVEL, b, a] = level
+        return bool(level != old)
+    elif move == SPREAD and links[KIND, a, b] == JOIN:
+        return _spread(links, rng, a, signed(links[LEVEL, a, b]), rules.top_level)
     else:
         return False
     return True
+
+
+@lean_inlined
+def _across_from(a: int, other: int) -> int:
+    """`other` or its planted partner: the one that is not on a's side of a bipartite genome."""
+    return other ^ 1 if other % 2 == a % 2 else other
+
+
+@lean_helper
+def _some_level(links: Any, rng: Any, a: int, b: int, top: int) -> int:
+    """A level for a join: at most one past the highest that either end has."""
+    highest = 0
+    for c in range(links.shape[1]):
+        highest = max(highest, links[LEVEL, a, c], links[LEVEL, b, c])
+    return int(uniform(rng) * (min(top, highest + 1) + 1))
+
+
+@lean_helper
+def _spread(links: Any, rng: Any, a: int, start: int, top: int) -> bool:
+    """Thin or thicken by one level the joins from level `start` up: all of them, or those of type a."""
+    step, everyone, changed = 1 if uniform(rng) < 0.5 else -1, uniform(rng) < 0.5, False
+    for v in range(links.shape[1]):
+        for u in range(v + 1):
+            level = links[LEVEL, v, u]
+            if links[KIND, v, u] == JOIN and level >= start and (everyone or v == a or u == a):
+                links[LEVEL, v, u] = links[LEVEL, u, v] = min(top, max(0, level + step))
+                changed |= links[LEVEL, v, u] != level
+    return changed
+
+
+@lean_helper
+def _ground_levels(links: Any) -> None:
+    """Only the ratios of the densities count, so the densest join is made whole."""
+    k, lowest = links.shape[1], 1 << 14
+    for v in range(k):
+        for u in range(k):
+            lowest = min(lowest, links[LEVEL, v, u] if links[KIND, v, u] == JOIN else lowest)
+    for v in range(k if lowest else 0):
+        for u in range(k):
+            links[LEVEL, v, u] -= lowest * (links[KIND, v, u] == JOIN)
 
 
 @lean_helper
@@ -106,7 +174,7 @@ def _place(links: Any, a: int, b: int, rank: int) -> None:
 
 
 @lean_helper
-def _link(links: Any, traits: Any, rng: Any, a: int, b: int, kind: int) -> None:
+def _link(links: Any, traits: Any, rng: Any, a: int, b: int, kind: int, level: int) -> None:
     """Make or change a link. A new one is mostly ranked ahead of the planted partner, where it does harm."""
     if kind == PAIR and traits[SIZE, a] != traits[SIZE, b]:
         _resize(links, traits, a, traits[SIZE, b])
@@ -116,7 +184,7 @@ def _link(links: Any, traits: Any, rng: Any, a: int, b: int, kind: int) -> None:
             last = links[RANK, v, v ^ 1] if uniform(rng) < 0.9 else degree
             links[KIND, v, u], links[RANK, v, u], links[TIGHTNESS, v, u] = kind, degree, TIGHT
             _place(links, v, u, int(uniform(rng) * (last + 1)))
-        links[KIND, v, u] = kind
+        links[KIND, v, u], links[LEVEL, v, u] = kind, level
 
 
 @lean_helper
@@ -143,7 +211,7 @@ def _mimic(links: Any, traits: Any, rng: Any, a: int, model: int) -> bool:
         while links[KIND, model, b] == NONE or links[RANK, model, b] != rank:
             b += 1
         if b >> 1 != a >> 1 and b >> 1 != model >> 1:
-            _link(links, traits, rng, a, b, signed(links[KIND, model, b]))
+            _link(links, traits, rng, a, b, signed(links[KIND, model, b]), signed(links[LEVEL, model, b]))
             _place(links, a, b, signed(0))
             _place(links, b, a, _degree(links, b) - 1)
             _place(links, b, a, links[RANK, b, model] + behind)

@@ -12,9 +12,8 @@ import numpy as np
 
 from hardsearch.bits import count_bits, lowest_bit
 from hardsearch.compiling import inlined, lean_helper, lean_kernel, signed, unsigned
-from hardsearch.evaluation.fluid_states import KIND, NONE, RANK
+from hardsearch.search.local.genome import KIND, NONE, RANK
 
-ALGORITHMS = ("rdo", "mrg")
 MAX_VERTICES = 24
 NOBODY = 255
 WIDTH = 32

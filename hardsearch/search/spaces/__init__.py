@@ -2,22 +2,22 @@
 
 from hardsearch.algorithms.algorithm import Algorithm
 from hardsearch.errors import InputError, TooLargeError
-from hardsearch.evaluation import limit
-from hardsearch.evaluation.fluid_states import KIND, PAIR
+from hardsearch.evaluation.limit import takes_gadgets
 from hardsearch.instances import Blueprint, Instance
 from hardsearch.instances.families import FAMILIES, Family
 from hardsearch.search.local import small
-from hardsearch.search.local.genome import Genome, encode
+from hardsearch.search.local.annealing import MAX_TYPES
+from hardsearch.search.local.genome import KIND, PAIR, Genome, encode
 from hardsearch.search.settings import Settings
 from hardsearch.search.spaces.families import FamilySpace
 from hardsearch.search.spaces.lists import ListsSpace
+from hardsearch.search.spaces.scoring import scoring_for
 from hardsearch.search.spaces.space import Space
-from hardsearch.search.spaces.structures import MAX_PAIRS, StructureSpace
+from hardsearch.search.spaces.structures import StructureSpace
 
 __all__ = ["FamilySpace", "Space", "spaces_for"]
 
 MAX_LIST_EDGES = 1_000_000
-PUBLISHED = ("three-layer-bomb", "irp-bomb", "double-bomb")
 
 
 def spaces_for(
@@ -28,20 +28,21 @@ def spaces_for(
         return [FamilySpace(family, algorithm, settings)]
     if start is not None:
         return _around(start, algorithm, settings)
-    # Noise-free scores find the published instances in a second, and sampled ones need the head start.
-    published = () if algorithm.name in limit.WITH_GADGETS else PUBLISHED
-    given = [genome for name in published if (genome := encode(FAMILIES[name](), algorithm))]
-    graphs: list[Space] = [StructureSpace("graph", algorithm, settings, [])]
+    given = {name: genome for name in algorithm.starts if (genome := encode(FAMILIES[name](), algorithm))}
+    graphs: list[Space] = [StructureSpace("graph", algorithm, settings, {})]
     return graphs + _copies(algorithm, settings, given)
 
 
-def _copies(algorithm: Algorithm, settings: Settings, given: list[Genome]) -> list[Space]:
+def _copies(algorithm: Algorithm, settings: Settings, given: dict[str, Genome]) -> list[Space]:
     if (settings.max_vertices or 10**9) <= small.MAX_VERTICES:
         return []
-    plain = [genome for genome in given if (genome.links[KIND] == PAIR).sum() == genome.types]
+    plain = {name: g for name, g in given.items() if (g.links[KIND] == PAIR).sum() == g.types}
     spaces: list[Space] = [StructureSpace("gadget", algorithm, settings, given)]
     if plain or settings.start is None:
         spaces.insert(0, StructureSpace("blueprint", algorithm, settings, plain))
+    folds = takes_gadgets(algorithm) and scoring_for("folded", algorithm, settings).method == "limit"
+    if folds and settings.graphs == "bipartite" and settings.start is None and (settings.max_types or 4) >= 4:
+        spaces.insert(0, StructureSpace("folded", algorithm, settings, {}))
     return spaces
 
 
@@ -53,14 +54,20 @@ def _around(start: Instance, algorithm: Algorithm, settings: Settings) -> list[S
     if start.vertices > (settings.max_vertices or start.vertices):
         raise InputError(f"the starting instance has {start.vertices:,} vertices, more than --max-vertices")
     is_small = start.vertices <= small.MAX_VERTICES
-    fits = is_small or (isinstance(start, Blueprint) and len(start.types) <= 2 * MAX_PAIRS)
-    if (
-        fits
-        and not settings.fixed_graph
-        and (genome := encode(start.expand() if is_small else start, algorithm))
-    ):
-        graphs: list[Space] = [StructureSpace("graph", algorithm, settings, [genome])] if is_small else []
-        return graphs + _copies(algorithm, settings, [genome])
+    fits = is_small or (isinstance(start, Blueprint) and len(start.types) <= MAX_TYPES)
+    densities = scoring_for("blueprint", algorithm, settings).densities
+    if fits and not settings.fixed_graph:
+        if genome := encode(
+            start.expand() if is_small else start, algorithm, densities.top and densities.base
+        ):
+            given = {"": genome}  # the run's settings name it
+            graphs: list[Space] = [StructureSpace("graph", algorithm, settings, given)] if is_small else []
+            return graphs + _copies(algorithm, settings, given)
+    if settings.limit or settings.max_types:
+        raise InputError(
+            f"--limit and --max-types can start only from a blueprint of at most {MAX_TYPES} types, with "
+            "joins and a perfect matching of pair links, or from a small graph with a perfect matching"
+        )
     if start.edges > MAX_LIST_EDGES:
         raise TooLargeError(
             f"this search changes explicit lists, and {start.edges:,} edges are past its limit of "

@@ -18,6 +18,7 @@ class Outcome:
     genome: dict[str, Any] | None = None
     evaluations: int = 1
     note: str = ""
+    starts: tuple[str, ...] = ()
 
 
 class Task(Protocol):

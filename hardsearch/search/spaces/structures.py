@@ -1,4 +1,4 @@
-"""The three spaces of structure: small graphs, blueprints and gadgets.
+"""The spaces of structure: small graphs, blueprints, folded blueprints and gadgets.
 
 Optuna chooses a trial's number of pairs, its starting point, its parent, its heat and its length. The
 worker breeds that starting point and anneals it.
@@ -7,45 +7,46 @@ worker breeds that starting point and anneals it.
 import math
 import time
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, NamedTuple
 
 import numpy as np
 from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
 
 from hardsearch.algorithms.algorithm import Algorithm
-from hardsearch.evaluation import limit
-from hardsearch.evaluation.fluid_states import JOIN, PAIR
-from hardsearch.evaluation.result import Method
+from hardsearch.instances import Instance
 from hardsearch.search.local import annealing, breeding, small
-from hardsearch.search.local.genome import SIZE, TIGHTNESS, Genome, bare, build
+from hardsearch.search.local.genome import JOIN, LEVEL, PAIR, Genome, bare, build, unfold
 from hardsearch.search.local.measuring import Score, measure, warm_up
+from hardsearch.search.local.polishing import polish
 from hardsearch.search.pool import Find, Pool
 from hardsearch.search.settings import Settings
+from hardsearch.search.spaces.scoring import Form, Scoring, scoring_for
 from hardsearch.search.spaces.space import Outcome
 
-Shape = Literal["graph", "blueprint", "gadget"]
-
-PAIR_SHARE = {"graph": 1.0, "blueprint": 0.0, "gadget": 0.5}
-KIN = {"graph": ["graph"], "blueprint": ["blueprint"], "gadget": ["gadget", "blueprint"]}
+PAIR_SHARE = {"graph": 1.0, "blueprint": 0.0, "folded": 0.0, "gadget": 0.5}
+KIN = {
+    "graph": ["graph"],
+    "blueprint": ["blueprint"],
+    "folded": ["folded"],
+    "gadget": ["gadget", "blueprint"],
+}
 COOLING = {"exact": 5, "limit": 30, "sampled": 8}  # the first heat over the last
 MAX_PAIRS = 24
+MAX_FOLDED_PAIRS = 16
 OVERRUN = 6  # times its modelled length, after which a trial ends anyway
-FULL_SIZE = 20_000  # vertices of a blueprint that is archived: near its limit, and confirmed in seconds
-LIMIT_FROM = 400  # vertices; smaller blueprints are too far from their limit to be annealed on it
+POLISH = 250  # scores, for each modelled second of a trial
 
 
-@dataclass(frozen=True)
-class Scoring:
-    """How a genome is annealed, and its vertices then and when it is built. None is an explicit graph."""
+class Parent(NamedTuple):
+    """A genome's data, and the named instances that its line of descent began at."""
 
-    method: Method
-    walked: int | None = None
-    built: int | None = None
+    genome: dict[str, Any]
+    starts: tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class StructureTask:
-    shape: Shape
+    form: Form
     algorithm: Algorithm
     bipartite: bool
     scoring: Scoring
@@ -53,71 +54,104 @@ class StructureTask:
     pairs: int
     heat: float
     seconds: float
-    parents: list[dict[str, Any]]
+    parents: list[Parent]
     seed: int
 
     def warm_up(self) -> None:
         outcome = replace(self, parents=[], pairs=2).run(0.0, 0.0)
-        if self.scoring.method != "exact" and outcome.instance:
+        if self.scoring.measured and outcome.instance:
             warm_up(outcome.instance, self.algorithm)
 
     def run(self, stretch: float, deadline: float) -> Outcome:
         rng, work, scoring = np.random.default_rng(self.seed), self.seconds * stretch, self.scoring
-        sized = self.shape != "graph"
-        rules = annealing.move_rules(self.algorithm, PAIR_SHARE[self.shape], sized, self.bipartite)
+        rules = annealing.move_rules(
+            self.algorithm,
+            PAIR_SHARE[self.form],
+            sized=self.form != "graph",
+            bipartite=self.bipartite and self.form != "folded",
+            top_level=scoring.densities.top,
+            shuffled=scoring.unbounded,
+        )
         heats = self.heat, self.heat / COOLING[scoring.method]
         deadline = min(deadline, time.monotonic() + OVERRUN * max(work, 1))
+        first = self._starting_point(rng)
+        first.links[LEVEL] = first.links[LEVEL].clip(0, scoring.densities.top)
         genome, walked, evaluations = annealing.anneal(
-            self._starting_point(rng), self._stage(), rules, heats, self.seed, work, deadline
+            first, self._stage(), rules, heats, self.seed, work, deadline
         )
-        instance = build(genome, self.algorithm, scoring.built)
-        if scoring.method == "exact" or math.isinf(walked):
-            score = Score(walked)
-        elif scoring.method == "limit" and scoring.built == FULL_SIZE:
+        if scoring.method == "limit" and not math.isinf(walked):
             # Finer than the walk's solves, whose error the walk may have used.
-            score = Score(limit.solve_at(genome.links[:TIGHTNESS], genome.traits[SIZE], self.algorithm.name))
-        else:
+            genome, polished = polish(genome, self._limit(4), int(POLISH * work))
+            walked, evaluations = self._limit(10)(genome), evaluations + polished
+        instance, score = self._built(genome), Score(walked)
+        if scoring.measured and not math.isinf(walked):
             score = measure(instance, self.algorithm, int(rng.integers(2**62)), 0.15 * work)
         if math.isinf(score.ratio):
             return Outcome(None, instance.vertices, evaluations=evaluations, note="it has too many states")
-        return Outcome(score.ratio, instance.vertices, instance, score.stderr, genome.to_data(), evaluations)
+        used = self.parents[: 2 if self.start == "splice" else 1]
+        starts = tuple(dict.fromkeys(name for parent in used for name in parent.starts))
+        return Outcome(
+            score.ratio,
+            instance.vertices,
+            instance,
+            score.stderr,
+            genome.to_data(),
+            evaluations,
+            starts=starts,
+        )
+
+    def _built(self, genome: Genome) -> Instance:
+        whole, scoring = unfold(genome) if self.form == "folded" else genome, self.scoring
+        finest = scoring.densities.base ** int(genome.links[LEVEL].max()) if scoring.unbounded else 1
+        return build(whole, self.algorithm, scoring.built and scoring.built * finest, scoring.densities.base)
+
+    def _limit(self, fineness: int) -> annealing.LimitScore:
+        scoring = self.scoring
+        vertices = math.inf if scoring.unbounded else (scoring.built or 0) / (1 + (self.form == "folded"))
+        return annealing.LimitScore(self.algorithm, fineness, scoring.densities, vertices, scoring.unbounded)
 
     def _stage(self) -> annealing.Stage:
         if self.scoring.method == "exact":
             return annealing.exact_stage(self.algorithm, 2 * self.pairs)
-        if self.scoring.method == "limit":
-            return annealing.limit_stage(self.algorithm, fine=self.heat < 5e-5)
+        if self.scoring.method == "limit":  # a cold walk feels errors of the solver that a warm one does not
+            return self._limit(2 if self.heat < 5e-5 else 1).stage
         return annealing.SampledStage(self.algorithm, self.scoring.walked)
 
     def _starting_point(self, rng: np.random.Generator) -> Genome:
         if not self.parents:
             return bare(self.pairs)
-        genome, mate = (Genome.from_data(data) for data in (self.parents[0], self.parents[-1]))
+        genome, mate = (Genome.from_data(parent.genome) for parent in (self.parents[0], self.parents[-1]))
         room = max(self.pairs - genome.types // 2, int(rng.integers(1, 4)))
         if self.start == "lift":
             genome = breeding.lift(genome, self.bipartite, rng)
         elif self.start == "duplicate":
             genome = breeding.duplicate(genome, room, rng)
         elif self.start == "splice":
-            genome = breeding.splice(genome, mate, room, PAIR if self.shape == "graph" else JOIN, rng)
+            genome = breeding.splice(genome, mate, room, PAIR if self.form == "graph" else JOIN, rng)
         return breeding.resize(genome, self.pairs, rng)
 
 
 class StructureSpace:
-    """`given` are starting points that are not finds: the user's, or else the published families."""
+    """`given` are starting points that are not finds, by name: the user's, or else published instances."""
 
     repeatable = False
 
-    def __init__(self, shape: Shape, algorithm: Algorithm, settings: Settings, given: list[Genome]) -> None:
-        self.name: str = shape
-        self._shape, self._algorithm, self._settings = shape, algorithm, settings
-        self._scoring = _scoring(shape, algorithm, settings.max_vertices)
-        self._given = [genome.to_data() for genome in given]
-        is_graph, noisy = shape == "graph", self._scoring.method == "sampled"
+    def __init__(
+        self, form: Form, algorithm: Algorithm, settings: Settings, given: dict[str, Genome]
+    ) -> None:
+        self.name: str = form
+        self._form, self._algorithm, self._settings = form, algorithm, settings
+        self._scoring = scoring_for(form, algorithm, settings)
+        self._given = [Parent(genome.to_data(), (name,)) for name, genome in given.items()]
+        is_graph, noisy = form == "graph", self._scoring.method == "sampled"
         most = small.MAX_VERTICES // 2 if is_graph else 10 if noisy else MAX_PAIRS
-        most = min(max([most, *(g.types // 2 for g in given)]), (settings.max_vertices or 10**9) // 2)
-        heats = (3e-4, 6e-3) if is_graph else (1e-4 if noisy else 3e-6, 5e-3 if shape == "gadget" else 2e-3)
-        starts = ["refine", "grow", "duplicate", "splice", *["lift"] * (shape == "gadget")]
+        copies = 2 if form == "folded" else 1
+        most = max([MAX_FOLDED_PAIRS if form == "folded" else most, *(g.types // 2 for g in given.values())])
+        most = min(
+            most, *((cap or 10**9) // (2 * copies) for cap in (settings.max_vertices, settings.max_types))
+        )
+        heats = (3e-4, 6e-3) if is_graph else (1e-4 if noisy else 3e-6, 5e-3 if form == "gadget" else 2e-3)
+        starts = ["refine", "grow", "duplicate", "splice", *["lift"] * (form == "gadget")]
         starts += ["given"] * bool(given) + ["fresh"] * (settings.start is None)
         self.resolution = 1e-9 if is_graph else 5e-5
         self.distributions: dict[str, Any] = {
@@ -131,7 +165,7 @@ class StructureSpace:
         gentle = opening | {"start": "given", "heat": heats[0]}
         self.first: list[dict[str, Any]] = [
             gentle | {"pairs": min(most, genome.types // 2), "pick": place / len(given)}
-            for place, genome in enumerate(given)
+            for place, genome in enumerate(given.values())
         ]
         if settings.start is None:
             sizes = sorted({min(most, 5), min(most, 7)})
@@ -139,15 +173,16 @@ class StructureSpace:
 
     def task(self, values: dict[str, Any], pool: Pool, seed: int) -> StructureTask:
         start, pairs, pick = values["start"], values["pairs"], values["pick"]
-        kin = ["graph"] if start == "lift" else KIN[self._shape]
+        kin = ["graph"] if start == "lift" else KIN[self._form]
         finds = [] if start in ("fresh", "given") else pool.finds(kin)
-        parents = [find.genome for find in _parents(finds, start, pairs, pick, seed) if find.genome]
+        chosen = _parents(finds, start, pairs, pick, seed)
+        parents = [Parent(find.genome, find.starts) for find in chosen if find.genome]
         if not parents and self._given and start != "fresh":
             parents = [self._given[min(round(pick * len(self._given)), len(self._given) - 1)]]
         bipartite = self._settings.graphs == "bipartite"
         heat, seconds = values["heat"], values["seconds"]
         return StructureTask(
-            self._shape, self._algorithm, bipartite, self._scoring, start, pairs, heat, seconds, parents, seed
+            self._form, self._algorithm, bipartite, self._scoring, start, pairs, heat, seconds, parents, seed
         )
 
 
@@ -162,17 +197,3 @@ def _parents(finds: list[Find], start: str, pairs: int, pick: float, seed: int) 
         fitting = [find for find in finds if find.pairs < pairs + (start == "lift")] or finds
     mate = finds[np.random.default_rng(seed).integers(len(finds))]
     return [fitting[int(pick**3 * min(len(fitting) - 1, 10) + 0.5)], mate]
-
-
-def _scoring(shape: Shape, algorithm: Algorithm, max_vertices: int | None) -> Scoring:
-    if shape == "graph":
-        return Scoring("exact" if algorithm.name in small.ALGORITHMS else "sampled")
-    if algorithm.exact is None:  # the user's own, which runs at the speed of Python
-        walked, built = 40, 100
-    elif algorithm.name == "random-edge":  # which lists every edge
-        walked, built = 150, 1_000
-    else:
-        walked, built = 1_000, FULL_SIZE
-    built = min(built, max_vertices or built)
-    has_limit = algorithm.name in (limit.WITH_GADGETS if shape == "gadget" else limit.ALGORITHMS)
-    return Scoring("limit" if has_limit and built >= LIMIT_FROM else "sampled", min(walked, built), built)

@@ -20,7 +20,7 @@ function filter() {
   const words = wanted.text.toLowerCase().split(/\s+/);
   for (const row of rows) {
     row.hidden = !(
-      ["algorithm", "graphs", "method"].every((key) => !wanted[key] || wanted[key] === row.dataset[key]) &&
+      ["algorithm", "graphs", "method"].every((key) => !wanted[key] || row.dataset[key].split(" ").includes(wanted[key])) &&
       (!wanted.vertices || Number(row.dataset.vertices) <= Number(wanted.vertices)) &&
       words.every((word) => row.textContent.toLowerCase().includes(word))
     );

@@ -1,0 +1,115 @@
+"""The literature: every published bound that hardsearch compares with, and whose instances it has.
+
+Newer results may exist, so a result is only ever said to be below the bound in a named source.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+PAPER = "Tang, Wu and Zhang (STOC 2020)"
+MUKHERJEE = "Mukherjee (2026)"
+PENG_TANG = "Peng and Tang (2026)"
+DERAKHSHAN_YU = "Derakhshan and Yu (arXiv 2604.00331)"
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A published ratio and its source. An experiment's figure is known only to within `rounding`."""
+
+    value: float
+    source: str
+    rounding: float = 0.0
+    unrefereed: bool = False
+
+    @property
+    def threshold(self) -> float:
+        """What an upper bound must be under, to be below this."""
+        return self.value - self.rounding - 1e-9
+
+    def beaten_by(self, upper_bound: float) -> bool:
+        return upper_bound < self.threshold
+
+    @property
+    def figure(self) -> str:
+        return f"{self.value:.6g}"
+
+    @property
+    def citation(self) -> str:
+        return self.source + ", unrefereed" * self.unrefereed
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """On one class of graphs: the proven guarantee, and the ratio of the hardest instance in the paper.
+
+    `later` is a harder instance from elsewhere, and `later_guarantee` a guarantee that is yet to be refereed.
+    """
+
+    guarantee: Bound
+    hardest: Bound | None = None
+    later: Bound | None = None
+    later_guarantee: Bound | None = None
+
+    @property
+    def best_known(self) -> Bound | None:
+        return self.later or self.hardest
+
+    @property
+    def instances(self) -> list[Bound]:
+        """The bounds to be below, the paper's first."""
+        return [bound for bound in (self.hardest, self.later) if bound]
+
+
+def _mukherjee(value: float) -> Bound:
+    return Bound(value, MUKHERJEE, rounding=5e-7, unrefereed=True)
+
+
+MAXIMAL = Bounds(Bound(0.5, "any maximal matching"))
+
+_BIPARTITE, _GENERAL, _WEIGHTED = Bound(0.639, PAPER), Bound(0.531, PAPER), Bound(0.501, PAPER)
+_ONE_HALF = Bounds(Bound(0.5, PAPER), Bound(0.5, PAPER))
+_BOMB = Bound(2 / 3, f"{PAPER}, after Dyer and Frieze")
+_LAYERS = Bound(0.724, f"{PAPER}, after Chan et al.", rounding=0.0005)
+_DIMA = Bound(0.723, "DiMa (ICML 2025), as reported", rounding=0.0005)
+_TIGHT = Bound(0.567, "Huang et al. (arXiv 1810.07903)")
+_RDO = (
+    Bounds(_BIPARTITE, Bound(0.646, PAPER, rounding=0.0005), _mukherjee(31 / 48)),
+    Bounds(_GENERAL, Bound(0.625, PAPER), _mukherjee(0.594531)),
+)
+
+# By algorithm: on bipartite graphs, and on general ones.
+BOUNDS: dict[str, tuple[Bounds, Bounds | None]] = {
+    "rdo": _RDO,
+    "mrg": (Bounds(_BIPARTITE, _BOMB, _mukherjee(0.660680)), Bounds(_GENERAL, _BOMB, _mukherjee(0.656824))),
+    "ranking": (
+        Bounds(
+            Bound(0.696, f"{PAPER}, after Mahdian and Yan"),
+            _LAYERS,
+            _DIMA,
+            Bound(0.698015, PENG_TANG, unrefereed=True),
+        ),
+        Bounds(Bound(0.560, DERAKHSHAN_YU), _LAYERS, _DIMA),
+    ),
+    "franking": (Bounds(_TIGHT, _TIGHT), Bounds(Bound(0.539, DERAKHSHAN_YU), _TIGHT)),
+    "irp": (_ONE_HALF, _ONE_HALF),
+    "random-edge": (_ONE_HALF, _ONE_HALF),
+    "weighted-greedy": (_ONE_HALF, _ONE_HALF),
+    "perturbed-greedy": (replace(_RDO[0], guarantee=_WEIGHTED), replace(_RDO[1], guarantee=_WEIGHTED)),
+    "one-sided-greedy": (Bounds(Bound(1 - 1 / math.e, f"{PAPER}, conclusion; arXiv 2002.06037")), None),
+}
+
+# The families that build an instance of the literature, and whose it is.
+CREDITS = {
+    "paw": PAPER,
+    "upper-triangular": "Karp, Vazirani and Vazirani",
+    "bomb": "Dyer and Frieze",
+    "bipartite-bomb": "Dyer and Frieze",
+    "irp-bomb": PAPER,
+    "three-layer-bomb": "Chan et al.",
+    "double-bomb": PAPER,
+    "perturbed-double-bomb": PAPER,
+    "layered-bomb": PAPER,
+    "two-hubs": MUKHERJEE,
+    "paws-with-pool": MUKHERJEE,
+}
+STARTS = ("three-layer-bomb", "irp-bomb", "double-bomb")  # what a search may begin at, by default

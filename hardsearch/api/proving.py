@@ -1,0 +1,76 @@
+"""Proving a bound on a blueprint's limit."""
+
+import os
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from hardsearch.algorithms.algorithm import Algorithm
+from hardsearch.files import write_atomically
+from hardsearch.formats.options import ReadOptions
+from hardsearch.instances import Blueprint
+from hardsearch.zoo.entry import Entry
+from hardsearch.zoo.sources import AS_DETECTED, Params, ZooLike, load_source
+from hardsearch.zoo.store import as_zoo
+
+
+@dataclass(frozen=True, kw_only=True)
+class Proof:
+    """As the blueprint's counts grow, the algorithm's ratio has a limit superior of at most `bound`.
+
+    If `shuffled`, each vertex reads a join in a random order of its own. `script` is the whole proof, for
+    Python's standard library. `entry` is set where it was archived.
+    """
+
+    algorithm: str
+    bound: float
+    types: int
+    bipartite: bool
+    shuffled: bool
+    steps: int
+    script: str = field(repr=False)
+    entry: Entry | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        plain = {name: value for name, value in vars(self).items() if name not in ("script", "entry")}
+        return plain | {"id": self.entry and self.entry.id}
+
+
+def prove(
+    source: object,
+    algorithm: str | Algorithm | None = None,
+    *,
+    params: Params = None,
+    out: str | os.PathLike[str] | None = None,
+    add: bool = False,
+    zoo: ZooLike = None,
+    options: ReadOptions = AS_DETECTED,
+) -> Proof:
+    """Prove an upper bound on a blueprint's limit, for MRG or RDO. `out` gets the proof, and `add` keeps it.
+
+    >>> prove("bomb", "mrg").bound
+    0.666667
+    """
+    from hardsearch.evidence.proof import certify
+    from hardsearch.zoo.admission import admit
+
+    store = as_zoo(zoo)
+    found = load_source(source, params=params, zoo=store, options=options)
+    chosen = found.algorithm(algorithm)
+    certificate = certify(found.instance, chosen)
+    assert isinstance(found.instance, Blueprint)
+    proof = Proof(
+        algorithm=chosen.name,
+        bound=certificate.bound,
+        types=len(found.instance.types),
+        bipartite=certificate.bipartite,
+        shuffled=chosen.uses_preferences,
+        steps=certificate.steps,
+        script=certificate.script,
+    )
+    if out is not None:
+        write_atomically(Path(out), proof.script)
+    if add:
+        admission = admit(store, found.instance, chosen, found.origin_for(chosen), kept=True, prove=True)
+        return replace(proof, entry=admission.entry)
+    return proof

@@ -1,0 +1,47 @@
+"""The command `prove`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hardsearch.algorithms import get_algorithm
+from hardsearch.api import proving
+from hardsearch.cli import common
+from hardsearch.cli.common import AlgorithmOption, JsonOption, ParamOption, SourceArgument, ZooOption, option
+from hardsearch.formats.options import ReadOptions
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(prove)
+
+
+@common.reads_files
+def prove(
+    source: SourceArgument,
+    param: ParamOption = None,
+    algorithm: AlgorithmOption = None,
+    out: Annotated[
+        Path | None, option("--out", "FILE.py", "Write the proof, as a script that checks it.")
+    ] = None,
+    add: Annotated[bool, option("--add", None, "Keep the blueprint in the zoo, with its bound.")] = False,
+    zoo: ZooOption = None,
+    as_json: JsonOption = False,
+    *,
+    options: ReadOptions,
+) -> None:
+    """Prove an upper bound on a blueprint's limit, for MRG or RDO."""
+    params = common.parse_params(param)
+    proof = proving.prove(source, algorithm, params=params, out=out, add=add, zoo=zoo, options=options)
+    common.note(f"wrote {out}; `python {out}` checks it" if out else "to write the proof, add --out FILE.py")
+    if as_json:
+        return common.print_json(proof.to_dict())
+    return common.print_fields(
+        [
+            ("algorithm", proof.algorithm),
+            ("blueprint", f"{proof.types} types, {'bipartite' if proof.bipartite else 'general'}"),
+            ("proved", common.proved_text(proof.bound, proof.shuffled)),
+            *common.verdicts(get_algorithm(proof.algorithm).bounds(proof.bipartite).instances, proof.bound),
+            ("entry", proof.entry and proof.entry.id),
+        ]
+    )

@@ -1,0 +1,214 @@
+"""The differential equation that RDO and MRG follow on a blueprint as its counts grow.
+
+Each free vertex decides at rate 1. It takes a paired neighbour, or it *asks* across a join, and what a type
+is asked for is removed from the states that hold it. `memory` defines the words and the variables.
+
+A step of length h takes half of the expected demand, lets every state decide, and owes the rest of the true
+demand to the next step; that is second order in h. Steps end where a type runs out. Once no join is open,
+one endless step finishes the gadgets exactly.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hardsearch.bits import count_bits
+from hardsearch.compiling import lean_helper, lean_inlined, lean_kernel, unsigned
+from hardsearch.evaluation.limit.memory import Memory, States
+from hardsearch.evaluation.limit.states import begin, list_flows
+from hardsearch.evaluation.limit.taking import take_from_end, take_share
+from hardsearch.evaluation.limit.vectors import LANES, load, spread, store, total
+from hardsearch.instances.arrays import LinkTable
+
+LATEST = 30.0  # the time after which nothing that still decides has any mass to speak of
+
+
+class Rule(NamedTuple):
+    uniform: bool  # a vertex takes any free neighbour, and not one by its favourite link
+    from_end: bool  # a join is read by index, and not in a random order
+    pace: float  # the length of the first step; later ones are longer
+
+
+@lean_kernel
+def solve(memory: Memory, states: States, table: LinkTable, sizes: Any, rule: Rule) -> float:
+    """The share of the vertices that get matched, or infinity where the states outgrow the memory."""
+    tally, everything, time = memory.tally[0], 0.0, 0.0
+    for size in sizes:
+        everything += size
+    negligible = 1e-4 * rule.pace * everything / len(sizes)
+    begin(memory, states, table, sizes)
+    while not tally.full and list_flows(memory, states, table, rule.uniform) and not tally.full:
+        time = _run_phase(memory, rule, time, negligible)
+    if tally.full:
+        return np.inf
+    _decide(memory, np.inf)
+    stranded = 0.0
+    for place in range(tally.listed):
+        stranded += memory.listed[place].held
+    return 1 - stranded / everything
+
+
+@lean_helper
+def _run_phase(memory: Memory, rule: Rule, time: float, negligible: float) -> float:
+    """Step on until some type runs out, and return the time then."""
+    _total_lanes(memory)
+    _total_types(memory)
+    last = False
+    while not last:
+        step, last = _plan(memory, rule, time, negligible)
+        _pay(memory, rule)
+        _decide(memory, step)
+        _total_types(memory)
+        _owe(memory, last)
+        time += step
+    for b in range(memory.tally[0].types):
+        kind = memory.types[b]
+        if kind.spent:
+            if kind.wanted:
+                take_share(memory, b, 1.0)
+            kind.alive = False
+            memory.gadgets[kind.gadget].alive &= ~kind.bit
+    return time
+
+
+@lean_inlined
+def _total_lanes(memory: Memory) -> None:
+    vectors = memory.mass.shape[1] // LANES
+    for place in range(unsigned(memory.tally[0].listed)):
+        row, held = memory.listed[place], spread(0)
+        for vector in range(vectors):
+            held = held + load(memory.mass, row.state * vectors + vector)
+        row.held = total(held)
+
+
+@lean_inlined
+def _total_types(memory: Memory) -> None:
+    """Sum the states' masses and decisions for each type that has an open join."""
+    for a in range(unsigned(memory.tally[0].types)):
+        kind = memory.types[a]
+        gadget, is_open = memory.gadgets[kind.gadget], kind.targets_end > kind.first_target
+        free = joining = decided = np.float32(0)
+        for place in range(unsigned(gadget.first_listed), unsigned(gadget.listed_end if is_open else 0)):
+            row = memory.listed[place]
+            holds, asks = np.float32(row.mask & kind.bit != 0), np.float32(row.joining & kind.bit != 0)
+            free += holds * row.held
+            joining += asks * row.held
+            decided += asks * row.decisions
+        kind.free, kind.joining, kind.decided = free, joining, decided
+
+
+@lean_inlined
+def _divide_demand(memory: Memory) -> None:
+    """Set what each type is `asked` for. A type's `asking` goes to its targets by density times supply."""
+    types, targets, count = memory.types, memory.targets, unsigned(memory.tally[0].types)
+    for b in range(count):
+        types[b].asked[0] = types[b].asked[1] = 0
+    for a in range(count):
+        first, end = unsigned(types[a].first_target), unsigned(types[a].targets_end)
+        if end == first + unsigned(1):
+            types[targets[first].type].asked[targets[first].end] += types[a].asking
+        elif end > first:
+            offered = 1e-200
+            for k in range(first, end):
+                offered += targets[k].density * types[targets[k].type].supply
+            each = types[a].asking / offered
+            for k in range(first, end):
+                other = types[targets[k].type]
+                other.asked[0] += each * (targets[k].density * other.supply)
+            memory.tally[0].work += 2 * (end - first)
+
+
+@lean_inlined
+def _plan(memory: Memory, rule: Rule, time: float, negligible: float) -> tuple[float, bool]:
+    """The next step's length, and whether some type is spent in it. Half of its demand becomes owed now."""
+    types, count = memory.types, unsigned(memory.tally[0].types)
+    for a in range(count):
+        kind = types[a]
+        kind.supply = max(0.0, kind.free - kind.owed[0] - kind.owed[1])
+        kind.asking = kind.joining * kind.supply / kind.free if kind.free > 0 else 0
+    _divide_demand(memory)
+    step, near, last = min(rule.pace * math.exp(time), 4 * rule.pace), rule.pace / 4, False
+    for b in range(count):
+        kind = types[b]
+        if kind.targets_end > kind.first_target:
+            kind.spent = not min(kind.supply, kind.free) > negligible or time > LATEST
+            if not kind.spent:  # come close first: the shorter the last step, the better its end is predicted
+                lasts = kind.supply / (kind.asked[0] + kind.asked[1] + 1e-30)
+                step = min(step, lasts if lasts < near else 0.85 * lasts)
+    for b in range(count):
+        kind = types[b]
+        kind.spent |= kind.wanted and kind.supply <= (kind.asked[0] + kind.asked[1]) * step * 1.02
+        last |= kind.spent
+        for end in range(2):
+            kind.advance[end] = kind.asked[end] * step / 2
+            kind.owed[end] += kind.advance[end]
+    return step, last
+
+
+@lean_inlined
+def _pay(memory: Memory, rule: Rule) -> None:
+    """Take what is owed of each type that is wanted."""
+    for b in range(memory.tally[0].types):
+        kind = memory.types[b]
+        if kind.wanted and rule.from_end:
+            for end in range(2):
+                if kind.owed[end] > 0:
+                    take_from_end(memory, b, end == 1, kind.owed[end])
+                    kind.owed[end] = 0
+        elif kind.wanted and kind.owed[0] + kind.owed[1] > 0:
+            take_share(memory, b, min(1.0, (kind.owed[0] + kind.owed[1]) / kind.free))
+            kind.owed[0] = kind.owed[1] = 0
+
+
+@lean_helper
+def _decide(memory: Memory, step: float) -> None:
+    """Let the states decide for this long, largest first, with inflow taken as even over the step."""
+    tally, listed, survival = memory.tally[0], memory.listed, memory.survival
+    mass, inflow, vectors = memory.mass, memory.inflow, memory.mass.shape[1] // LANES
+    largest, stays, decay = 0, 1.0, math.exp(-step)
+    for number in range(tally.gadgets):
+        largest = max(largest, memory.gadgets[number].size)
+    survival[0, 0] = survival[0, 1] = 1
+    for deciders in range(1, largest + 1):
+        survival[deciders, 0] = stays = stays * decay * (stays > 1e-12)
+        survival[deciders, 1] = (1 - stays) / (deciders * step) if step > 1e-9 else 1
+    for place in range(unsigned(tally.listed)):
+        listed[place].held = listed[place].decisions = 0
+    for vector in range(vectors):
+        k = unsigned(0)
+        for place in range(unsigned(tally.listed)):
+            row = listed[place]
+            cell, size = row.state * vectors + vector, count_bits(row.mask)
+            active = unsigned(size * ((size > 1) | (row.joining != 0)))
+            old, new = load(mass, cell), load(inflow, cell)
+            left = old * spread(survival[active, 0]) + new * spread(survival[active, 1])
+            each = (old + new - left) * spread(np.float32(1) / np.float32(size))
+            store(mass, cell, left)
+            store(inflow, cell, spread(0))
+            row.held += total(left)
+            row.decisions += total(each)
+            while k < row.flows_end:
+                target = memory.flows[k].target * vectors + vector
+                store(inflow, target, load(inflow, target) + each * spread(memory.flows[k].share))
+                k += unsigned(1)
+    tally.work += vectors * (listed[max(0, tally.listed - 1)].flows_end + 8 * tally.listed) + 20 * tally.types
+
+
+@lean_inlined
+def _owe(memory: Memory, last: bool) -> None:
+    """Owe the step's true demand, less the half that was taken ahead of it.
+
+    It is divided by the supplies in the middle of the step. But a type that is spent gives up all that it
+    has, so a phase's last step keeps the division that planned it, and nothing is removed unasked.
+    """
+    types, count = memory.types, unsigned(memory.tally[0].types)
+    for a in range(count):
+        kind = types[a]
+        kind.asking = kind.decided
+        if not last:
+            kind.supply = (max(0.0, kind.supply - kind.advance[0] - kind.advance[1]) + kind.free) / 2
+    _divide_demand(memory)
+    for b in range(count):
+        for end in range(2):
+            types[b].owed[end] += types[b].asked[end] - types[b].advance[end]

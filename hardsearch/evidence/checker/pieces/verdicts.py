@@ -1,0 +1,174 @@
+"""Comparing what a script finds with what the entry claims."""
+
+import argparse
+import math
+import random
+import sys
+import time
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from statistics import fmean, variance
+from typing import NamedTuple
+
+from hardsearch.evidence.checker.pieces.graphs import Lists, Weight, require
+from hardsearch.evidence.checker.pieces.solver import solved_optimum
+
+# What a ratio must be under to be below each bound, and the bound in words.
+Bounds = list[tuple[float, str]]
+
+
+def check_optimum(optimum: Weight, claimed: float) -> None:
+    print(f"optimum {optimum}, proved")
+    require(math.isclose(optimum, claimed, rel_tol=1e-12), f"the optimum is {claimed}")
+
+
+def check_fraction(expected: Weight, optimum: Weight, claimed: str, published: Bounds) -> None:
+    ratio = Fraction(expected) / optimum
+    print(f"ratio {ratio} = {float(ratio):.6f}, exactly")
+    require(ratio == Fraction(claimed), f"the ratio is {claimed}")
+    print("OK: this is the ratio claimed")
+    for value, source in published:
+        print(f"ESTABLISHED: it is {'' if ratio < value else 'not '}below {source}")
+
+
+def check_outcomes(
+    outcomes: Iterable[tuple[Fraction, Lists]], expected: Callable[[Lists], Weight], claimed: str
+) -> None:
+    total = optimum = Fraction()
+    for chance, graph in outcomes:
+        total += chance * expected(graph)
+        optimum += chance * solved_optimum(graph)
+    print(f"expected optimum {optimum}, proved")
+    check_fraction(total, optimum, claimed, [])
+
+
+class Claim(NamedTuple):
+    ratio: float
+    stderr: float
+    samples: int
+    bounds: Bounds
+
+
+def sample_count(default: int, fewest: int) -> int:
+    """The number of samples is fixed before any is drawn, as the bound requires."""
+    parser = argparse.ArgumentParser(description="Recompute the ratio by sampling.")
+    parser.add_argument("samples", type=int, nargs="?", default=default, help=f"default: {default}")
+    parser.add_argument("--seed", type=int, default=0)
+    arguments = parser.parse_args()
+    if arguments.samples < fewest:
+        parser.error(f"the samples must be at least {fewest}")
+    random.seed(arguments.seed)
+    return int(arguments.samples)
+
+
+def bernstein(deviation: float, width: float, n: int, failure: float = 1e-9) -> float:
+    """How far the true mean of n values in an interval of this width may lie to one side of theirs.
+
+    Maurer and Pontil, Empirical Bernstein Bounds and Sample Variance Penalization (2009), Theorem 4.
+    """
+    log = math.log(2 / failure)
+    return deviation * math.sqrt(2 * log / n) + 7 * width * log / (3 * (n - 1)) if n > 1 else math.inf
+
+
+def mcdiarmid(vertices: int, optimum: Weight, n: int) -> float:
+    """The same for the ratio, where the matching depends on an independent draw for each vertex.
+
+    Deleting a vertex lowers the size by 0 or 1 (Tang, Wu and Zhang, STOC 2020), so one draw moves it by at
+    most 1, and McDiarmid's inequality holds.
+    """
+    return math.sqrt(vertices * math.log(1e9) / (2 * n)) / float(optimum)
+
+
+def compare(ratio: float, deviation: float, n: int, claim: Claim) -> None:
+    error = f"standard error {deviation / math.sqrt(n):.6f}, " * (n > 1)
+    print(f"ratio {ratio:.6f}, {error}from {n} sample{'s' * (n > 1)}")
+    # A few samples can understate their deviation, so the larger of the two estimates counts.
+    deviation = max(deviation, claim.stderr * math.sqrt(claim.samples))
+    allowed = student(max(n, claim.samples)) * deviation * math.sqrt(1 / n + 1 / claim.samples) + 1e-9
+    require(abs(ratio - claim.ratio) <= allowed, f"the claim, {claim.ratio:.6f}, is within {allowed:.6f}")
+    print(f"OK: the claimed mean, {claim.ratio:.6f}, is consistent with this, to within {allowed:.6f}")
+
+
+def student(n: int) -> float:
+    """Five standard errors, and more where their estimate rests on few samples."""
+    return 5 * (1 + 7 / n)
+
+
+def conclude(ratio: float, margin: Callable[[int], float], n: int, seconds: float, claim: Claim) -> None:
+    """Say what n samples have established, and how many the rest would take."""
+    bound = ratio + margin(n)
+    if bound < 1:
+        print(f"ESTABLISHED, but with probability 1e-9: ratio <= {math.ceil(bound * 1e6) / 1e6:.6f}")
+    else:
+        print("NOT ESTABLISHED: any upper bound; the samples are too few")
+    for value, source in claim.bounds:
+        if bound < value:
+            print(f"ESTABLISHED, but with probability 1e-9: it is below {source}")
+        elif needed := samples_needed(margin, value - claim.ratio, n):
+            minutes = math.ceil(needed * seconds / n / 60)
+            print(f"NOT ESTABLISHED: that it is below {source}")
+            print(
+                f"    that takes about {needed} samples, {minutes:,} min here: python {sys.argv[0]} {needed}"
+            )
+        else:
+            print(f"NOT CLAIMED: that it is below {source}")
+
+
+def samples_needed(margin: Callable[[int], float], gap: float, n: int) -> int | None:
+    """More than n, and enough for a margin that leaves a fifth of the gap to the noise of the mean."""
+    while n < 10**15:
+        n += 1 + n // 20
+        if margin(n) < 0.8 * gap:
+            return n
+    return None
+
+
+def check_samples(
+    execute: Callable[[], Weight], optimum: Weight, width: float, vertices: int | None, n: int, claim: Claim
+) -> None:
+    """`width` is the span of possible ratios: 1/2 without weights, as every matching found is maximal.
+
+    `vertices` is given where McDiarmid's inequality holds. The sharper is chosen before any sample is drawn.
+    """
+    expected = claim.stderr * math.sqrt(claim.samples)
+
+    def by_mcdiarmid(count: int) -> float | None:
+        margin = mcdiarmid(vertices, optimum, count) if vertices else math.inf
+        return margin if margin < bernstein(expected, width, count) else None
+
+    print(
+        f"drawing {n} for the bound by", "McDiarmid" if by_mcdiarmid(n) else "empirical Bernstein", flush=True
+    )
+    start = time.monotonic()
+    ratios = [float(execute() / optimum) for _ in range(n)]
+    deviation = math.sqrt(variance(ratios)) if n > 1 else expected
+    compare(fmean(ratios), deviation, n, claim)
+    seconds = time.monotonic() - start
+    conclude(
+        fmean(ratios),
+        lambda count: by_mcdiarmid(count) or bernstein(deviation, width, count),
+        n,
+        seconds,
+        claim,
+    )
+
+
+def check_draws(
+    graph: Lists, draw: Callable[[], Lists], execute: Callable[[Lists], Weight], n: int, claim: Claim
+) -> None:
+    """The ratio of two means. The bound takes the algorithm's from above and the optimum's from below."""
+    start, drawn = time.monotonic(), (draw() for _ in range(n))
+    pairs = [(float(execute(outcome)), float(solved_optimum(outcome))) for outcome in drawn]
+    found, optima = [a for a, _ in pairs], [b for _, b in pairs]
+    require(any(optima), "some sample has an edge")
+    ratio, width = fmean(found) / fmean(optima), float(solved_optimum(graph))
+    print(f"expected optimum about {fmean(optima):.6g}, proved in each sample")
+    above, below = math.sqrt(variance(found)), math.sqrt(variance(optima))
+
+    def margin(count: int) -> float:
+        high = fmean(found) + bernstein(above, width, count, 5e-10)
+        low = fmean(optima) - bernstein(below, width, count, 5e-10)
+        return high / low - ratio if low > 0 else math.inf
+
+    compare(ratio, math.sqrt(variance([a - ratio * b for a, b in pairs])) / fmean(optima), n, claim)
+    conclude(ratio, margin, n, time.monotonic() - start, claim)

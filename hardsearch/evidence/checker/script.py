@@ -1,0 +1,182 @@
+"""Choosing what a checker script does for one entry."""
+
+import math
+from dataclasses import dataclass
+
+from hardsearch.algorithms import get_algorithm
+from hardsearch.algorithms.published import Bounds
+from hardsearch.errors import InputError
+from hardsearch.evaluation.confidence import mcdiarmid_applies, mcdiarmid_margin
+from hardsearch.evaluation.result import Result
+from hardsearch.evidence.checker import statements
+from hardsearch.evidence.checker.linking import link
+from hardsearch.instances import Blueprint, Graph, Instance
+from hardsearch.instances.links import BLOCK_JOIN
+
+_HEAD = '''#!/usr/bin/env python3
+"""Checks a result of hardsearch with the standard library of Python 3.10 or newer, and nothing else.
+
+The claim: {algorithm} has ratio {ratio} on the instance at the end of this file,
+which has {vertices:,} vertices and {edges:,} edges.
+
+Usage: python THIS_FILE{usage}. The exit status is 1 if the claim fails. The last lines
+say which bounds the run has established, and what the others would take.
+"""
+'''
+_STEPS = 3_000_000  # of plain Python in the default sample count: some seconds
+_PATIENCE = 10  # times as many, where that establishes the published bounds
+
+
+@dataclass(frozen=True)
+class _Calls:
+    """An algorithm in the pieces: one execution on lists, one on TYPES, and its expectation on lists."""
+
+    on_lists: str
+    on_types: str
+    exact: str
+
+
+_CALLS = {
+    "rdo": _Calls("rdo({graph})", "rdo_on_types(TYPES)", "expected_size({graph}, rdo_step)"),
+    "mrg": _Calls(
+        "mrg({graph})", "random_choices(TYPES, in_random_order(TYPES))", "expected_size({graph}, mrg_step)"
+    ),
+    "ranking": _Calls("ranking({graph})", "ranked_choices(TYPES, None)", "expected_ranking({graph})"),
+    "franking": _Calls(
+        "franking({graph})", "ranked_choices(TYPES, members(TYPES))", "expected_franking({graph})"
+    ),
+    "irp": _Calls(
+        "irp({graph})", "random_choices(TYPES, members(TYPES))", "expected_size({graph}, irp_step)"
+    ),
+    "random-edge": _Calls(
+        "random_edge({graph})",
+        "random_edge_on_types(TYPES)",
+        "expected_size({graph}, random_edge_step, sum(map(len, GRAPH)) // 2)",
+    ),
+    "weighted-greedy": _Calls(
+        "weighted_greedy({graph})", "weighted_greedy_on_types(TYPES)", "weighted_greedy({graph})"
+    ),
+    "perturbed-greedy": _Calls(
+        "perturbed_greedy({graph}, G, range(len(GRAPH)))",
+        "perturbed_greedy_on_types(TYPES, G, TYPES)",
+        "common_weight({graph}) * expected_size({graph}, rdo_step)",
+    ),
+    "one-sided-greedy": _Calls(
+        "perturbed_greedy({graph}, G, first_side(GRAPH))",
+        "perturbed_greedy_on_types(TYPES, G, first_types(TYPES))",
+        "common_weight({graph}) * expected_size({graph}, one_sided_step(first_side(GRAPH)))",
+    ),
+}
+
+
+def checker_script(instance: Instance, result: Result, bounds: Bounds | None = None) -> str:
+    """A script that builds the instance, proves its optimum and recomputes the ratio of `result`.
+
+    It also says whether that is below the published `bounds`.
+    A limit is no property of one graph, so its script checks the finite result that stands beside it.
+    """
+    if result.algorithm not in _CALLS:
+        raise InputError(f"no checker for {result.algorithm!r}: the code of a user's algorithm is not stored")
+    if result.method == "limit":
+        if result.finite is None:
+            raise InputError("no checker for a limit alone: evaluate the instance at its given size")
+        result = result.finite
+    calls = _CALLS[result.algorithm]
+    exact = result.fraction is not None
+    if isinstance(instance, Graph) and instance.stochastic:
+        lines = _stochastic(instance, result, calls, exact)
+    else:
+        lines = _certain(instance, result, calls, exact, bounds)
+    body = "\n".join(lines if exact else [*_g_source(result), *lines])
+    head = _HEAD.format(
+        algorithm=result.algorithm,
+        ratio=f"{result.ratio:.6f} ({'exact' if exact else 'sampled'})",
+        vertices=instance.vertices,
+        edges=instance.edges,
+        usage="" if exact else " [SAMPLES] [--seed SEED]",
+    )
+    return f"{head}\n{link(body)}\n\n\n{body}\n"
+
+
+def _g_source(result: Result) -> list[str]:
+    if result.algorithm not in ("perturbed-greedy", "one-sided-greedy"):
+        return []
+    if result.g is None and result.algorithm == "one-sided-greedy":
+        return ["G = exponential"]
+    from hardsearch.algorithms.perturbed_greedy import PAPERS_G  # it loads Numba
+
+    return [f"G = through({[(float(y), float(value)) for y, value in result.g or PAPERS_G]})"]
+
+
+def _claim_source(
+    result: Result, exact: bool, steps_per_sample: int, bounds: Bounds | None = None, by_lemma: bool = False
+) -> list[str]:
+    published = [
+        (b.threshold, f"the bound of {b.figure} in {b.citation}")
+        for b in (bounds.instances if bounds else ())
+    ]
+    own = [] if exact or (result.upper_bound or 1) >= 1 else [result.upper_bound or 1]
+    rows = published + [
+        (float(value), f"the entry's own bound of {math.ceil(value * 1e6) / 1e6:.6f}") for value in own
+    ]
+    lines = ["", "BOUNDS = [", *(f"    {row!a}," for row in rows), "]"]
+    if exact:
+        return [*lines, f"CLAIM = {result.fraction!a}"]
+    claim = f"ratio={float(result.ratio)!r}, stderr={float(result.stderr)!r}, samples={result.samples}"
+    fewest = 1 if by_lemma else 2
+    default = max(fewest, int(float(f"{_STEPS // steps_per_sample:.0e}")))
+    for gap in (value - result.ratio for value, _ in published if by_lemma and value > result.ratio):
+        needed = math.ceil((mcdiarmid_margin(result.vertices, 1) / result.optimum / (0.8 * gap)) ** 2)
+        default = max(default, needed if needed * steps_per_sample <= _PATIENCE * _STEPS else 0)
+    return [
+        *lines,
+        f"CLAIM = Claim({claim}, bounds=BOUNDS)",
+        f"SAMPLES = sample_count(default={default}, fewest={fewest})",
+    ]
+
+
+def _certain(
+    instance: Instance, result: Result, calls: _Calls, exact: bool, bounds: Bounds | None
+) -> list[str]:
+    weighted = result.weighted and instance.weighted
+    run = (calls.exact if exact else calls.on_lists).format(graph="GRAPH")
+    steps, proof = 3 * instance.vertices + 3 * instance.edges, None
+    if isinstance(instance, Blueprint):
+        lines = statements.types_source(instance, weighted)
+        proof = statements.paired_optimum_source(instance, weighted)
+        if by_types := _runs_on_types(instance, result, exact):
+            run, steps = calls.on_types, sum(t.count * (3 + len(t.links)) for t in instance.types)
+        if proof is None or not by_types:
+            lines += statements.expansion_source(instance)
+    else:
+        lines = statements.preferences_source(instance, weighted)
+    width, by_lemma = 1 if weighted else 0.5, mcdiarmid_applies(instance, get_algorithm(result.algorithm))
+    draws = instance.vertices if by_lemma else None
+    return [
+        *lines,
+        *(proof or statements.optimum_source(instance.expand(), weighted)),
+        *_claim_source(result, exact, steps, bounds, by_lemma),
+        f"check_optimum(OPTIMUM, claimed={float(result.optimum)!r})",
+        f"check_fraction({run}, OPTIMUM, CLAIM, BOUNDS)"
+        if exact
+        else f"check_samples(lambda: {run}, OPTIMUM, {width}, {draws}, SAMPLES, CLAIM)",
+    ]
+
+
+def _runs_on_types(blueprint: Blueprint, result: Result, exact: bool) -> bool:
+    if result.algorithm == "one-sided-greedy":  # a type joined to itself is not on one side
+        return not exact and all(a != b for a, b, _ in blueprint.each_link())
+    if result.algorithm == "random-edge" and BLOCK_JOIN in blueprint.patterns:
+        return False
+    return not exact or result.algorithm == "weighted-greedy"
+
+
+def _stochastic(graph: Graph, result: Result, calls: _Calls, exact: bool) -> list[str]:
+    lines = statements.preferences_source(graph, result.weighted) + statements.chances_source(graph)
+    lines += _claim_source(result, exact, 20 * (graph.vertices + graph.edges))
+    run = "lambda graph: " + (calls.exact if exact else calls.on_lists).format(graph="graph")
+    if exact:
+        outcomes = "every_scenario(GRAPH, SCENARIOS)" if graph.scenarios else "every_edge_set(GRAPH, CHANCES)"
+        return [*lines, f"check_outcomes({outcomes}, {run}, CLAIM)"]
+    draw = "draw_scenario(GRAPH, SCENARIOS)" if graph.scenarios else "draw_edges(GRAPH, CHANCES)"
+    return [*lines, f"check_draws(GRAPH, lambda: {draw}, {run}, SAMPLES, CLAIM)"]

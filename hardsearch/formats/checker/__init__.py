@@ -1,5 +1,0 @@
-"""A stand-alone script that checks an entry without any of our kernels."""
-
-from hardsearch.formats.checker.script import checker_script
-
-__all__ = ["checker_script"]

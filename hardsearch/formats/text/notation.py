@@ -1,0 +1,161 @@
+"""Edges as programs print them and people type them: `(0, 1)`, a whole list of those, or `a -> b`."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import chain
+
+from hardsearch.formats.text.cells import SPACE, TUPLE, QuoteError, Row, attributes_of, split
+from hardsearch.formats.text.decoding import fault, shown
+from hardsearch.formats.text.values import NUMBER
+
+_Lines = Iterable[tuple[int, str]]
+
+_MAX_DEPTH = 8
+_CLOSERS = {"(": ")", "[": "]", "{": "}"}
+_WRAPPER = re.compile(r"\s*(?:\w+\s*=\s*)?(?:\w*Edge\w*View|(?:np\.)?array|frozenset)?(?=[(\[{])")
+_NUMPY = re.compile(r"np\.(?!array)\w+\(([^()]*)\)")
+_TOKEN = re.compile(
+    r"""(?P<attributes>\{\}|\{\s*['"]\w+['"]:[^{}]*\})|(?P<open>[(\[{])|(?P<close>[)\]}])|(?P<comma>[,;])"""
+    r"""|(?P<comment>[#%].*)|(?P<quoted>"(?:[^"\\]|\\.)*+"|'[^']*')|(?P<bare>[^\s,;()\[\]{}]+)"""
+)
+_LABEL = rf"(?:{TUPLE}|\[[^\[\]]*\])"
+_TWO_LABELS = re.compile(rf"\s*{_LABEL}[\s,;|<>=\u2192-]++(?:{_LABEL}(?!\s*,?\s*[(\[\]]|\s*,\s*$)|[\w\"']).*")
+_ARROW = re.compile(r"<?(?:-{1,2}|=)>|--+|[\u2192\u2194]|(?<=\s)[-\u2013\u2014](?=\s)")
+
+
+@dataclass
+class _Group:
+    line: int
+    bracket: str
+    items: list["_Group | str"] = field(default_factory=list)
+    attributes: dict[str, str] | None = None
+    commas: int = 0
+
+    def __str__(self) -> str:
+        return f"({', '.join(map(str, self.items))})"
+
+
+def in_brackets(lines: list[str]) -> bool:
+    """Whether brackets enclose the edges. In `(0, 0) (0, 1)` on each line they enclose the labels."""
+    if sum(bool(_TWO_LABELS.fullmatch(line)) for line in lines) > max(len(lines) / 2, 1):
+        return False
+    if re.match(r"\s*(\w+\s*=\s*)?(\[\s*[(\[{]|\[\s*$)", lines[0]):
+        return True
+    whole = (_WRAPPER.match(line) and re.search(r"[)\]}][\s,;]*([#%].*)?$", line) for line in lines)
+    pairs = (re.search(r"[(\[{][^()\[\]{}]*[,\s]", _NUMPY.sub(r"\1", line[:1000])) for line in lines)
+    return sum(bool(a and b) for a, b in zip(whole, pairs, strict=True)) >= len(lines) / 2
+
+
+def bracketed_rows(lines: _Lines) -> Iterator[Row]:
+    """Lines above the first bracket are titles, and come as rows of one cell."""
+    rest = iter(lines)
+    for number, line in rest:
+        if _WRAPPER.match(line):
+            break
+        if re.search(r",|\d\W+\d", line):
+            raise fault(number, f"the edges are in brackets, and {shown(line)} is not")
+        yield Row(number, [line.strip()])
+    items = _groups(chain([(number, line)], rest))
+    while len(items) == 1 and isinstance(outer := items[0], _Group) and outer.items:
+        if not isinstance(outer.items[0], _Group):
+            break
+        items = [
+            item if isinstance(item, _Group) else _Group(outer.line, "(", [item]) for item in outer.items
+        ]
+    for edge in items:
+        if len(edge.items) == 1 and isinstance(edge.items[0], _Group):  # as in frozenset({0, 1})
+            edge = edge.items[0]
+        if len(edge.items) < 2 or any(isinstance(item, _Group) for item in edge.items[2:]):
+            raise fault(edge.line, f"expected an edge such as (0, 1) or (0, 1, 2.5), not {shown(str(edge))}")
+        yield Row(edge.line, list(map(str, edge.items)), edge.attributes)
+
+
+def _groups(lines: _Lines) -> list[_Group]:
+    """The outermost brackets, with all that they hold."""
+    found: list[_Group] = []
+    stack: list[_Group] = []
+    for number, line in lines:
+        if not stack and (wrapper := _WRAPPER.match(line)):
+            line = line[wrapper.end() :]
+        for token in _TOKEN.finditer(_NUMPY.sub(r"\1", line)):
+            kind, text = token.lastgroup, token[0]
+            if kind == "comment" or (kind == "comma" and not stack):
+                continue
+            if kind == "open" and len(stack) < _MAX_DEPTH:
+                group = _Group(number, text)
+                (stack[-1].items if stack else found).append(group)
+                stack.append(group)
+            elif kind == "close" and stack and text == _CLOSERS[stack[-1].bracket]:
+                _check_commas(stack.pop())
+            elif kind == "attributes" and found:
+                (stack or found)[-1].attributes = attributes_of(text)
+            elif kind == "comma":
+                stack[-1].commas += 1
+            elif kind in ("quoted", "bare") and stack:
+                stack[-1].items.append(split(text, SPACE)[0] if kind == "quoted" else text)
+            else:
+                raise fault(number, f"the edges are in brackets, and {shown(text)} does not fit there")
+    if stack:
+        raise fault(stack[-1].line, "a bracket does not close: the file may be cut short")
+    return found
+
+
+def _check_commas(group: _Group) -> None:
+    if group.commas and len(group.items) > group.commas + 1 and not isinstance(group.items[0], _Group):
+        raise fault(
+            group.line, "a comma is missing between the brackets, or a label with spaces needs quotes"
+        )
+
+
+def has_arrows(lines: list[str]) -> bool:
+    """Whether most lines are `a -> b`, and not cells of which one holds an arrow or a dash."""
+
+    def fits(line: str) -> bool:
+        line = _masked(line).strip()
+        if (arrow := _ARROW.search(line)) is None:
+            return False
+        left, right = line[: arrow.start()].strip(), line[arrow.end() :].strip(" \t;,")
+        if ">" not in arrow[0] and f" {arrow[0]} " not in line and len(line.split()) > 1:
+            return False  # as in `a--b c`
+        outside = left if ">" in arrow[0] else left + right
+        return bool(left and right) and not re.search(r"[,;\t|]", outside)
+
+    return sum(map(fits, lines)) > len(lines) / 2
+
+
+def arrow_rows(lines: _Lines) -> Iterator[Row]:
+    rows = [(number, line, [_words(number, end) for end in _ends(line)]) for number, line in lines]
+    # Words after the arrow are one label only where some before an arrow are of their sort.
+    sorts = {bool(NUMBER.fullmatch(ends[0][-1])) for _, _, ends in rows if len(ends) == 2 and ends[0][1:]}
+    for number, line, ends in rows:
+        if len(ends) == 1:
+            yield Row(number, [line.strip()])
+            continue
+        if len(ends) > 2 or not all(ends):
+            raise fault(number, f"expected one arrow between two vertices, not {shown(line)}")
+        valued = bool(NUMBER.fullmatch(ends[1][-1]))
+        listing = re.search(r"[,:\[]", " ".join(ends[1]))
+        if (len(ends[1]) > 1 and (valued not in sorts or listing)) or re.fullmatch(r"\w+(,\w+)+", ends[1][0]):
+            plain = valued and len(ends[0]) == 1 and len(line.split()) == 4
+            advice = ", or give --columns 1,3,4 if the number is the edge's value" if plain else ""
+            cause = f"more than one vertex may follow the arrow in {shown(line)}"
+            raise fault(number, f"{cause}: write one edge a line and quote labels with spaces{advice}")
+        yield Row(number, [" ".join(end) for end in ends])
+
+
+def _masked(line: str) -> str:
+    """The line without what quotes and brackets hold, at the same length."""
+    return re.sub(rf'{TUPLE}|"(?:[^"\\]|\\.)*+"', lambda found: "_" * len(found[0]), line)
+
+
+def _ends(line: str) -> list[str]:
+    cuts = [0, *(place for arrow in _ARROW.finditer(_masked(line)) for place in arrow.span()), len(line)]
+    return [line[start:end] for start, end in zip(cuts[::2], cuts[1::2], strict=True)]
+
+
+def _words(number: int, end: str) -> list[str]:
+    try:
+        return split(re.sub(r"\s[#%]\s.*", "", end).strip(" \t;,"), SPACE)
+    except QuoteError:
+        raise fault(number, f"a quote does not close in {shown(end)}: see --delimiter") from None

@@ -1,0 +1,155 @@
+"""The rows of an edge list: its delimiter, its comments and its cells."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from hardsearch.errors import InputError
+from hardsearch.formats.options import ReadOptions
+from hardsearch.formats.text.cells import SPACE, TUPLE, QuoteError, Row, attributes_of, split
+from hardsearch.formats.text.decoding import fault, numbered_lines, shown
+from hardsearch.formats.text.notation import arrow_rows, bracketed_rows, has_arrows, in_brackets
+from hardsearch.formats.text.values import NUMBER
+
+SAMPLE = 500  # rows that decide the layout; every later row must then fit it
+DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", SPACE: "spaces"}
+OWN_VALUES = "# source target "  # how we start an edge list with values, whatever its rows look like
+
+_MAX_CELL_LINES = 50
+_ATTRIBUTES = re.compile(r"[\s,;](\{\}|\{'[^{}]*\})\s*$")  # networkx ends each row with a dict
+
+
+class Table:
+    """The rows of a text, which can be gone through more than once."""
+
+    def __init__(self, text: str, options: ReadOptions) -> None:
+        self.text = text
+        self.sure_of_comments = options.comments is not None
+        marks = "#%" if options.comments is None else options.comments
+        self.marks = "" if marks == "none" else marks
+        self.comments: dict[int, str] = {}  # by line, as far as the rows have been gone through
+        self.cut: set[int] = set()  # lines that ended in a comment
+        declared = re.match(r'"?sep=(.)"?\n', text)  # Excel's hint
+        self._skip = 1 if declared else 0
+        sample = [(number, _ATTRIBUTES.sub("", line)) for number, line in islice(self._lines(), SAMPLE)]
+        if not sample:
+            hint = ": all its lines are comments (see --comments)" if self.comments else ""
+            raise InputError(f"the file has no edges{hint}")
+        lines = [line for _, line in sample]
+        self.notation: str | None = None  # "brackets" or "arrows", where no delimiter makes the cells
+        self._parsed: list[Row] = []
+        if in_brackets(lines):
+            self.notation, self._parsed = "brackets", list(bracketed_rows(self._lines()))
+        elif not (options.delimiter or options.columns or text.startswith(OWN_VALUES)) and has_arrows(lines):
+            self.notation, self._parsed = "arrows", list(arrow_rows(self._lines()))
+        given = SPACE if self.notation else _given(options.delimiter)
+        self.delimiter = given or (declared[1] if declared else self._detect(sample))
+        self._tail = self._comment_pattern(lines)
+
+    def rows(self) -> Iterator[Row]:
+        return iter(self._parsed) if self.notation else self._split_rows()
+
+    def _split_rows(self) -> Iterator[Row]:
+        lines = self._lines()
+        inner_marks = self.marks if self._tail or self.delimiter == SPACE else ""
+        # Most rows hold nothing but plain labels and delimiters, and reading them is most of the time.
+        plain = re.compile(rf"[\w.]+(?:{re.escape(self.delimiter)}[\w.]+)+").fullmatch
+        for number, line in lines:
+            if plain(line):
+                yield Row(number, line.split(self.delimiter))
+                continue
+            attributes = None
+            if "}" in line and (found := _ATTRIBUTES.search(line)):
+                line, attributes = line[: found.start()], attributes_of(found[1])
+            if self._tail and '"' not in line and (found := self._tail.search(line)):
+                line = self._without_comment(number, line, found)
+            try:
+                cells = split(line, self.delimiter, inner_marks, keep=2)
+            except QuoteError:
+                cells = self._continued(number, line, lines)
+            if cells:
+                yield Row(number, cells, attributes)
+
+    def _lines(self) -> Iterator[tuple[int, str]]:
+        for number, line in islice(numbered_lines(self.text), self._skip, None):
+            if not (bare := line.strip()):
+                continue
+            if bare[0] in self.marks:
+                self.comments[number] = bare
+            elif bare.strip(",; \t") and not (bare[0] == "|" and not bare.strip("|-: ")):  # Markdown's rule
+                yield number, line
+
+    def _continued(self, number: int, line: str, lines: Iterator[tuple[int, str]]) -> list[str]:
+        """The cells of a CSV row in which a quoted cell runs over several lines."""
+        if self.delimiter != SPACE and line.count('"') % 2:
+            whole = line
+            for _, more in islice(lines, _MAX_CELL_LINES):
+                whole += "\n" + more
+                if whole.count('"') % 2 == 0:
+                    cells = _cells(whole, self.delimiter)
+                    # Two stray quotes would swallow the rows between them into a label.
+                    if cells and not any("\n" in c and self.delimiter in c for c in cells[:2]):
+                        return cells
+                    break
+        raise fault(
+            number, f"a quote does not close at the end of its cell in {shown(line)}: see --delimiter"
+        )
+
+    def _comment_pattern(self, lines: list[str]) -> re.Pattern[str] | None:
+        """What starts a comment inside a cell. Nothing does if first cells hold the mark, as in `Room #5`."""
+        if self.delimiter == SPACE or not self.marks:
+            return None
+        pattern = re.compile(rf"\s[{re.escape(self.marks)}]")
+        firsts = (cells[0] for line in lines if len(cells := _cells(line, self.delimiter)) > 1)
+        return pattern if self.sure_of_comments or not any(map(pattern.search, firsts)) else None
+
+    def _without_comment(self, number: int, line: str, found: re.Match[str]) -> str:
+        kept, comment = line[: found.start()], line[found.end() :]
+        cells = _cells(kept, self.delimiter)
+        if len(cells) < 2 or not comment.strip():
+            return line
+        if not (self.sure_of_comments or comment[0].isspace() or NUMBER.fullmatch(cells[-1])):
+            what = shown(line[found.start() :].strip())
+            raise fault(number, f"{what} may be a comment or part of a cell: give --comments '#%'|none")
+        self.cut.add(number)
+        return kept
+
+    def _detect(self, sample: list[tuple[int, str]]) -> str:
+        """The first delimiter that splits the most rows. Titles are in the minority, or at the top."""
+        sample = [row for row in sample if row[1].count('"') % 2 == 0] or sample  # whole rows
+        sample = [(number, re.sub(TUPLE, "()", line)) for number, line in sample[len(sample) // 2 :]]
+        rows = {d: [_cells(line, d, self.marks) for _, line in sample] for d in DELIMITERS}
+        spaced = rows[SPACE]
+        if all(len(cells) > 1 and cells[0].isdigit() and cells[1].isdigit() for cells in spaced):
+            return SPACE
+        fits = {d: sum(len(cells) > 1 for cells in rows[d]) for d in DELIMITERS}
+        best = next((d for d in DELIMITERS if fits[d] > len(sample) / 2), SPACE)
+        if best == SPACE:
+            return best
+        if all(len(c) == 3 and NUMBER.fullmatch(c[2]) and best not in c[0] + c[1] for c in spaced):
+            if best == ",":
+                return SPACE  # the commas are decimal
+            doubtful = all(len(cells) == 2 for cells in rows[best])
+        else:  # as in `0,0 0,1`
+            doubtful = all(len(c) > 1 and best in c[0][:-1] and best in c[1][:-1] for c in spaced)
+        if doubtful:
+            raise fault(
+                sample[0][0], f"{DELIMITERS[best]} or spaces may separate the cells: give --delimiter"
+            )
+        return best
+
+
+def _cells(line: str, delimiter: str, marks: str = "") -> list[str]:
+    try:
+        return split(line, delimiter, marks, keep=2)
+    except QuoteError:
+        return []
+
+
+def _given(delimiter: str | None) -> str | None:
+    names = {"tab": "\t", "\\t": "\t", "space": SPACE, "comma": ",", "semicolon": ";"}
+    if delimiter is None or delimiter in names:
+        return delimiter and names[delimiter]
+    if len(delimiter) != 1 or delimiter in '"\n':
+        raise InputError(f"--delimiter must be one character, 'tab' or 'space', not {shown(delimiter)}")
+    return delimiter

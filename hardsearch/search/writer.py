@@ -1,0 +1,99 @@
+"""The driver's side of a run's folder: the one writer, in an order that a kill cannot damage."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from hardsearch.errors import InputError
+from hardsearch.files import write_atomically, writing
+from hardsearch.formats.escaping import csv_cell, readable_json
+from hardsearch.instances import Instance
+from hardsearch.instances.serial import to_data
+from hardsearch.search import runs
+from hardsearch.search.journal import Journal, Record
+from hardsearch.search.pool import Find, Pool
+from hardsearch.search.settings import Settings
+
+
+@contextmanager
+def sole_driver(folder: Path) -> Iterator[None]:
+    """Refuse a second driver. The system drops the lock when its holder dies."""
+    lock = FileLock(folder / runs.LOCK, timeout=1)  # a reader holds it for an instant
+    with writing(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            lock.acquire()
+        except Timeout:
+            raise InputError(f"run {folder.name!r} is being searched by another process") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def create_run(folder: Path, settings: Settings, start: Instance | None) -> None:
+    """The settings go last, since a folder without them is not yet a run."""
+    if (folder / runs.SETTINGS).exists():
+        raise InputError(
+            f"run {folder.name!r} exists: continue it with `hardsearch resume`, or choose another name"
+        )
+    if start is not None:
+        write_atomically(folder / runs.START, json.dumps(to_data(start)))
+    write_atomically(folder / runs.SETTINGS, readable_json(settings.model_dump(mode="json")))
+
+
+class RunWriter:
+    """The study, the table of trials, the finds and the state. Open it under `sole_driver`."""
+
+    def __init__(self, folder: Path, parameters: Iterable[str]) -> None:
+        self.folder = folder
+        self.state = runs.read_state(folder)
+        self._journal = Journal(folder / runs.JOURNAL)
+        self.records = self._journal.records()
+        finds = runs.read_finds(folder)
+        self._drop(find for find in finds if find.trial >= len(self.records))  # killed before its trial was
+        self.pool = Pool(find for find in finds if find.trial < len(self.records))
+        names = [*parameters, *(name for record in self.records for name in record.values)]
+        self._columns = runs.COLUMNS + [f"params_{name}" for name in dict.fromkeys(names)]
+        rows = [{name: name for name in self._columns}, *map(runs.row_of, self.records)]
+        write_atomically(folder / runs.TABLE, self._csv(rows))
+
+    def add(
+        self, record: Record, distributions: Mapping[str, Any], find: Find | None, losers: list[Find]
+    ) -> None:
+        """Store a finished trial, with the find that entered the pool and those that it pushed out."""
+        if find is not None:
+            data = vars(find) | {"instance": to_data(find.instance)}
+            write_atomically(self._path(find), json.dumps(data, separators=(",", ":")))
+        self._journal.append(record, distributions)
+        self.records.append(record)
+        self._drop(losers)
+        table = self.folder / runs.TABLE
+        with writing(table), table.open("a", encoding="utf-8", newline="") as file:
+            file.write(self._csv([runs.row_of(record)]))
+
+    def update(self, **changes: Any) -> None:
+        self.state = self.state.model_copy(update=changes)
+        write_atomically(self.folder / runs.STATE, readable_json(self.state.model_dump(mode="json")))
+
+    def _path(self, find: Find) -> Path:
+        return self.folder / runs.FINDS / f"{find.trial}.json"
+
+    def _drop(self, finds: Iterable[Find]) -> None:
+        for path in map(self._path, finds):
+            with writing(path):
+                path.unlink(missing_ok=True)
+
+    def _csv(self, rows: Iterable[Mapping[str, Any]]) -> str:
+        text = io.StringIO()
+        cells = ([csv_cell(row.get(name)) for name in self._columns] for row in rows)
+        csv.writer(text, lineterminator="\n").writerows(cells)
+        return text.getvalue()

@@ -1,0 +1,172 @@
+"""An entry as a statement for a paper, in LaTeX, with its construction as a table."""
+
+from collections.abc import Sequence
+
+from hardsearch.algorithms.algorithm import Algorithm
+from hardsearch.errors import TooLargeError
+from hardsearch.evaluation.confidence import INEQUALITIES
+from hardsearch.evaluation.result import Result
+from hardsearch.formats.escaping import latex_text, powers_of_ten
+from hardsearch.instances import Blueprint, Graph, Instance, Link
+from hardsearch.instances.resizing import proportions
+from hardsearch.instances.sides import lasting_side
+from hardsearch.zoo.entry import Origin
+from hardsearch.zoo.listing import rounded_up
+
+MAX_ROWS = 200
+PROVE = "hardsearch prove {} --out proof.py"
+_HEAD = "% Written by hardsearch. It needs \\newtheorem{theorem}{Theorem}, and no package."
+
+
+def theorem(
+    instance: Instance, algorithm: Algorithm, evidence: float | Result, origin: Origin, command: str
+) -> str:
+    """`evidence` is a proved bound on the limit, or a result at the given size. `command` checks it."""
+    rows = len(instance.types) if isinstance(instance, Blueprint) else instance.vertices
+    if rows > MAX_ROWS:
+        raise TooLargeError(f"the table would have {rows:,} rows, past the limit of {MAX_ROWS}")
+    name = rf"\textsc{{{latex_text(algorithm.name)}}}"
+    if isinstance(evidence, Result):
+        statement = _of_one_graph(name, evidence)
+    else:
+        assert isinstance(instance, Blueprint)
+        statement = _of_a_limit(name, instance, evidence, algorithm.uses_preferences)
+    lines = [_HEAD, *statement, ""]
+    if isinstance(instance, Blueprint):
+        lines += _blueprint_table(instance, algorithm, not isinstance(evidence, Result))
+    else:
+        lines += _graph_table(instance, algorithm)
+    if origin.credit:
+        lines.append(f"The construction derives from {latex_text(origin.credit)}.")
+    return "\n".join(
+        [
+            *lines,
+            rf"The command \texttt{{{latex_text(command).replace('--', '-{}-')}}} writes a check of this.",
+            "",
+        ]
+    )
+
+
+def _of_a_limit(name: str, blueprint: Blueprint, bound: float, shuffled: bool) -> list[str]:
+    graphs = "graphs" if lasting_side(blueprint) is None else "bipartite graphs"
+    reading = ", where each vertex reads a join in its own random order," * shuffled
+    return [
+        r"\begin{theorem}",
+        f"The {graphs} $G_n$ below have a perfect matching, and the expected ratio $\\rho$ of",
+        f"{name} on them{reading} satisfies",
+        rf"$\limsup_{{n\to\infty}} \rho(G_n) \le {rounded_up(bound)}$.",
+        f"Hence the approximation ratio of {name} on {graphs} is at most ${rounded_up(bound)}$.",
+        r"\end{theorem}",
+    ]
+
+
+def _of_one_graph(name: str, result: Result) -> list[str]:
+    graph = f"{'bipartite ' * result.bipartite}graph of {result.vertices:,} vertices below"
+    name += " (with the function $g$ of its entry)" * bool(result.g)
+    if result.fraction is not None:
+        top, _, bottom = result.fraction.partition("/")
+        value = (
+            rf"$\frac{{{top}}}{{{bottom}}}$" if len(bottom) < 30 else f"at most ${rounded_up(result.ratio)}$"
+        )
+        return [
+            r"\begin{theorem}",
+            f"On the {graph}, the expected ratio of {name} is {value}.",
+            r"\end{theorem}",
+        ]
+    return [
+        rf"\noindent\textbf{{Experiment.}} On the {graph}, {name} has a mean ratio of ${result.ratio:.6f}$",
+        f"over {result.samples:,} samples. By {INEQUALITIES[result.inequality or 'bernstein']},",
+        "its expected ratio",
+        f"is at most ${rounded_up(result.upper_bound or 1)}$, except with probability $10^{{-9}}$.",
+    ]
+
+
+def _blueprint_table(blueprint: Blueprint, algorithm: Algorithm, growing: bool) -> list[str]:
+    """A limit's sizes are in their smallest whole proportions, times what its blocks need."""
+    unit, counts = proportions(blueprint) if growing else (1, [t.count for t in blueprint.types])
+    scale = "m" if unit > 1 else "n" * growing
+    rows = [
+        (
+            latex_text(t.name),
+            f"${_number(count) if count > 1 or not scale else ''}{scale}$",
+            ", ".join(_link(link, algorithm, growing) for link in t.links),
+        )
+        for t, count in zip(blueprint.types, counts, strict=True)
+    ]
+    keys = {link.pattern.name for t in blueprint.types for link in t.links}
+    words = [f"Here $m = {_number(unit)}n$."] * (unit > 1) + [_KEYS[name] for name in _KEYS if name in keys]
+    if algorithm.uses_preferences and not growing:
+        words.append(
+            r"A link is read from the lowest index, or from the highest if it is marked $\downarrow$."
+        )
+    if algorithm.uses_order:
+        turns = (latex_text(turn.type) + r"$\downarrow$" * turn.descending for turn in blueprint.turns)
+        words.append(f"The decision order is {', '.join(turns)}.")
+    return [*_table(("Type", "Vertices", _listed("Links", algorithm)), rows), *words]
+
+
+_KEYS = {
+    "pair": "A link $X[i]$ joins vertex $i$ to vertex $i$ of type $X$.",
+    "join": "A link $X$ joins every vertex to all of type $X$.",
+    "block join": "A link $X/k$ cuts both types into $k$ equal parts, and joins part $j$ to part $j$.",
+    "staircase": r"A link $X[\ge i]$ or $X[\le i]$ joins vertex $i$ to those vertices of type $X$.",
+}
+
+
+def _link(link: Link, algorithm: Algorithm, growing: bool) -> str:
+    pattern, text = link.pattern, latex_text(link.to)
+    if pattern.by_index:
+        text += "$[" + r"\ge " * pattern.later + r"\le " * pattern.earlier + "i]$"
+    elif link.blocks > 1:
+        text += f"$/{_number(link.blocks, bracket=True)}$"
+    directed = algorithm.uses_preferences and not growing and not pattern.single
+    return text + r"$\downarrow$" * (directed and link.descending) + _weight(link.weight, algorithm)
+
+
+def _graph_table(graph: Graph, algorithm: Algorithm) -> list[str]:
+    def neighbour(arc: int) -> str:
+        chance = "" if graph.probabilities is None else f" ($p = {graph.probabilities[arc]:.15g}$)"
+        weight = 1 if graph.weights is None else graph.weights[arc]
+        return latex_text(graph.labels[graph.neighbours[arc]]) + _weight(weight, algorithm) + chance
+
+    rows = [
+        (latex_text(graph.labels[v]), ", ".join(map(neighbour, range(graph.starts[v], graph.starts[v + 1]))))
+        for v in graph.decision_order
+    ]
+    words = ["The vertices decide in the order of the rows."] * algorithm.uses_order
+    words += ["The edges that exist are drawn from the scenarios of its entry."] * bool(graph.scenarios)
+    return [*_table(("Vertex", _listed("Neighbours", algorithm)), rows), *words]
+
+
+def _listed(what: str, algorithm: Algorithm) -> str:
+    return what + ", favourite first" * algorithm.uses_preferences
+
+
+def _weight(weight: float, algorithm: Algorithm) -> str:
+    return f" (weight {weight:.15g})" if algorithm.uses_weights and weight != 1 else ""
+
+
+def _number(number: int, bracket: bool = False) -> str:
+    digits, power = powers_of_ten(number)
+    if not power:
+        return f"{digits:,}".replace(",", "{,}")
+    product = rf"{digits} \cdot 10^{{{power}}}"
+    return f"10^{{{power}}}" if digits == 1 else f"({product})" if bracket else product
+
+
+def _table(head: tuple[str, ...], rows: Sequence[tuple[str, ...]]) -> list[str]:
+    columns = "l" + "r" * (len(head) - 2) + r"p{0.7\linewidth}"
+    head_line, *lines = (
+        " & ".join(["{" + row[0] + "}", *row[1:-1], rf"\raggedright {row[-1]}"]) + r" \tabularnewline"
+        for row in (head, *rows)
+    )
+    tabular = [
+        rf"\begin{{tabular}}{{{columns}}}",
+        r"\hline",
+        head_line,
+        r"\hline",
+        *lines,
+        r"\hline",
+        r"\end{tabular}",
+    ]
+    return [r"\begin{center}\small", *tabular, r"\end{center}"]

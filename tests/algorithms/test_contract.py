@@ -1,0 +1,112 @@
+"""What every algorithm owes every pattern of link, and what it must hold if it declares it.
+
+A new algorithm or pattern is covered as soon as it is in its table.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from hardsearch.algorithms import NAMES, get_algorithm, offering
+from hardsearch.algorithms.engines import any_links
+from hardsearch.errors import InputError
+from hardsearch.evaluation.evaluate import evaluate_instance
+from hardsearch.evaluation.limit import limit_ratio
+from hardsearch.evidence.checker import checker_script
+from hardsearch.evidence.proof import certify
+from hardsearch.instances import Blueprint, Link, Turn, VertexType, links
+from hardsearch.instances.links import KINDS, PATTERNS
+from tests.algorithms import twins
+from tests.evidence.scripts import run
+from tests.strategies import graphs
+
+EXAMPLES = {
+    Link("", kind, blocks=k).pattern: (kind, k) for kind in KINDS for k in (1, 3) if k == 1 or kind == "join"
+}
+
+
+def around(kind, blocks, descending=False, n=6):
+    """A bipartite blueprint whose ratio depends on just which edges the link from B to C has."""
+    there = Link("C", kind, descending, 1.25, blocks)
+    types = (
+        VertexType("A", n, (Link("B", "pair"),)),
+        VertexType("B", n, (there, Link("E", "join", weight=1.1), Link("A", "pair"))),
+        VertexType("C", n, (replace(there, to="B", kind=there.pattern.opposite), Link("D", "pair"))),
+        VertexType("D", n, (Link("C", "pair"),)),
+        VertexType("E", n // 2, (Link("B", "join", True, 1.1), Link("F", "pair"))),
+        VertexType("F", n // 2, (Link("E", "pair"),)),
+    )
+    return Blueprint(types, (Turn("C", True), *map(Turn, "BEADF")))
+
+
+def test_every_pattern_has_an_example():
+    assert set(EXAMPLES) == PATTERNS
+
+
+@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("pattern", EXAMPLES, ids=lambda pattern: pattern.name)
+@pytest.mark.parametrize("descending", [False, True])
+def test_a_blueprint_is_its_expansion(name, pattern, descending):
+    algorithm, blueprint = get_algorithm(name), around(*EXAMPLES[pattern], descending)
+    graph = blueprint.expand()
+    ours, theirs = (evaluate_instance(i, algorithm, samples=40_000, threads=1) for i in (blueprint, graph))
+    assert (ours.edges, ours.optimum, ours.bipartite) == (theirs.edges, theirs.optimum, theirs.bipartite)
+    assert ours.ratio == pytest.approx(theirs.ratio, abs=4.5 * np.hypot(ours.stderr, theirs.stderr) + 1e-12)
+    lists = graph.lists()
+    for mates in algorithm.sampler(blueprint).matchings(1, 0, 20).tolist():
+        for v, u in enumerate(mates):
+            assert (u in lists[v] and mates[u] == v) if u >= 0 else all(mates[w] >= 0 for w in lists[v])
+    assert "OK" in run(checker_script(blueprint, theirs), 500)
+
+
+@pytest.mark.parametrize("name", offering("limit"))
+@pytest.mark.parametrize("pattern", EXAMPLES, ids=lambda pattern: pattern.name)
+def test_a_limit_is_right_or_refused(name, pattern):
+    algorithm, blueprint = get_algorithm(name), around(*EXAMPLES[pattern], n=30_000)
+    if pattern.stepped or (pattern.single and name == "ranking"):
+        with pytest.raises(InputError, match=f"{pattern.name}"):
+            limit_ratio(blueprint, algorithm)
+    else:
+        sampled = evaluate_instance(blueprint, algorithm, samples=16)
+        assert limit_ratio(blueprint, algorithm)[0] == pytest.approx(sampled.ratio, abs=1e-3)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_pattern_that_no_kernel_takes_is_refused(name, monkeypatch):
+    monkeypatch.setattr(links, "BLOCK_JOIN", replace(links.BLOCK_JOIN, name="novelty"))
+    algorithm, blueprint = get_algorithm(name), around("join", 3)
+    assert not blueprint.patterns <= any_links.TAKES
+    readers = [
+        lambda: limit_ratio(blueprint, get_algorithm("rdo")),
+        lambda: certify(blueprint, get_algorithm("mrg")),
+    ]
+    for reader in readers + [lambda: algorithm.sampler(blueprint)] * (name != "random-edge"):  # which expands
+        with pytest.raises(InputError, match="cannot handle the novelty"):
+            reader()
+
+
+@pytest.mark.parametrize("name", offering("one_vertex_lemma"))
+@settings(max_examples=25)
+@given(data=st.data(), seed=st.integers(0, 2**32))
+def test_the_one_vertex_lemma_holds_where_it_is_claimed(name, data, seed):
+    """Each vertex draws a rank and a private order. The next test ties this to the kernels."""
+    graph = data.draw(graphs(9, bipartite=name == "one-sided-greedy"))
+    rng, n = np.random.default_rng(seed), graph.vertices
+    draws = rng.random((n, n + 1))
+    whole = twins.size_from_draws(name, graph, draws)
+    for v in range(n):
+        assert whole - twins.size_from_draws(name, graph, draws, without=v) in (0, 1)
+        redrawn = np.where(np.arange(n)[:, None] == v, rng.random((n, n + 1)), draws)
+        assert abs(twins.size_from_draws(name, graph, redrawn) - whole) <= 1
+
+
+@pytest.mark.parametrize("name", offering("one_vertex_lemma"))
+def test_an_algorithm_that_claims_the_lemma_is_a_function_of_those_draws(name):
+    graph, rng = around("staircase", 1, n=2).expand(), np.random.default_rng(0)
+    graph = replace(graph, weights=None)
+    sizes = [twins.size_from_draws(name, graph, rng.random((10, 11))) for _ in range(3000)]
+    exact = get_algorithm(name).exact(graph, 10**9)
+    assert np.mean(sizes) == pytest.approx(float(exact), abs=4 * np.std(sizes) / 3000**0.5 + 1e-12)
