@@ -30,18 +30,22 @@ def at_least(measure: str, factor: float, target: float, detail: str = "") -> Ro
     return Row(measure, f"{factor:.2f}x", f"at least {target:g}x", factor >= target, detail)
 
 
+def at_most(measure: str, factor: float, target: float, detail: str = "") -> Row:
+    return Row(measure, f"{factor:.2f}x", f"at most {target:g}x", factor <= target, detail)
+
+
 def under(measure: str, factor: float, target: float, detail: str = "") -> Row:
     return Row(measure, f"{factor:.2f}x", f"under {target:g}x", factor < target, detail)
 
 
-def seconds_each(*jobs: Callable[[int], object]) -> list[float]:
+def seconds_each(*jobs: Callable[[int], object], rounds: int = ROUNDS) -> list[float]:
     """For each `job(count)`, the thread's CPU seconds per unit of count.
 
     The jobs take turns and the best round counts, so that a busy machine slows them alike.
     """
     counts = [_fitting_count(job) for job in jobs]
-    rounds = [[_timed(job, n) / n for job, n in zip(jobs, counts, strict=True)] for _ in range(ROUNDS)]
-    return [min(times) for times in zip(*rounds, strict=True)]
+    times = [[_timed(job, n) / n for job, n in zip(jobs, counts, strict=True)] for _ in range(rounds)]
+    return [min(each) for each in zip(*times, strict=True)]
 
 
 @cache

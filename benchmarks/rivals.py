@@ -1,9 +1,11 @@
-"""The search against random search and against TPE alone: RDO on 14 vertices, one core, equal time.
+"""The search against simpler ones: RDO on exactly so many vertices, on one core, for equal time.
 
-The rivals choose every edge and preference around a planted perfect matching, and are scored by the
-search's own compiled evaluation. The search's time includes starting Ray.
+The rivals work around a planted perfect matching, and are scored by the search's own compiled evaluation.
+One is the search's annealing without Optuna, Ray or breeding: its opening trial again and again. The search's
+time includes starting Ray, and its trials on smaller graphs, whose evaluations are not counted.
 """
 
+import math
 import statistics
 import tempfile
 import time
@@ -15,10 +17,12 @@ import optuna
 
 import hardsearch
 from benchmarks.measuring import Row
-from hardsearch.search.local import small
+from hardsearch.algorithms import get_algorithm
+from hardsearch.search.local import annealing, small
 from hardsearch.search.local.genome import KIND, PAIR, bare, reranked
 
 N = 14
+LARGER = 20
 SECONDS = 10
 SEEDS = (1, 2, 3)
 EDGES = [(v, u) for v, u in combinations(range(N), 2) if u != v ^ 1]
@@ -27,11 +31,14 @@ MEMORY = small.tables(N)
 
 def rows() -> Iterator[Row]:
     optuna.logging.set_verbosity(optuna.logging.WARNING)
-    for name, method in (("hardsearch", _ours), ("random search", _random), ("TPE alone", _tpe)):
-        ratios, counts = zip(*map(method, SEEDS), strict=True)
-        detail = f"{min(ratios):.6f} to {max(ratios):.6f}; {statistics.median(counts):,} evaluations"
-        measure = f"{name}: lowest ratio on {N} vertices in {SECONDS} s, median of {len(SEEDS)} seeds"
-        yield Row(measure, f"{statistics.median(ratios):.6f}", detail=detail)
+    contenders = [("hardsearch", _ours), ("annealing alone", _annealing)]
+    plans = [(N, [*contenders, ("random search", _random), ("TPE alone", _tpe)]), (LARGER, contenders)]
+    for n, methods in plans:
+        for name, method in methods:
+            ratios, counts = zip(*(method(n, seed) for seed in SEEDS), strict=True)
+            detail = f"{min(ratios):.6f} to {max(ratios):.6f}; {statistics.median(counts):,} evaluations"
+            measure = f"{name}: lowest ratio on {n} vertices in {SECONDS} s, median of {len(SEEDS)} seeds"
+            yield Row(measure, f"{statistics.median(ratios):.6f}", detail=detail)
 
 
 def _ratio(present: list[bool], keys: np.ndarray) -> float:
@@ -41,22 +48,33 @@ def _ratio(present: list[bool], keys: np.ndarray) -> float:
     return small.exact_ratio(MEMORY, reranked(*genome, keys).links, False)
 
 
-def _ours(seed: int) -> tuple[float, int]:
+def _ours(n: int, seed: int) -> tuple[float, int]:
     with tempfile.TemporaryDirectory() as folder:
         found = hardsearch.run_search(
-            max_vertices=N, time=SECONDS, workers=1, seed=seed, zoo=folder, runs=folder
+            max_vertices=n, time=SECONDS, workers=1, seed=seed, zoo=folder, runs=folder
         )
-        return found.best.result.ratio, hardsearch.open_run(found.run, runs=folder).summary()["evaluations"]
+        trials = hardsearch.open_run(found.run, runs=folder).trials().query(f"vertices == {n}")
+        return min(trials["score"], default=math.inf), int(trials["evaluations"].sum())
 
 
-def _random(seed: int) -> tuple[float, int]:
+def _annealing(n: int, seed: int) -> tuple[float, int]:
+    rdo, end, runs = get_algorithm("rdo"), time.monotonic() + SECONDS, []
+    stage, rules = annealing.exact_stage(rdo, n), annealing.move_rules(rdo, 1.0, False, False)
+    while time.monotonic() < end:
+        runs.append(
+            annealing.anneal(bare(n // 2), stage, rules, (3e-3, 6e-4), 1000 * seed + len(runs), 1.5, end)
+        )
+    return min(score for _, score, _ in runs), sum(count for _, _, count in runs)
+
+
+def _random(n: int, seed: int) -> tuple[float, int]:
     rng, end, ratios = np.random.default_rng(seed), time.monotonic() + SECONDS, []
     while time.monotonic() < end:
         ratios.append(_ratio(rng.random(len(EDGES)) < rng.uniform(0.05, 0.5), rng.random((N, N))))
     return min(ratios), len(ratios)
 
 
-def _tpe(seed: int) -> tuple[float, int]:
+def _tpe(n: int, seed: int) -> tuple[float, int]:
     def objective(trial: optuna.Trial) -> float:
         present = [trial.suggest_categorical(f"edge {v} {u}", [False, True]) for v, u in EDGES]
         keys = [

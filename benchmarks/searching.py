@@ -1,11 +1,13 @@
 """How well a search uses its workers, and what its driver costs."""
 
-import statistics
+import math
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import optuna
@@ -18,7 +20,8 @@ from hardsearch.search.driver import Driver
 from hardsearch.search.pool import Pool
 from hardsearch.search.settings import Settings
 from hardsearch.search.spaces import spaces_for
-from hardsearch.search.workers import Report, Workers
+from hardsearch.search.spaces.space import Outcome, Space, Task
+from hardsearch.search.workers import Workers, send_by_value
 from hardsearch.search.writer import RunWriter
 
 SEARCH_SECONDS = 60
@@ -28,30 +31,19 @@ SETTINGS = Settings(algorithm="rdo", seed=1)
 def rows() -> Iterator[Row]:
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     with tempfile.TemporaryDirectory() as folder:
-        busy, trial_seconds, driver_seconds = _default_search(Path(folder))
+        busy, trial_seconds = _default_search(Path(folder))
         detail = f"of {SEARCH_SECONDS} s on two workers, Ray's start included"
         yield Row("workers' time spent evaluating", f"{busy:.1%}", "at least 90%", busy >= 0.9, detail)
-        fed = trial_seconds / driver_seconds
-        detail = f"trials of {trial_seconds:.2f} s, at {1e3 * driver_seconds:.1f} ms of the driver each"
-        yield Row("workers that one driver can feed", f"{fed:,.0f}", "at least 500", fed >= 500, detail)
         yield _two_workers()
-        yield _long_run(Path(folder))
+        yield from _long_run(Path(folder), trial_seconds)
     yield _start_up()
 
 
-def _default_search(folder: Path) -> tuple[float, float, float]:
-    """The workers' busy share, a trial's mean length, and the driver's time for each."""
-    seen = []
-    hardsearch.run_search(
-        time=SEARCH_SECONDS, workers=2, seed=1, name="a", runs=folder, zoo=folder, progress=seen.append
-    )
+def _default_search(folder: Path) -> tuple[float, float]:
+    """The workers' busy share, and a trial's mean length."""
+    hardsearch.run_search(time=SEARCH_SECONDS, workers=2, seed=1, name="a", runs=folder, zoo=folder)
     trials = hardsearch.open_run("a", runs=folder).trials()
-    last = [status for status in seen if not isinstance(status, str)][-1]
-    return (
-        trials["seconds"].sum() / 2 / trials["elapsed"].max(),
-        trials["seconds"].mean(),
-        last.driver_seconds,
-    )
+    return trials["seconds"].sum() / 2 / trials["elapsed"].max(), trials["seconds"].mean()
 
 
 def _two_workers() -> Row:
@@ -73,23 +65,58 @@ def _two_workers() -> Row:
     )
 
 
-def _long_run(folder: Path) -> Row:
-    """The real proposals and the real folder, with a few real outcomes replayed in place of workers."""
-    spaces = spaces_for(SETTINGS, get_algorithm("rdo"), None, None)
-    outcomes = {
-        s.name: [s.task(s.first[-1], Pool(), seed).run(0.02, 1e18) for seed in range(7)] for s in spaces
-    }
+@dataclass(frozen=True)
+class _Replay:
+    """A real task, sent as usual, and answered at once with an earlier outcome of its space and size."""
+
+    task: Task
+    outcome: Outcome
+
+    def warm_up(self) -> None:
+        """Nothing is compiled."""
+
+    def run(self, stretch: float, deadline: float) -> Outcome:
+        return self.outcome
+
+
+class _Replayed:
+    """A space whose every trial improves a little on its size's best, so that the driver does its most."""
+
+    def __init__(self, space: Space) -> None:
+        vars(self).update(vars(space), repeatable=False)
+        self._space, self._trials = space, 0
+        sizes = range(space.distributions["pairs"].low, space.distributions["pairs"].high + 1)
+        fresh = (space.first[-1] | {"pairs": pairs} for pairs in sizes)
+        self._outcomes = {v["pairs"]: space.task(v, Pool(), 0).run(0.02, math.inf) for v in fresh}
+
+    def task(self, values: dict, pool: Pool, seed: int) -> _Replay:
+        self._trials += 1
+        outcome = replace(self._outcomes[values["pairs"]], score=1 - 6e-5 * self._trials)
+        return _Replay(self._space.task(values, pool, seed), outcome)
+
+
+def _long_run(folder: Path, trial_seconds: float) -> Iterator[Row]:
+    """The real driver, proposals, folder and Ray, in steady state: with a long history and a full pool.
+
+    A trial costs the driver's whole time, so what it waits for Ray counts too.
+    """
+    spaces = [_Replayed(space) for space in spaces_for(SETTINGS, get_algorithm("rdo"), None, None)]
     writer = RunWriter(folder, (name for space in spaces for name in space.distributions))
-    driver, seconds = Driver(writer, spaces, 1, "rdo"), []
-    for trial in range(10_000):
-        start = time.perf_counter()
-        ticket = driver.propose()
-        ticket.proposer.space.task(ticket.values, writer.pool, ticket.seed)
-        driver.record(ticket, Report(outcomes[ticket.proposer.space.name][trial % 7], 1.0), 2)
-        seconds.append(time.perf_counter() - start)
-    early, late = statistics.mean(seconds[500:1000]), statistics.mean(seconds[-500:])
-    detail = f"{1e3 * late:.1f} ms against {1e3 * early:.1f} ms, without Ray"
-    return under("the driver's time per trial at 10,000 trials against 1,000", late / early, 2, detail)
+    writer.update(legs=1, target_trials=10_000)
+    with connected(None, 2):
+        send_by_value(_long_run)
+        Driver(writer, spaces, 1, "replay").run(Workers(2), threading.Event(), lambda _: None)
+    early, late = (
+        (writer.records[end].elapsed - writer.records[end - 500].elapsed) / 500 for end in (999, -1)
+    )
+    detail = (
+        f"{1e3 * late:.1f} ms against {1e3 * early:.1f} ms, with {len(writer.pool.finds())} finds in the pool"
+    )
+    yield under("the driver's time per trial at 10,000 trials against 1,000", late / early, 2, detail)
+    fed, detail = trial_seconds / late, f"trials of {trial_seconds:.2f} s, before the driver lengthens them"
+    yield Row(
+        "workers that one driver can feed in steady state", f"{fed:,.0f}", "at least 500", fed >= 500, detail
+    )
 
 
 def _start_up() -> Row:
