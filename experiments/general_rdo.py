@@ -2,7 +2,7 @@
 
     python experiments/general_rdo.py FORMS START SECONDS SEED
 
-FORMS is `plain`, `blocks`, `chains` or `both`, and START is `nothing` or `pool`, Mukherjee's paws with a pool.
+FORMS is `plain`, `blocks`, `chains` or `both`. START is `nothing`, or `pool`: Mukherjee's paws with a pool.
 
 Planted pairs of types belong to one of three gadgets, each in its own number of copies. A type has 1 to 4
 vertices in a copy, so a copy can hold several of a smaller gadget. Besides pair links and joins there are
@@ -153,12 +153,11 @@ def main(forms: str, start: str, seconds: float, seed: int) -> None:
         )
         if all(ratio(*arrays, n) < bar + 0.005 / math.sqrt(n) for n in (1, 8)) and ratio(*arrays, 64) < bar:
             design, held = candidate, ratio(*arrays, 64)  # afresh, so that luck does not last
-    _, _, _, links = arrays = design.arrays()
-    unusual = int((links[:, 1] >= BLOCK).sum())
-    print(
-        f"{forms} from {start}: {ratio(*arrays, 4000):.5f} after {tried:,} designs; {unusual} unusual links"
-    )
-    print(design)
+    _, each, starts, links = arrays = design.arrays()
+    several = np.maximum(np.repeat(each, np.diff(starts)), each[links[:, 0]]) > 1
+    unusual = ((links[:, 1] > BLOCK) | (links[:, 1] == BLOCK) & several).sum()
+    print(f"{forms} from {start}: {ratio(*arrays, 4000):.5f} after {tried:,} designs")
+    print(f"ends of small blocks and chains: {unusual}", design, sep="\n")
 
 
 if __name__ == "__main__":
