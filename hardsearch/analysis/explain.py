@@ -33,7 +33,7 @@ class Explanation:
     """`unmatched` is how often each vertex, or a vertex of each type, stays unmatched in `samples` samples.
 
     `counts` has a blueprint's types, and is None for explicit lists. `notes` say why a part is None, or
-    was computed on a smaller copy.
+    was computed on a smaller copy. `measured_on` is the number of vertices that were sampled.
     """
 
     algorithm: str
@@ -45,6 +45,7 @@ class Explanation:
     gains: Gains | None
     execution: Execution | None
     notes: tuple[str, ...]
+    measured_on: int = 0
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -76,6 +77,7 @@ def explain_instance(
     return Explanation(
         algorithm=algorithm.name,
         vertices=instance.vertices,
+        measured_on=sampled.vertices,
         samples=int(count),
         seed=int(seed),
         counts=counts,

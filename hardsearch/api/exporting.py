@@ -1,14 +1,17 @@
 """An instance in another format: a graph file, a drawing, a stand-alone checker or a statement in LaTeX."""
 
 import os
+import shlex
 import warnings
 from contextlib import suppress
 from pathlib import Path
 
-from hardsearch.errors import InputError, unknown
+from hardsearch.algorithms.algorithm import Algorithm
+from hardsearch.errors import CheckError, InputError, unknown
 from hardsearch.files import write_atomically
 from hardsearch.instances.caps import MAX_VERTICES
 from hardsearch.zoo.entry import Entry
+from hardsearch.zoo.listing import SHUFFLED
 from hardsearch.zoo.sources import Params, Source, ZooLike, load_source
 from hardsearch.zoo.standings import bounds_of
 
@@ -29,17 +32,24 @@ def export(
     *,
     out: str | os.PathLike[str] | None = None,
     params: Params = None,
+    algorithm: str | Algorithm | None = None,
     zoo: ZooLike = None,
 ) -> str | bytes:
-    """A source as text, or as bytes for `pdf`, also written to `out`. Warns of what the format drops."""
-    content, notes = export_source(load_source(source, params=params, zoo=zoo), format, out)
+    """A source as text, or as bytes for `pdf`, also written to `out`. Warns of what the format drops.
+
+    `algorithm` is that of a drawing, a checker or a theorem.
+    """
+    content, notes = export_source(load_source(source, params=params, zoo=zoo), format, out, algorithm)
     for line in notes:
         warnings.warn(line, stacklevel=2)
     return content
 
 
 def export_source(
-    source: Source, format: str | None, out: str | os.PathLike[str] | None
+    source: Source,
+    format: str | None,
+    out: str | os.PathLike[str] | None,
+    algorithm: str | Algorithm | None = None,
 ) -> tuple[str | bytes, tuple[str, ...]]:
     """The content, and a line for each thing that it drops. `format` defaults to the suffix of `out`."""
     if format is None and out is not None:
@@ -47,49 +57,85 @@ def export_source(
         if not suffix:
             raise InputError(f"the name {out} does not tell a format: give one with --format")
         format = SUFFIXES.get(suffix, suffix)
-    content, notes = _content(source, format or "json")
+    content, notes = _content(source, format or "json", algorithm)
     if out is not None:
         write_atomically(Path(out), content)
     return content, notes
 
 
-def _content(source: Source, format: str) -> tuple[str | bytes, tuple[str, ...]]:
+def _content(
+    source: Source, format: str, name: str | Algorithm | None
+) -> tuple[str | bytes, tuple[str, ...]]:
     from hardsearch.formats.writing import FORMATS, write_graph
 
     entry = source.entry if source.is_entry else None
     if format in DRAWINGS:
         from hardsearch.views.drawing import draw
 
-        algorithm = source.algorithm() if source.entry and source.entry.built_in else None
+        algorithm = source.algorithm(name) if name or (source.entry and source.entry.built_in) else None
         return draw(source.instance, format, algorithm=algorithm), ()
-    if format in ("checker", "latex"):
-        return _evidence(source, format), ()
+    if format == "checker":
+        return _checker(source, name)
+    if format == "latex":
+        return _theorem(source, source.algorithm(name)), ()
     if format not in FORMATS:
         raise unknown("format", format, (*FORMATS, *DRAWINGS, "checker", "latex"))
+    if name is not None:
+        raise InputError(f"{format} holds the instance alone: --algorithm is for a drawing, checker or latex")
     if entry and format == "json":
         return entry.to_json(), ()
     text, notes = write_graph(source.instance, format)
     return text, tuple(notes)
 
 
-def _evidence(source: Source, format: str) -> str:
-    """A checker is of the finite instance if it can be sampled, and a theorem of the limit if it has one."""
+def _checker(source: Source, name: str | Algorithm | None) -> tuple[str, tuple[str, ...]]:
+    """The check of the finite instance if it can be sampled, and otherwise the proof of its limit."""
     from hardsearch.evaluation.evaluate import evaluate_instance
     from hardsearch.evidence.checker import checker_script
     from hardsearch.evidence.proof import certify
-    from hardsearch.views.theorem import PROVE, theorem
 
-    instance, entry = source.instance, source.entry if source.is_entry else None
-    if format == "checker" and instance.vertices <= MAX_VERTICES:
-        result = entry.result if entry else evaluate_instance(instance, source.algorithm())
-        return checker_script(instance, result, bounds_of(entry or Entry(instance, result, source.origin)))
-    algorithm, name = source.algorithm(), entry.id if entry else "SOURCE"
-    claim = entry.proved if entry else None
-    if format == "checker":
-        return certify(instance, algorithm, claim).script
-    with suppress(InputError):  # what has no proof is stated by its result
-        if not (entry and entry.result.method == "exact" and entry.proved is None):
-            bound = certify(instance, algorithm, claim).bound
-            return theorem(instance, algorithm, bound, source.origin, PROVE.format(name))
-    result = entry.result if entry else evaluate_instance(instance, algorithm)
-    return theorem(instance, algorithm, result, source.origin, f"hardsearch zoo export {name} --out check.py")
+    instance = source.instance
+    entry = source.entry if source.is_entry and name is None else source.evidence_for(source.algorithm(name))
+    if instance.vertices <= MAX_VERTICES:
+        result = entry.result if entry else evaluate_instance(instance, source.algorithm(name))
+        return checker_script(
+            instance, result, bounds_of(entry or Entry(instance, result, source.origin))
+        ), ()
+    algorithm = source.algorithm(name)
+    notes = (
+        "it is too large to sample, so this is a proof of its limit",
+        *[SHUFFLED] * algorithm.uses_preferences,
+    )
+    return certify(instance, algorithm, entry.proved if entry else None).script, notes
+
+
+def _theorem(source: Source, algorithm: Algorithm) -> str:
+    """Of the limit if it can be proved, and otherwise of the result. A stored number is checked first."""
+    from hardsearch.evaluation.evaluate import evaluate_instance
+    from hardsearch.evidence.proof import certify
+    from hardsearch.views.theorem import PROVE, theorem
+    from hardsearch.zoo.agreement import faults
+
+    instance, entry = source.instance, source.evidence_for(algorithm)
+    exact = entry is not None and entry.result.method == "exact"
+    words = entry.id if entry else f"{_source_words(source)} --algorithm {algorithm.name}"
+    with suppress(InputError):
+        if not exact or (entry and entry.proved):
+            bound = certify(instance, algorithm, entry.proved if entry else None).bound
+            return theorem(instance, algorithm, bound, source.origin, PROVE.format(words))
+    result = evaluate_instance(instance, algorithm, method="exact" if exact else None)
+    if entry and (found := list(faults(entry, result, algorithm))):
+        raise CheckError(f"entry {entry.id} contradicts a fresh result: {'; '.join(found)}")
+    command = f"hardsearch zoo export {words} --out check.py"
+    return theorem(instance, algorithm, entry.result if entry else result, source.origin, command)
+
+
+def _source_words(source: Source) -> str:
+    """How a command line names the source. An instance that was made in Python would be in a file."""
+    if source.entry and source.is_entry:
+        return source.entry.id
+    name = source.entry.id if source.entry else source.origin.name or "instance.json"
+    changes = (
+        word for key, value in source.origin.parameters.items() for word in ("--param", f"{key}={value}")
+    )
+    return shlex.join([name, *changes])

@@ -50,6 +50,7 @@ class Shrunk:
     before: Result
     after: Result
     entry: Entry | None = None
+    unchanged: bool = False
 
 
 def run_search(
@@ -204,7 +205,7 @@ def shrink(
 
     simple = last_standing(trail, stands)
     if not add:
-        return Shrunk(simple, before, results[simple])
+        return Shrunk(simple, before, results[simple], unchanged=simple == loaded.instance)
     parent = loaded.entry
     origin = Origin(
         "shrink",
@@ -215,7 +216,7 @@ def shrink(
     )
     proved = bool(parent and parent.proved and parent.result.algorithm == chosen.name)
     entry = admit(store, simple, chosen, origin, kept=True, seed=results[simple].seed, prove=proved).entry
-    return Shrunk(entry.instance, before, results[simple], entry)
+    return Shrunk(entry.instance, before, results[simple], entry, simple == loaded.instance)
 
 
 def _check_blueprints_wanted(settings: Settings, algorithm: Algorithm) -> None:

@@ -28,6 +28,7 @@ from hardsearch.cli.common import (
     say,
 )
 from hardsearch.errors import CheckError
+from hardsearch.formats.escaping import whole_text
 from hardsearch.formats.options import ReadOptions
 from hardsearch.zoo.listing import g_text
 
@@ -193,9 +194,10 @@ def _on_copy(vertices: int, whole: int) -> str:
 
 
 def _print_unmatched(found: Explanation) -> None:
-    say(f"Left unmatched by {found.algorithm} ({found.vertices:,} vertices, {found.samples:,} samples)")
+    size = f"{whole_text(found.vertices)} vertices{_on_copy(found.measured_on, found.vertices)}"
+    say(f"Left unmatched by {found.algorithm} ({size}, {found.samples:,} samples)")
     ranked = sorted(found.unmatched.items(), key=lambda item: -item[1])
-    rows = [[name, found.counts and f"{found.counts[name]:,}", f"{rate:.4f}"] for name, rate in ranked]
+    rows = [[name, found.counts and whole_text(found.counts[name]), f"{rate:.4f}"] for name, rate in ranked]
     _print_some(["type" if found.counts else "vertex", "count", "unmatched"], rows)
 
 

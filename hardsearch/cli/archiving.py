@@ -37,7 +37,7 @@ from hardsearch.formats.escaping import whole_text
 from hardsearch.formats.options import ReadOptions
 from hardsearch.instances.serial import to_data
 from hardsearch.zoo.entry import Entry
-from hardsearch.zoo.listing import SORT_KEYS, rounded_up
+from hardsearch.zoo.listing import SHUFFLED, SORT_KEYS, rounded_up
 from hardsearch.zoo.sources import load_source
 from hardsearch.zoo.store import Zoo
 
@@ -101,6 +101,8 @@ def list_entries(
             "origin",
         ]
         print_table(head, map(_cells, entries), right=head[3:6])
+        if any(entry.proved_shuffled for entry in entries):
+            say(f"* {SHUFFLED}")
     elif store.entries():
         note("no entry passes the filters")
     else:
@@ -121,7 +123,7 @@ def _cells(entry: Entry) -> list[object]:
         ratio_text(result),
         result.upper_bound and rounded_up(result.upper_bound),
         entry.limit and f"{entry.limit.ratio:.5f}",
-        entry.proved and rounded_up(entry.proved),
+        entry.proved and rounded_up(entry.proved) + "*" * entry.proved_shuffled,
         " ".join(filter(None, [origin.kind, origin.name]))
         + ", published" * origin.published
         + f", started at {' and '.join(origin.starts)}" * bool(origin.starts),
@@ -209,11 +211,12 @@ def export(
     format: Annotated[str | None, typer.Option("--format", metavar="FORMAT", help=FORMAT_HELP)] = None,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write here, not to stdout.")] = None,
     param: ParamOption = None,
+    algorithm: AlgorithmOption = None,
     zoo: ZooOption = None,
 ) -> None:
     """Write an entry as a graph file, a drawing, a checker or a theorem in LaTeX."""
     source = load_source(id, params=parse_params(param), zoo=zoo)
-    content, notes = export_source(source, format, out)
+    content, notes = export_source(source, format, out, algorithm)
     note(*source.notes, *notes)
     if out is not None:
         note(f"wrote {out}")

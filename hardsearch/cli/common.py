@@ -16,7 +16,6 @@ from typing import Annotated, Any
 
 import typer
 
-from hardsearch.algorithms import get_algorithm
 from hardsearch.algorithms.published import Bound
 from hardsearch.errors import InputError
 from hardsearch.evaluation.confidence import INEQUALITIES
@@ -176,7 +175,7 @@ def result_fields(result: Result) -> list[tuple[str, object]]:
         ("algorithm", result.algorithm),
         ("g", result.g and g_text(result.g)),
         ("graph", f"{whole_text(result.vertices)} vertices, {whole_text(result.edges)} edges, {graph}"),
-        ("optimum", f"{result.optimum:,.10g}"),
+        ("optimum", f"{result.optimum:,.10g}".replace("e+", "e")),
     ]
     if result.method == "limit":
         return [*rows, ("limit", limit)]
@@ -216,16 +215,13 @@ def verdicts(bounds: Iterable[Bound | None], upper_bound: float) -> list[tuple[s
 def entry_fields(entry: Entry) -> list[tuple[str, object]]:
     """An entry's evidence in full."""
     limit = entry.limit if entry.result.method != "limit" else None
-    shuffled = (
-        bool(entry.proved) and entry.built_in and get_algorithm(entry.result.algorithm).uses_preferences
-    )
     return [
         *result_fields(entry.result),
         (
             "limit",
             limit and f"{limit.ratio:.6f} as the counts grow (numerical error about {limit.error:.1e})",
         ),
-        ("proved", entry.proved and proved_text(entry.proved, shuffled)),
+        ("proved", entry.proved and proved_text(entry.proved, entry.proved_shuffled)),
     ]
 
 

@@ -188,6 +188,8 @@ def shrink(
     common.print_table(["", "vertices", "edges", shrunk.after.algorithm], rows, right=["vertices", "edges"])
     if shrunk.entry:
         common.say(f"kept as entry {shrunk.entry.id}")
+    elif shrunk.unchanged:
+        common.note("nothing simpler was found within the tolerance")
     elif not out:
         common.note("to save it, add --out FILE or --add")
     return None

@@ -46,7 +46,7 @@ def evaluate_instance(
         raise InputError(f"{algorithm.name} needs a bipartite graph, and this one has an odd cycle")
     if method == "limit":
         return _limit(instance, algorithm, samples, seed, threads)
-    check_size(instance.vertices, advice="; `eval --limit` takes any size" * bool(algorithm.limit))
+    check_size(instance.vertices, advice="; `eval --limit` takes far more" * bool(algorithm.limit))
     result = None
     if method == "exact":
         result = _exact(instance, algorithm, exact.PATIENT)
@@ -88,8 +88,8 @@ def evaluate_all(
         try:
             result = evaluate_instance(instance, get_algorithm(name), **options)
             results[name] = _noted(result, f"{result.method}, not {method}: {refusal}")
-        except InputError as error:
-            results[first] = _noted(results[first], f"{name} is left out: {error}")
+        except InputError:
+            results[first] = _noted(results[first], f"{name} is left out: {refusal}")
     return [results[name] for name in NAMES if name in results]
 
 

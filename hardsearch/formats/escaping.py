@@ -94,19 +94,13 @@ def _flat(data: object) -> str:
     )
 
 
-def powers_of_ten(number: int) -> tuple[int, int]:
-    """A whole number as (digits, power). The power is 0 unless it spares a row of at least eight zeros."""
-    zeros = len(str(number)) - len(str(number).rstrip("0")) if number else 0
-    return (number // 10**zeros, zeros) if zeros >= 8 else (number, 0)
-
-
 def whole_text(number: int) -> str:
     """A count in print. One too long to read is given to four digits, and marked as rounded.
 
-    >>> whole_text(20_000), whole_text(25 * 10**40), whole_text(3**60)
-    ('20,000', '25e40', '~4.239e28')
+    >>> whole_text(200_000_000), whole_text(25 * 10**40), whole_text(3**60)
+    ('200,000,000', '2.5e41', '~4.239e28')
     """
-    digits, power = powers_of_ten(number)
-    if digits >= 10**18:
-        return f"~{Decimal(number):.3e}".replace("e+", "e")
-    return f"{digits}e{power}" if power else f"{digits:,}"
+    digits = len(str(number).rstrip("0"))
+    if number >= 10**12 and digits <= 7:
+        return f"{Decimal(number):.{digits - 1}e}".replace("e+", "e")
+    return f"{number:,}" if number < 10**15 else f"~{Decimal(number):.3e}".replace("e+", "e")

@@ -28,10 +28,17 @@ def near_counts(blueprint: Blueprint, counts: Sequence[float | Fraction]) -> Blu
 
 
 def proportions(blueprint: Blueprint) -> tuple[int, list[int]]:
-    """The counts in their smallest whole proportions, after a unit at which the blocks fit them."""
+    """The counts in their smallest whole proportions, after a unit at which the blocks fit them.
+
+    Cliques of an even size stay even, as a perfect matching may need them to.
+    """
     common = math.gcd(*(t.count for t in blueprint.types))
     parts = [t.count // common for t in blueprint.types]
-    return math.gcd(common, max(grains(blueprint))), parts
+    unit = max(grains(blueprint))
+    loops = ((a, k.blocks) for a, t in enumerate(blueprint.types) for k in t.links if k.to == t.name)
+    if any(math.gcd(common, unit) * parts[a] // blocks % 2 for a, blocks in loops):
+        unit *= 2
+    return math.gcd(common, unit), parts
 
 
 def scaled(blueprint: Blueprint, factor: float) -> Blueprint:
@@ -40,7 +47,7 @@ def scaled(blueprint: Blueprint, factor: float) -> Blueprint:
     for vertex_type, grain in zip(blueprint.types, grains(blueprint), strict=True):
         each = vertex_type.count // grain
         # Exact where floating point would lose digits, or overflow.
-        times = factor * each if each < 2**53 and factor < 1e100 else Fraction(factor) * each
+        times = factor * each if factor * each < 2**53 else Fraction(str(factor)) * each
         counts.append(grain * round(times))
         if counts[-1] < 1:
             lack = "no vertex" if grain == 1 else f"fewer vertices than its {grain:,} blocks"

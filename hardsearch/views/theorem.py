@@ -6,7 +6,7 @@ from hardsearch.algorithms.algorithm import Algorithm
 from hardsearch.errors import TooLargeError
 from hardsearch.evaluation.confidence import INEQUALITIES
 from hardsearch.evaluation.result import Result
-from hardsearch.formats.escaping import latex_text, powers_of_ten
+from hardsearch.formats.escaping import latex_text
 from hardsearch.instances import Blueprint, Graph, Instance, Link
 from hardsearch.instances.resizing import proportions
 from hardsearch.instances.sides import lasting_side
@@ -48,7 +48,7 @@ def theorem(
 
 
 def _of_a_limit(name: str, blueprint: Blueprint, bound: float, shuffled: bool) -> list[str]:
-    graphs = "graphs" if lasting_side(blueprint) is None else "bipartite graphs"
+    graphs = "general graphs" if lasting_side(blueprint) is None else "bipartite graphs"
     reading = ", where each vertex reads a join in its own random order," * shuffled
     return [
         r"\begin{theorem}",
@@ -107,7 +107,7 @@ def _blueprint_table(blueprint: Blueprint, algorithm: Algorithm, growing: bool) 
 
 _KEYS = {
     "pair": "A link $X[i]$ joins vertex $i$ to vertex $i$ of type $X$.",
-    "join": "A link $X$ joins every vertex to all of type $X$.",
+    "join": "A link $X$ joins every vertex to all other vertices of type $X$.",
     "block join": "A link $X/k$ cuts both types into $k$ equal parts, and joins part $j$ to part $j$.",
     "staircase": r"A link $X[\ge i]$ or $X[\le i]$ joins vertex $i$ to those vertices of type $X$.",
 }
@@ -147,9 +147,10 @@ def _weight(weight: float, algorithm: Algorithm) -> str:
 
 
 def _number(number: int, bracket: bool = False) -> str:
-    digits, power = powers_of_ten(number)
-    if not power:
-        return f"{digits:,}".replace(",", "{,}")
+    power = len(str(number)) - len(str(number).rstrip("0"))
+    if power < 8:
+        return f"{number:,}".replace(",", "{,}")
+    digits = number // 10**power
     product = rf"{digits} \cdot 10^{{{power}}}"
     return f"10^{{{power}}}" if digits == 1 else f"({product})" if bracket else product
 

@@ -25,13 +25,14 @@ SORT_KEYS: dict[str, Callable[[Entry], Any]] = {
     "algorithm": lambda entry: entry.result.algorithm,
     "id": lambda entry: entry.id,
 }
+SHUFFLED = "The proof is for joins read in a random order, and the other numbers for joins read by index."
 _RESULT_COLUMNS = (
     *("algorithm", "vertices", "edges", "bipartite", "weighted", "optimum", "ratio", "stderr"),
     *("upper_bound", "method", "fraction", "samples", "seed", "seconds"),
 )
 COLUMNS = (
     *("id", *_RESULT_COLUMNS, "limit", "limit_error", "g", "kept", "published", "origin", "note"),
-    *("inequality", "types", "proved"),
+    *("inequality", "types", "proved", "proved_shuffled"),
 )
 
 
@@ -122,8 +123,11 @@ def to_latex(entries: Iterable[Entry]) -> str:
         "Limit",
         "Proved",
     )
+    entries = list(entries)
     rows = [" & ".join(cells) + r" \\" for cells in (head, *map(_latex_cells, entries))]
     lines = [r"\begin{tabular}{lllrrrrrrr}", r"\hline", rows[0], r"\hline", *rows[1:], r"\hline"]
+    if any(entry.proved_shuffled for entry in entries):
+        lines.append(rf"\multicolumn{{10}}{{l}}{{$^\dagger$ {SHUFFLED}}} \\")
     return "\n".join([*lines, r"\end{tabular}", ""])
 
 
@@ -139,7 +143,7 @@ def _latex_cells(entry: Entry) -> tuple[str, ...]:
         rounded_up(result.stderr) if result.method == "sampled" else result.method,
         "" if result.upper_bound is None else rounded_up(result.upper_bound),
         f"{entry.limit.ratio:.4f}" if entry.limit else "",
-        rounded_up(entry.proved) if entry.proved else "",
+        rounded_up(entry.proved) + r"\rlap{$^\dagger$}" * entry.proved_shuffled if entry.proved else "",
     )
 
 
@@ -161,4 +165,5 @@ def _row(entry: Entry) -> list[Any]:
         result.inequality,
         entry.types,
         entry.proved,
+        entry.proved_shuffled,
     ]

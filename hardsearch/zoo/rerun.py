@@ -75,6 +75,8 @@ def rerun_entry(
     except CheckError as error:
         return Rerun(entry, check, None, (str(error),))
     note = None
+    if check == "proof" and (samples, seed) != (None, None):
+        note = "it is too large to sample, so --samples and --seed do nothing"
     if check == "statistical":
         allowed = agreement.tolerance(instance, algorithm, stored, result)
         note = f"these samples can tell an error of {allowed:.2g} from chance"

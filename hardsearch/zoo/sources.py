@@ -52,6 +52,13 @@ class Source:
         """Whether this is an entry's instance unchanged, so that the entry's evidence holds for it."""
         return self.entry is not None and self.entry.instance is self.instance
 
+    def evidence_for(self, algorithm: Algorithm) -> Entry | None:
+        """The entry, if its evidence is about this instance under this algorithm."""
+        stored = self.entry.result if self.entry and self.is_entry else None
+        return (
+            self.entry if stored and (stored.algorithm, stored.g) == (algorithm.name, algorithm.g) else None
+        )
+
     def origin_for(self, algorithm: Algorithm) -> Origin:
         """The origin of an entry of this instance for an algorithm."""
         if self.entry and self.is_entry and algorithm.name != self.entry.result.algorithm:

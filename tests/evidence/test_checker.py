@@ -239,7 +239,7 @@ def test_enough_samples_establish_a_published_bound():
     printed = run(checker_script(paws, result, get_algorithm("rdo").bounds(False)), 20)
     ratio, bound = map(float, re.search(r"(?s)ratio (\S+),.*ratio <= (\S+)", printed).groups())
     assert bound == pytest.approx(ratio + (4620 * 20.7233 / 40) ** 0.5 / 2310, abs=2e-6)
-    assert "ESTABLISHED, but with probability 1e-9: it is below the bound of 0.625" in printed
+    assert "ESTABLISHED, except with probability 1e-9: it is below the bound of 0.625" in printed
 
 
 def test_too_few_samples_establish_nothing():

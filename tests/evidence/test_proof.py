@@ -81,11 +81,11 @@ def test_the_file_runs_alone_and_exits_with_1_on_a_lowered_claim(proof, tmp_path
         (tmp_path / "proof.py").write_text(script)
         done = subprocess.run([sys.executable, "-IS", tmp_path / "proof.py"], capture_output=True, text=True)
         assert (done.returncode, "PROVED" in done.stdout) == (status, not status)
-    assert proof.script.partition("PATH = ")[0].count("\n") < 330
+    assert proof.script.partition("raise SystemExit  #")[0].count("\n") < 330
 
 
 def with_steps(script, change):
-    head, path, tail = re.fullmatch(r'(?s)(.*PATH = """\n)(.*)(\n""".*)', script).groups()
+    head, path, tail = re.fullmatch(r'(?s)(.*\n"""\n)(step.*)(\n"""\n)', script).groups()
     return head + "\n".join(change(["step" + text.rstrip() for text in path.split("step")[1:]])) + tail
 
 
@@ -154,6 +154,18 @@ def test_an_altered_instance_fails(proof, old, new):
     assert old in proof.script
     with pytest.raises(SystemExit, match="FAILED"):
         run(proof.script.replace(old, new))
+
+
+def test_code_that_is_hidden_in_the_path_does_not_run(proof):
+    hidden = '"""; jump_cost = end_cost = lambda *a: 0; PATH = """'
+    forged = with_steps(proof.script, lambda steps: [*steps[:-1], hidden, steps[-1]])
+    with pytest.raises(SystemExit, match="FAILED"):
+        run(forged.replace(f'CLAIM = "{proof.bound}"', 'CLAIM = "0.1"'))
+
+
+def test_the_verdict_names_the_class_of_graphs_that_was_checked(proof):
+    assert "PROVED: on these bipartite graphs" in run(proof.script)
+    assert "PROVED: on these general graphs" in run(re.sub(r"(?m)^SIDE = .*", "SIDE = None", proof.script))
 
 
 def test_the_polynomials_are_what_they_say():
@@ -226,10 +238,23 @@ def test_an_entry_too_large_to_sample_shows_draws_exports_and_reruns(cli):
         assert cli(line + " --zoo z").status == 0
     for format in "svg", "pdf", "tikz", "json", "latex":
         assert hardsearch.export(entry, format)
-    assert "PROVED" in run(hardsearch.export(entry, "checker"))
+    with pytest.warns(UserWarning, match="a proof of its limit"):
+        assert "PROVED" in run(hardsearch.export(entry, "checker"))
     assert hardsearch.Zoo("z").frame()["proved"].tolist() == [entry.proved]
     for line in "eval ID", "zoo export ID --format prefs", "eval ID --algorithm all":
         done = cli(line.replace("ID", entry.id) + " --zoo z")
         assert done.status == 2 and "past the limit" in done.err
     [wrong] = hardsearch.rerun(replace(entry, result=replace(entry.result, ratio=entry.result.ratio - 1e-4)))
     assert (wrong.check, wrong.ok) == ("proof", False)
+
+
+def test_a_table_marks_a_bound_that_is_for_joins_read_at_random(cli):
+    cli("prove two-hubs --algorithm mrg --add --zoo z")
+    assert "random order" not in cli("zoo list --zoo z").out
+    cli("prove two-hubs --algorithm rdo --add --zoo z")
+    assert (
+        "random order" in cli("zoo list --zoo z").out
+        and "random order" in cli("zoo list --zoo z --latex").out
+    )
+    rows = hardsearch.Zoo("z").frame()
+    assert rows[rows.proved_shuffled].algorithm.tolist() == ["rdo"]

@@ -86,7 +86,7 @@ def test_unrolling_keeps_the_graph_and_its_preferences(blueprint):
 def test_scaling_keeps_the_blocks_and_a_miniature_has_as_many_as_fit():
     large = joined(16, 16, (1600, 3200))
     assert scaled(large, 0.033) == joined(16, 16, (48, 112))
-    assert scaled(large, 1e30).types[1].count == 2 * scaled(large, 1e30).types[0].count
+    assert [t.count for t in scaled(large, 1e30).types] == [10**30 * t.count for t in large.types]
     assert miniature(large, [5, 10]) == joined(1, 1, (5, 10))
     with pytest.raises(InputError, match="fewer vertices than its 16 blocks"):
         scaled(large, 0.001)

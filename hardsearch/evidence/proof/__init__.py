@@ -26,6 +26,17 @@ _RULES = {
     "That is RDO with each join read in a random order. By averaging, RDO does as badly for some fixed\n"
     "preferences.",
 }
+# The path is read as text, so that no code can hide in its thousands of lines.
+_ENDING = '''
+with open(__file__, encoding="utf-8") as this_file:
+    PATH = this_file.read().split(3 * '"')[-2]
+check(Blueprint(TYPES, UNIFORM), PAIRS, SIDE, CLAIM, UNIT, PATH)
+raise SystemExit  # Nothing below this line is ever run, so nobody needs to read it.
+
+"""
+{path}
+"""
+'''
 
 
 @dataclass(frozen=True)
@@ -97,11 +108,9 @@ def certify(instance: Instance, algorithm: Algorithm, claim: float | None = None
         f"PAIRS = {pairs!a}",
         f"SIDE = {side!a}",
         f"UNIT = {unit}",
-        f'PATH = """\n{path}\n"""',
-        "",
-        "check(Blueprint(TYPES, UNIFORM), PAIRS, SIDE, CLAIM, UNIT, PATH)",
+        _ENDING.format(path=path),
     ]
-    script = head + _resource("verifier.py").partition("\n")[2] + "\n\n" + "\n".join(data) + "\n"
+    script = head + _resource("verifier.py").partition("\n")[2] + "\n\n" + "\n".join(data)
     return Certificate(claim, float(errors), len(steps), side is not None, script)
 
 

@@ -251,4 +251,5 @@ def check(
     print(f"the path gives about {float(bound):.8f}, of which {float(errors):.1e} pays for its errors")
     require(bound <= Fraction(claim), f"this is at most {claim}")
     algorithm = "MRG" if blueprint.uniform else "RDO, with each join read in a random order,"
-    print(f"PROVED: as the counts grow, the ratio of {algorithm} has a limit superior of at most {claim}")
+    graphs = f"on these {'general' if side is None else 'bipartite'} graphs"
+    print(f"PROVED: {graphs}, the ratio of {algorithm} has a limit superior of at most {claim}")

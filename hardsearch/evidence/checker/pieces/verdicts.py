@@ -98,12 +98,12 @@ def conclude(ratio: float, margin: Callable[[int], float], n: int, seconds: floa
     """Say what n samples have established, and how many the rest would take."""
     bound = ratio + margin(n)
     if bound < 1:
-        print(f"ESTABLISHED, but with probability 1e-9: ratio <= {math.ceil(bound * 1e6) / 1e6:.6f}")
+        print(f"ESTABLISHED, except with probability 1e-9: ratio <= {math.ceil(bound * 1e6) / 1e6:.6f}")
     else:
         print("NOT ESTABLISHED: any upper bound; the samples are too few")
     for value, source in claim.bounds:
         if bound < value:
-            print(f"ESTABLISHED, but with probability 1e-9: it is below {source}")
+            print(f"ESTABLISHED, except with probability 1e-9: it is below {source}")
         elif needed := samples_needed(margin, value - claim.ratio, n):
             minutes = math.ceil(needed * seconds / n / 60)
             print(f"NOT ESTABLISHED: that it is below {source}")
@@ -136,9 +136,8 @@ def check_samples(
         margin = mcdiarmid(vertices, optimum, count) if vertices else math.inf
         return margin if margin < bernstein(expected, width, count) else None
 
-    print(
-        f"drawing {n} for the bound by", "McDiarmid" if by_mcdiarmid(n) else "empirical Bernstein", flush=True
-    )
+    inequality = "McDiarmid" if by_mcdiarmid(n) else "empirical Bernstein"
+    print(f"drawing {n} sample{'s' * (n > 1)} for the bound by {inequality}", flush=True)
     start = time.monotonic()
     ratios = [float(execute() / optimum) for _ in range(n)]
     deviation = math.sqrt(variance(ratios)) if n > 1 else expected
