@@ -30,9 +30,9 @@ def rows() -> Iterator[Row]:
     yield from _floor_and_ceiling(double_bomb())
 
 
-def c_scan(name: str, graph: Graph) -> Callable[[int], int]:
-    """samples -> the total size of that many matchings, by a function of scan.c."""
-    function = getattr(c_library("scan"), name)
+def c_scan(name: str, graph: Graph, file: str = "scan") -> Callable[[int], int]:
+    """samples -> the total size of that many matchings, by a function of a C file."""
+    function = getattr(c_library(file), name)
     function.argtypes = [ctypes.c_int, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int64]
     function.restype = ctypes.c_int64
     return lambda count: function(

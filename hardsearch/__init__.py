@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from hardsearch.algorithms import adaptive as adaptive
+    from hardsearch.algorithms import edge_score as edge_score
     from hardsearch.algorithms import vertex_iterative as vertex_iterative
     from hardsearch.api.analysing import check_weighted as check_weighted
     from hardsearch.api.analysing import explain as explain
@@ -50,7 +52,7 @@ if TYPE_CHECKING:
     from hardsearch.zoo.store import Zoo as Zoo
 
 _EXPORTS = {
-    "algorithms": ("vertex_iterative",),
+    "algorithms": ("adaptive", "edge_score", "vertex_iterative"),
     "api.analysing": ("check_weighted", "explain", "reproduce", "solve_lp"),
     "api.archiving": ("add_to_zoo", "export_table", "rerun"),
     "api.catalogue": ("list_algorithms", "list_families"),

@@ -45,6 +45,11 @@ def vector_kernel(function: F) -> F:
     return _compile(function, fastmath={"reassoc", "contract", "nsz", "arcp"})
 
 
+def allocating_kernel(function: F) -> F:
+    """A kernel that makes arrays and that a lean one calls, from which it would inherit that it cannot."""
+    return _compile(function, _nrt=True)
+
+
 def lean_kernel(function: F) -> F:
     """A kernel that allocates nothing, so its arrays are not reference-counted. Its sums may be reordered."""
     return _compile(function, **_LEAN)

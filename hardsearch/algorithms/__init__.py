@@ -4,11 +4,11 @@ from importlib import import_module
 
 from hardsearch.algorithms.algorithm import Algorithm
 from hardsearch.algorithms.knots import GivenG, as_knots
-from hardsearch.algorithms.user import vertex_iterative
+from hardsearch.algorithms.user import adaptive, edge_score, vertex_iterative
 from hardsearch.errors import InputError, unknown
 from hardsearch.plugins import is_reference, load_reference
 
-__all__ = ["NAMES", "Algorithm", "get_algorithm", "offering", "vertex_iterative"]
+__all__ = ["NAMES", "Algorithm", "adaptive", "edge_score", "get_algorithm", "offering", "vertex_iterative"]
 
 # Each is the ALGORITHM of the module of that name.
 NAMES = (
@@ -21,7 +21,11 @@ NAMES = (
     "weighted-greedy",
     "perturbed-greedy",
     "one-sided-greedy",
+    "harmonic-ranking",
+    "min-greedy",
+    "karp-sipser",
 )
+_DECORATORS = "@hardsearch.vertex_iterative, edge_score or adaptive"
 
 
 def get_algorithm(name: str | Algorithm, g: GivenG | None = None) -> Algorithm:
@@ -41,9 +45,9 @@ def offering(offer: str) -> list[str]:
 
 def _load(name: str) -> Algorithm:
     if not isinstance(name, str):
-        raise InputError("an algorithm is a name, or a function under @hardsearch.vertex_iterative")
+        raise InputError(f"an algorithm is a name, or a function under {_DECORATORS}")
     if is_reference(name):
-        return load_reference(name, Algorithm, "@hardsearch.vertex_iterative")
+        return load_reference(name, Algorithm, _DECORATORS)
     if name not in NAMES:
         raise unknown("algorithm", name, NAMES)
     algorithm: Algorithm = import_module(f"{__name__}.{name.replace('-', '_')}").ALGORITHM

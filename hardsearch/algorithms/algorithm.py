@@ -6,11 +6,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
 from fractions import Fraction
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hardsearch.algorithms.degree_rule import DegreeRule
+from hardsearch.algorithms.fingerprint import fingerprint
 from hardsearch.algorithms.published import MAXIMAL, STARTS, Bounds
 from hardsearch.instances import Instance
 
@@ -82,8 +84,8 @@ class Algorithm:
 
     limit: Choice | None = None
     """The choice whose differential equation it follows as a blueprint's counts grow."""
-    small_score: Choice | None = None
-    """The choice by which a search scores small graphs exactly, in compiled code."""
+    small_score: Choice | DegreeRule | None = None
+    """The choice or rule by which a search scores small graphs exactly, in compiled code."""
     gains: Choice | None = None
     """The choice under which the paper shares out its gains."""
     turns: Literal["by rank", "as given"] | None = None
@@ -96,13 +98,28 @@ class Algorithm:
 
     starts: tuple[str, ...] = STARTS
     """The families that a search may start from. Sampled scores need the head start."""
+    planted: bool = True
+    """A search of small graphs may keep to those with a perfect matching."""
+    feels_density: bool = False
+    """A search gives it block joins."""
     search_vertices: tuple[int, int] = (1_000, 20_000)
     """A blueprint's vertices while a search samples it, and when it is archived."""
 
     with_g: Callable[[Knots], Algorithm] | None = None
     """The algorithm with the user's function in place of the paper's. That one has `g` set."""
     g: Knots | None = None
-    built_in: bool = True
+
+    function: Callable[..., Any] | None = None
+    """The user's own, whose module travels to the workers."""
+    written_as: tuple[object, ...] = ()
+    """Its decorator and the keywords of that."""
+    reads_numbers: bool = False
+    """It may treat vertices by their numbers, so a renumbered instance is another instance."""
+
+    @property
+    def code(self) -> str | None:
+        """A digest of the user's function, which results carry."""
+        return None if self.function is None else fingerprint(self.function, *self.written_as)
 
     @property
     def bipartite(self) -> Bounds:

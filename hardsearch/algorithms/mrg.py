@@ -161,6 +161,7 @@ ALGORITHM = Algorithm(
     gains=Choice.UNIFORM,
     turns="by rank",
     one_vertex_lemma=True,
+    feels_density=True,
     starts=(),  # as for RDO
     search_vertices=(1_000, MAX_VERTICES),  # what it loses at a finite size follows the smallest blocks
 )

@@ -31,7 +31,7 @@ class Bound:
 
     @property
     def figure(self) -> str:
-        return f"{self.value:.6g}"
+        return f"{self.value:.6g}" if self.value else "none"
 
     @property
     def citation(self) -> str:
@@ -65,12 +65,15 @@ def _mukherjee(value: float) -> Bound:
 
 
 MAXIMAL = Bounds(Bound(0.5, "any maximal matching"))
+UNKNOWN = Bounds(Bound(0.0, "none is known on weights"))
 
 _BIPARTITE, _GENERAL, _WEIGHTED = Bound(0.639, PAPER), Bound(0.531, PAPER), Bound(0.501, PAPER)
 _ONE_HALF = Bounds(Bound(0.5, PAPER), Bound(0.5, PAPER))
 _BOMB = Bound(2 / 3, f"{PAPER}, after Dyer and Frieze")
 _LAYERS = Bound(0.724, f"{PAPER}, after Chan et al.", rounding=0.0005)
 _DIMA = Bound(0.723, "DiMa (ICML 2025), as reported", rounding=0.0005)
+_HARMONIC = Bound(0.698015, PENG_TANG, unrefereed=True)
+_TRAPPED = replace(MAXIMAL, later=Bound(0.5, "Besser and Poloczek (arXiv 1505.04198)"))
 _TIGHT = Bound(0.567, "Huang et al. (arXiv 1810.07903)")
 _RDO = (
     Bounds(_BIPARTITE, Bound(0.646, PAPER, rounding=0.0005), _mukherjee(31 / 48)),
@@ -86,7 +89,7 @@ BOUNDS: dict[str, tuple[Bounds, Bounds | None]] = {
             Bound(0.696, f"{PAPER}, after Mahdian and Yan"),
             _LAYERS,
             _DIMA,
-            Bound(0.698015, PENG_TANG, unrefereed=True),
+            _HARMONIC,
         ),
         Bounds(Bound(0.560, DERAKHSHAN_YU), _LAYERS, _DIMA),
     ),
@@ -96,6 +99,9 @@ BOUNDS: dict[str, tuple[Bounds, Bounds | None]] = {
     "weighted-greedy": (_ONE_HALF, _ONE_HALF),
     "perturbed-greedy": (replace(_RDO[0], guarantee=_WEIGHTED), replace(_RDO[1], guarantee=_WEIGHTED)),
     "one-sided-greedy": (Bounds(Bound(1 - 1 / math.e, f"{PAPER}, conclusion; arXiv 2002.06037")), None),
+    "harmonic-ranking": (Bounds(_HARMONIC, None, _DIMA), replace(UNKNOWN, later=_DIMA)),
+    "min-greedy": (_TRAPPED, _TRAPPED),
+    "karp-sipser": (MAXIMAL, MAXIMAL),
 }
 
 # The families that build an instance of the literature, and whose it is.

@@ -1,17 +1,25 @@
-"""The user's own vertex-iterative algorithms. This module imports no compiled code."""
+"""Three ways to write an algorithm as a function of a few lines. This module imports no compiled code."""
 
 import inspect
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
+from importlib import import_module
 from typing import Any, overload
 
 import numpy as np
 
 from hardsearch.algorithms.algorithm import Algorithm, Sampler
+from hardsearch.algorithms.degree_rule import DegreeRule
+from hardsearch.algorithms.published import BOUNDS, MAXIMAL, UNKNOWN
 from hardsearch.errors import InputError
 from hardsearch.instances import Graph, Instance
 
 Draw = Callable[[Graph, np.random.Generator], Any]
+Score = Callable[[float, float, float], float]
+Chance = Callable[[int, int], Any]
+
+EXPANDED = 150, 1_000  # a blueprint's vertices in a search, where every edge is listed
 
 
 @overload
@@ -20,12 +28,17 @@ def vertex_iterative(draw: Draw, /) -> Algorithm: ...
 
 @overload
 def vertex_iterative(
-    *, uses_preferences: bool = True, uses_order: bool = False
+    *, uses_preferences: bool = True, uses_order: bool = False, compiled: bool = False
 ) -> Callable[[Draw], Algorithm]: ...
 
 
 def vertex_iterative(
-    draw: Draw | None = None, /, *, uses_preferences: bool = True, uses_order: bool = False
+    draw: Draw | None = None,
+    /,
+    *,
+    uses_preferences: bool = True,
+    uses_order: bool = False,
+    compiled: bool = False,
 ) -> Algorithm | Callable[[Draw], Algorithm]:
     """Turn `draw(graph, rng)`, which returns `(order, preferences)` for one sample, into an algorithm.
 
@@ -33,7 +46,7 @@ def vertex_iterative(
     takes its favourite free neighbour. `preferences` is None for the instance's own, one ranking of all
     the vertices for all to share, or a list of neighbours for each vertex, favourite first. All
     randomness must come from `rng`. The keywords tell a search what to vary: whether the outcome depends
-    on the instance's preferences, and on its `decision_order`.
+    on the instance's preferences, and on its `decision_order`. If `compiled`, Numba compiles the function.
 
     >>> @vertex_iterative
     ... def my_rdo(graph, rng):
@@ -43,26 +56,112 @@ def vertex_iterative(
     """
 
     def decorate(draw: Draw) -> Algorithm:
-        if not callable(draw):
-            raise InputError("@vertex_iterative goes on a function of (graph, rng), and takes keywords only")
-        # The prefix keeps the name apart from the built-in ones; without a colon it cannot name a file.
-        words = "".join(c if c.isalnum() else " " for c in getattr(draw, "__name__", "algorithm")).split()
-        name = "-".join(["user", *words])
-        return Algorithm(
-            name=name,
-            summary=(inspect.getdoc(draw) or "").partition("\n")[0],
-            sampler=partial(_sampler, name, draw),
-            exact=None,
+        engine = "compiled_orders" if compiled else "drawn_orders"
+        return replace(
+            _algorithm(draw, "vertex_iterative", ("graph", "rng"), engine, compiled),
             uses_preferences=uses_preferences,
             uses_order=uses_order,
-            search_vertices=(40, 100),  # as it runs at the speed of Python
-            built_in=False,
+            search_vertices=EXPANDED if compiled else (40, 100),
+            reads_numbers=True,
         )
 
     return decorate if draw is None else decorate(draw)
 
 
-def _sampler(name: str, draw: Draw, instance: Instance) -> Sampler:
-    from hardsearch.algorithms.engines.drawn_orders import drawn_sampler
+@overload
+def edge_score(score: Score, /) -> Algorithm: ...
 
-    return drawn_sampler(name, draw, instance.expand())
+
+@overload
+def edge_score(*, uses_weights: bool = True, falling: bool = False) -> Callable[[Score], Algorithm]: ...
+
+
+def edge_score(
+    score: Score | None = None, /, *, uses_weights: bool = True, falling: bool = False
+) -> Algorithm | Callable[[Score], Algorithm]:
+    """Turn `score(weight, y, z)` into the algorithm that probes the edges by falling score.
+
+    Every vertex draws a rank, uniform on [0, 1], and y <= z are those of an edge's two ends. Ties go to the
+    lower y, and then the lower z. Numba compiles the function. `falling` promises that the score never rises
+    with y or z, so that a blueprint's edges need not be listed. Without `uses_weights`, each weight is 1.
+
+    >>> @edge_score(falling=True)
+    ... def quadratic(weight, y, z):
+    ...     return weight * (1 - y) * (1 - z)
+    >>> quadratic.uses_weights
+    True
+    """
+
+    def decorate(score: Score) -> Algorithm:
+        algorithm = _algorithm(score, "edge_score", ("weight", "y", "z"), "by_scores", uses_weights, falling)
+        return replace(
+            algorithm,
+            published=(UNKNOWN, UNKNOWN) if uses_weights else (MAXIMAL, MAXIMAL),
+            uses_weights=uses_weights,
+            one_vertex_lemma=True,
+            floor=0.0,
+            search_vertices=algorithm.search_vertices if falling else EXPANDED,
+        )
+
+    return decorate if score is None else decorate(score)
+
+
+def adaptive(chance: Chance, /) -> Algorithm:
+    """Turn `chance(degree, other)` into the algorithm that draws each next edge by the present degrees.
+
+    It is asked about every remaining edge from both ends, and the next edge is drawn in proportion to the
+    answers. It may also answer `(priority, chance)`, and then only the lowest priority with any chance is
+    drawn from. Degrees count free neighbours. It must depend on nothing else, as it is tabulated.
+
+    >>> @adaptive
+    ... def min_greedy(degree, other):
+    ...     return degree, 1 / degree
+    >>> min_greedy.name
+    'user-min-greedy'
+    """
+    algorithm = _algorithm(chance, "adaptive", ("degree", "other"), "by_degrees")
+    rule = DegreeRule(algorithm.name, chance)
+    return replace(
+        algorithm,
+        sampler=partial(_sampler, "by_degrees", (rule,)),
+        exact=rule.expected_size,
+        small_score=rule,
+        planted=False,
+        feels_density=True,
+        search_vertices=(256, 4_096),
+    )
+
+
+def as_built_in(algorithm: Algorithm, name: str, **changes: Any) -> Algorithm:
+    """One of the above under a name of hardsearch's own, with its published bounds."""
+    return replace(algorithm, name=name, published=BOUNDS[name], function=None, **changes)
+
+
+def _algorithm(
+    function: Any, decorator: str, arguments: tuple[str, ...], engine: str, *options: Any
+) -> Algorithm:
+    usage = f"@{decorator} goes on a function of ({', '.join(arguments)}), and takes keywords only"
+    if not callable(function):
+        raise InputError(usage)
+    function = getattr(function, "py_func", function)  # Numba's own decorator may stand in between
+    if engine != "drawn_orders":  # which reports a wrong signature when it calls the function
+        try:
+            inspect.signature(function).bind(*arguments)
+        except TypeError:
+            raise InputError(usage) from None
+    # The prefix keeps the name apart from the built-in ones; without a colon it cannot name a file.
+    words = "".join(c if c.isalnum() else " " for c in getattr(function, "__name__", "algorithm")).split()
+    name = "-".join(["user", *words])
+    return Algorithm(
+        name=name,
+        summary=(inspect.getdoc(function) or "").partition("\n")[0],
+        sampler=partial(_sampler, engine, (name, function, *options)),
+        exact=None,
+        function=function,
+        written_as=(decorator, *options),
+    )
+
+
+def _sampler(engine: str, arguments: tuple[Any, ...], instance: Instance) -> Sampler:
+    sampler: Sampler = import_module(f"hardsearch.algorithms.engines.{engine}").sampler(instance, *arguments)
+    return sampler

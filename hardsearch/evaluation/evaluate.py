@@ -54,8 +54,7 @@ def evaluate_instance(
         with suppress(InputError):
             result = _exact(instance, algorithm, exact.CHEAP)
     result = result or _sampled(instance, algorithm, samples, seed, threads, inequality)
-    _check_guarantee(result, algorithm, result.bipartite)
-    return result
+    return _against_guarantee(result, algorithm, result.bipartite)
 
 
 def evaluate_all(
@@ -182,7 +181,7 @@ def _limit(
         upper_bound=None,
         finite=finite,
     )
-    _check_guarantee(result, algorithm, lasting_side(instance) is not None)
+    result = _against_guarantee(result, algorithm, lasting_side(instance) is not None)
     return result if finite else _noted(result, "the instance itself is too large to sample")
 
 
@@ -201,6 +200,7 @@ def _facts(instance: Instance, algorithm: Algorithm, best: float) -> dict[str, A
         "optimum": int(best) if best == int(best) and best < 2**53 else best,
         "weighted": instance.weighted and algorithm.uses_weights,
         "g": algorithm.g,
+        "code": algorithm.code,
         "notes": tuple(notes),
     }
 
@@ -209,12 +209,20 @@ def _noted(result: Result, note: str) -> Result:
     return replace(result, notes=(*result.notes, note))
 
 
-def _check_guarantee(result: Result, algorithm: Algorithm, bipartite: bool) -> None:
-    """Refuse a result whose upper bound is under the guarantee, so that noise raises no false alarm."""
+def _against_guarantee(result: Result, algorithm: Algorithm, bipartite: bool) -> Result:
+    """Refuse a result whose upper bound is under the guarantee, so that noise raises no false alarm.
+
+    Under an unrefereed one it may be a finding, so that gets a note.
+    """
     guarantee = algorithm.bounds(bipartite).guarantee
     highest = result.ratio + 10 * result.stderr if result.upper_bound is None else result.upper_bound
     if highest < guarantee.value - 1e-12:
+        if guarantee.unrefereed:
+            return _noted(
+                result, f"this contradicts the guarantee of {guarantee.figure} in {guarantee.citation}"
+            )
         raise CheckError(
             f"{algorithm.name} scored {result.ratio:.6f}, under its guarantee of {guarantee.value:.4g} "
             f"({guarantee.source}); this is a bug, so the result is refused"
         )
+    return result

@@ -31,7 +31,7 @@ def expected_value(instance: Instance, algorithm: Algorithm, budget: int) -> Fra
     """The expected size or weight of the algorithm's matching, with every edge present."""
     if algorithm.exact is None:
         raise InputError(
-            f"{algorithm.name} draws its own orders, so it has no exact ratio; sample it instead"
+            f"{algorithm.name} has no exact ratio, as its draws cannot be listed; sample it instead"
         )
     return algorithm.exact(instance, budget)
 

@@ -18,6 +18,7 @@ class Result:
     with probability 1e-9; both equal the ratio where it is exact. A limit has no upper bound: `stderr` is
     then an estimate of its numerical error, and `finite` is the sampled result of the instance at its given
     size, unless that is too large to sample. `g` is set where the user replaced the paper's function.
+    `code` is a digest of the user's own algorithm.
     `seconds` leaves out start-up, compiling and building.
     """
 
@@ -38,6 +39,7 @@ class Result:
     inequality: Inequality | None = None
     weighted: bool = False
     g: tuple[tuple[float, float], ...] | None = None
+    code: str | None = None
     finite: Result | None = None
     notes: tuple[str, ...] = ()
 

@@ -144,7 +144,7 @@ class Campaign:
         )
 
     def _send_users_code(self) -> None:
-        for function in (self.family and self.family.function, *getattr(self.algorithm.sampler, "args", ())):
+        for function in (self.family and self.family.function, self.algorithm.function):
             if callable(function):
                 send_by_value(function)
 

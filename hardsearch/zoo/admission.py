@@ -9,7 +9,7 @@ from hardsearch.errors import CheckError, InputError
 from hardsearch.evaluation.result import Method, Result
 from hardsearch.evidence.proof import certify
 from hardsearch.instances import Instance
-from hardsearch.zoo.agreement import faults
+from hardsearch.zoo.agreement import changed_code, faults
 from hardsearch.zoo.confirming import EXACT_VERTICES, fresh_result, limit_of
 from hardsearch.zoo.entry import Entry, Origin
 from hardsearch.zoo.rerun import proof_faults
@@ -83,7 +83,15 @@ def _cell(entry: Entry) -> tuple[object, ...]:
         size = "proved", entry.types
     elif result.vertices > EXACT_VERTICES:
         size = len(str(result.vertices)), entry.types
-    return result.algorithm, result.g, result.bipartite, result.weighted, entry.instance.stochastic, size
+    return (
+        result.algorithm,
+        result.g,
+        result.code,
+        result.bipartite,
+        result.weighted,
+        entry.instance.stochastic,
+        size,
+    )
 
 
 def _twin(zoo: Zoo, instance: Instance, algorithm: Algorithm) -> Entry | None:
@@ -104,7 +112,9 @@ def _check_against(stored: Entry, new: Entry, algorithm: Algorithm) -> None:
     if found and not stored.built_in:
         raise InputError(
             f"entry {stored.id} has ratio {stored.result.ratio:.6f} on this instance for an algorithm called "
-            f"{stored.result.algorithm!r}, which now gives {fresh.ratio:.6f}: give the new one a new name"
+            f"{stored.result.algorithm!r}, which now gives {fresh.ratio:.6f}: "
+            + "".join(f"{line}, so " for line in changed_code(stored, algorithm))
+            + "give the new one a new name"
         )
     if found:
         raise CheckError(

@@ -74,19 +74,14 @@ def rerun_entry(
         result = evaluate_instance(instance, algorithm, samples=samples, seed=seed or 0, **how)
     except CheckError as error:
         return Rerun(entry, check, None, (str(error),))
-    note = None
+    notes = agreement.changed_code(entry, algorithm)
     if check == "proof" and (samples, seed) != (None, None):
-        note = "it is too large to sample, so --samples and --seed do nothing"
+        notes.append("it is too large to sample, so --samples and --seed do nothing")
     if check == "statistical":
         allowed = agreement.tolerance(instance, algorithm, stored, result)
-        note = f"these samples can tell an error of {allowed:.2g} from chance"
-    return Rerun(
-        entry,
-        check,
-        result,
-        (*agreement.faults(entry, result, algorithm), *proof_faults(entry, algorithm)),
-        note,
-    )
+        notes.append(f"these samples can tell an error of {allowed:.2g} from chance")
+    faults = *agreement.faults(entry, result, algorithm), *proof_faults(entry, algorithm)
+    return Rerun(entry, check, result, faults, "; ".join(notes) or None)
 
 
 def proof_faults(entry: Entry, algorithm: Algorithm) -> tuple[str, ...]:

@@ -41,12 +41,12 @@ def same_instance(first: Instance, second: Instance, algorithm: Algorithm) -> bo
         return False
     if first == second:
         return True
-    if algorithm.built_in and isinstance(first, Blueprint) and isinstance(second, Blueprint):
+    if not algorithm.reads_numbers and isinstance(first, Blueprint) and isinstance(second, Blueprint):
         if _isomorphic(_of_types(first, algorithm), _of_types(second, algorithm)):
             return True
     if _too_large_to_expand(first, second):
         return False
-    if not algorithm.built_in:  # the user's function can read anything, the vertices' numbers included
+    if algorithm.reads_numbers:
         return first.expand() == replace(second.expand(), labels=first.expand().labels)
     return _isomorphic(_of_vertices(first.expand(), algorithm), _of_vertices(second.expand(), algorithm))
 

@@ -26,6 +26,7 @@ from tests.strategies import graphs
 EXAMPLES = {
     Link("", kind, blocks=k).pattern: (kind, k) for kind in KINDS for k in (1, 3) if k == 1 or kind == "join"
 }
+EXPANDING = ("random-edge", "harmonic-ranking", "min-greedy", "karp-sipser")  # what they lack a kernel for
 
 
 def around(kind, blocks, descending=False, n=6):
@@ -83,7 +84,7 @@ def test_a_pattern_that_no_kernel_takes_is_refused(name, monkeypatch):
         lambda: limit_ratio(blueprint, get_algorithm("rdo")),
         lambda: certify(blueprint, get_algorithm("mrg")),
     ]
-    for reader in readers + [lambda: algorithm.sampler(blueprint)] * (name != "random-edge"):  # which expands
+    for reader in readers + [lambda: algorithm.sampler(blueprint)] * (name not in EXPANDING):
         with pytest.raises(InputError, match="cannot handle the novelty"):
             reader()
 

@@ -3,6 +3,7 @@
 from fractions import Fraction
 from functools import cache
 
+import networkx as nx
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -35,6 +36,8 @@ def test_against_every_permutation(name, data):
 def test_against_sampling(name):
     pairs = 5 if "ranking" in name else 12
     graph = FAMILIES["planted"](pairs=pairs, degree=2.5, graphs="bipartite" if "sided" in name else "general")
+    if not get_algorithm(name).planted:  # it would find a maximum matching of so sparse a graph
+        graph = Graph.from_preferences(nx.to_dict_of_lists(nx.random_regular_graph(3, 20, seed=1)))
     sizes = get_algorithm(name).sampler(graph)(0, 0, 100_000)
     assert abs(sizes.mean() - get_algorithm(name).exact(graph, BUDGET)) < 4 * sizes.std() / len(sizes) ** 0.5
 

@@ -7,7 +7,7 @@ import pytest
 
 from hardsearch.algorithms import NAMES, get_algorithm
 from hardsearch.evaluation.evaluate import evaluate_instance
-from hardsearch.instances import Blueprint, Link, VertexType
+from hardsearch.instances import Blueprint, Graph, Link, VertexType
 from hardsearch.instances.links import KINDS
 
 
@@ -62,6 +62,15 @@ PINNED = {
     "one-sided-greedy": (
         0.7910375000000001, 0.810425, 0.78475, 0.810425, 0.9014068600561455,
     ),
+    "harmonic-ranking": (
+        0.7470875, 0.7471125, 0.7476375000000001, 0.7471125, 0.9010680520151012,
+    ),
+    "min-greedy": (
+        1.0, 1.0, 1.0, 1.0, 0.9843438656419015,
+    ),
+    "karp-sipser": (
+        1.0, 1.0, 1.0, 1.0, 0.955308852832337,
+    ),
 }
 # fmt: on
 
@@ -95,6 +104,9 @@ PINNED_BLOCKS = {
     "weighted-greedy": (0.72, 0.72),
     "perturbed-greedy": (0.735, 0.737),
     "one-sided-greedy": (0.7859125, 0.813),
+    "harmonic-ranking": (0.7494875, 0.7561875),
+    "min-greedy": (1.0, 1.0),
+    "karp-sipser": (1.0, 1.0),
 }
 
 
@@ -102,3 +114,9 @@ PINNED_BLOCKS = {
 def test_pinned_ratios_of_block_joins(name):
     results = [evaluate_instance(i, get_algorithm(name), samples=40, seed=2020) for i in BLOCKS.values()]
     assert tuple(result.ratio for result in results) == PINNED_BLOCKS[name]
+
+
+@pytest.mark.parametrize(("name", "ratio"), [("min-greedy", 0.9925), ("karp-sipser", 0.9793999999999999)])
+def test_pinned_ratios_where_degrees_do_not_tell_the_matching(name, ratio):
+    graph = Graph.from_preferences({v: [(v + k) % 100 for k in (1, -1, 14, -14)] for v in range(100)})
+    assert evaluate_instance(graph, get_algorithm(name), samples=400, seed=2020).ratio == ratio

@@ -15,7 +15,8 @@ from hardsearch.instances.families import FAMILIES
 def test_an_algorithm_is_whole_and_can_be_sent(name):
     algorithm, bomb = get_algorithm(name), FAMILIES["bipartite-bomb"](n=5)
     assert algorithm.name == name and get_algorithm(algorithm) is algorithm
-    assert algorithm.bounds(True).guarantee.value >= algorithm.bounds(False).guarantee.value >= 0.5
+    assert algorithm.bounds(True).guarantee.value >= algorithm.bounds(False).guarantee.value
+    assert algorithm.bounds(False).guarantee.value >= (0 if name == "harmonic-ranking" else 0.5)
     for bounds in (algorithm.bounds(True), algorithm.bounds(False)):
         assert bounds.hardest is None or bounds.hardest.value >= bounds.guarantee.value
     copy = pickle.loads(cloudpickle.dumps(algorithm))

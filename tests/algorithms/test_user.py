@@ -97,6 +97,6 @@ def test_the_worked_family():
     assert windmill(triangles=3).edges == 10
 
 
-@pytest.mark.parametrize("name", ["my_algorithm.py", "my_family.py"])
+@pytest.mark.parametrize("name", ["my_algorithm.py", "my_family.py", "my_rules.py"])
 def test_the_docs_show_the_examples_as_they_are(name):
     assert (DOCS / "examples" / name).read_text() in (DOCS / "extending.md").read_text()

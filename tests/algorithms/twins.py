@@ -6,6 +6,8 @@ from itertools import permutations
 
 import numpy as np
 
+from tests.algorithms import rule_twins
+
 MASK = 2**64 - 1
 PAPERS_G = lambda y: 0.365 * y + 0.48926 if y <= 0.13 else 0.067 * min(y, 0.4) + 0.528  # noqa: E731
 
@@ -93,6 +95,10 @@ def matching(name, graph, seed, sample, g=None):
         return probe(n, [edges[k] for k in stream.permutation(len(edges))])
     if name == "weighted-greedy":  # sorting is stable, so the preferences settle the last ties
         return probe(n, sorted(arcs, key=lambda arc: (-w[arc], given.index(arc[0]))))
+    if name in rule_twins.RULES:
+        return probe(n, rule_twins.by_own_degree(rule_twins.RULES[name], lists, stream))
+    if name == "harmonic-ranking":
+        return probe(n, rule_twins.by_score(rule_twins.harmonic_score, lists, w, stream))
     y = stream.ranks(n)
     if name == "perturbed-greedy":
         g, arcs = g or PAPERS_G, [(v, u) for v, u in arcs if y[v] < y[u]]
@@ -224,8 +230,8 @@ def size_from_draws(name, graph, draws, without=None):
     rank, everyone = draws[:, -1], [v for v in graph.decision_order.tolist() if v != without]
     order = everyone if name in ("irp", "franking") else sorted(everyone, key=rank.__getitem__)
     order = [v for v in order if name != "one-sided-greedy" or graph.sides[v] == 0]
-    keys = {"mrg": draws, "irp": draws, "ranking": [rank] * len(rank), "franking": [rank] * len(rank)}
-    keys = keys.get(name, 0 * draws)  # the favourite, since `min` takes the first of equals
+    keys = draws if name in ("mrg", "irp") else 0 * draws  # the favourite: `min` takes the first of equals
+    keys = [rank] * len(rank) if "ranking" in name else keys
     lists = [[u for u in row if u != without] for row in graph.lists()]
     mates = vertex_iterative(lists, order, lambda v, options: min(options, key=keys[v].__getitem__))
     return sum(u >= 0 for u in mates) // 2
@@ -264,6 +270,8 @@ def expected_size(name, graph):
 
     if name == "random-edge":
         return by_edges([{v, u} for v in range(n) for u in lists[v] if v < u])
+    if name in rule_twins.RULES:
+        return rule_twins.expected_size(rule_twins.RULES[name], lists)
     if name == "irp":
         return by_permutation(given)
     return sum(map(by_permutation, permutations(range(n)))) / math.factorial(n)

@@ -48,10 +48,10 @@ def test_weights_count_only_for_the_algorithms_that_use_them():
 
 
 def test_all_the_algorithms_that_apply():
-    assert [result.algorithm for result in evaluate_all(PAW)] == list(NAMES[:-1])
+    assert [result.algorithm for result in evaluate_all(PAW)] == [n for n in NAMES if n != "one-sided-greedy"]
     results = evaluate_all(HEAVY_MIDDLE, method="exact")
-    assert [result.method for result in results] == ["exact"] * 7 + ["sampled"] * 2
-    assert "sampled, not exact" in results[-1].notes[0]
+    assert [result.method for result in results] == ["exact"] * 7 + ["sampled"] * 3 + ["exact"] * 2
+    assert "sampled, not exact" in results[7].notes[0]
     with pytest.raises(InputError, match="blueprint"):
         evaluate_all(PAW, method="limit")
     with pytest.raises(InputError, match="bipartite"):
@@ -60,7 +60,7 @@ def test_all_the_algorithms_that_apply():
 
 def test_an_algorithm_that_cannot_run_at_this_size_is_named():
     results = evaluate_all(FAMILIES["bipartite-bomb"](n=8000), samples=2)
-    assert len(results) == len(NAMES) - 1 and "random-edge is left out" in results[0].notes[0]
+    assert len(results) == len(NAMES) - 3 and "random-edge is left out" in results[0].notes[0]
 
 
 @settings(max_examples=15)

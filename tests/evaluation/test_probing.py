@@ -37,8 +37,8 @@ def test_sampling_agrees_with_every_realisation(name):
     graph = FAMILIES["planted-probing"](pairs=3, degree=3, graphs="bipartite", spread=1 + (name == NAMES[6]))
     exact = evaluate_instance(graph, get_algorithm(name), method="exact")
     sampled = evaluate_instance(graph, get_algorithm(name), samples=40_000)
-    assert abs(sampled.ratio - exact.ratio) < 4 * sampled.stderr
-    assert sampled.upper_bound > exact.ratio
+    assert abs(sampled.ratio - exact.ratio) <= 4 * sampled.stderr
+    assert sampled.upper_bound >= exact.ratio
 
 
 def test_the_ranked_side_is_that_of_the_whole_graph():

@@ -109,7 +109,7 @@ def test_labels_stay_text():
 def test_exact_scripts_agree_with_the_kernels(name, data):
     kinds = {
         "bipartite": name == "one-sided-greedy",
-        "weighted": name not in ("perturbed-greedy", "one-sided-greedy"),
+        "weighted": name not in ("perturbed-greedy", "one-sided-greedy", "harmonic-ranking"),
     }
     assert agrees(data.draw(graphs(7, **kinds) | blueprints(3, counts=(1, 2), **kinds)), name)
 

@@ -14,11 +14,12 @@ from hardsearch.algorithms.engines.streams import U
 from hardsearch.algorithms.user import Draw
 from hardsearch.compiling import kernel
 from hardsearch.errors import InputError
-from hardsearch.instances import Graph
+from hardsearch.instances import Graph, Instance
 
 
-def drawn_sampler(name: str, draw: Draw, graph: Graph) -> Sampler:
+def sampler(instance: Instance, name: str, draw: Draw, *_: object) -> Sampler:
     """Under stochastic probing, `draw` sees every edge that may exist, and not those that do."""
+    graph = instance.expand()
     n, arcs = graph.vertices, 2 * graph.edges
     shown, everything = _read_only(graph), np.ones(arcs, np.bool_)
     _match(graph.starts, graph.neighbours, everything, np.arange(0), np.arange(arcs), np.empty(n, np.int32))

@@ -20,7 +20,7 @@ from hardsearch.algorithms.algorithm import Algorithm, Knots, Mates, Sampler, Va
 from hardsearch.algorithms.engines.any_links import TAKES, span
 from hardsearch.algorithms.engines.engine import Table
 from hardsearch.algorithms.engines.lists import Flags, Rows, arcs_present, probing_cost, realised_lists
-from hardsearch.algorithms.engines.streams import BATCH, Ids, U, shuffle, stream_of, uniform
+from hardsearch.algorithms.engines.streams import BATCH, Ids, U, rising_ranks, shuffle, stream_of
 from hardsearch.algorithms.published import Bound, Bounds
 from hardsearch.bits import choose
 from hardsearch.compiling import inlined, kernel
@@ -155,15 +155,11 @@ def _probe(
 
 @inlined
 def _draw_factors(factors: Values, g: Values, stream: U) -> None:
-    """1 - g(y) for n uniform ranks in rising order, which are running sums of exponential gaps, rescaled."""
-    n, length = len(factors), 0.0
-    for rank in range(n + 1):
-        length -= math.log(1 - uniform(stream, n + rank))
-        if rank < n:
-            factors[rank] = length
+    """1 - g(y) for uniform ranks in rising order."""
+    rising_ranks(factors, stream)
     piece, factor = 0, 1.0
-    for rank in range(n):
-        y = factors[rank] / length
+    for rank in range(len(factors)):
+        y = factors[rank]
         if len(g):
             while piece + 2 < len(g) and y >= g[piece + 1, 0]:
                 piece += 1

@@ -10,6 +10,8 @@ may skip, batch or reorder its work without changing what it draws. Of n items:
 Kernels index with unsigned numbers, `U(...)`, which spares Numba's test for a negative index.
 """
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -53,6 +55,18 @@ def below(stream: U, place: int | U, bound: int | np.unsignedinteger) -> U:
 def uniform(stream: U, place: int | U) -> float:
     """Uniform on [0, 1)."""
     return np.int64(word(stream, place) >> U(11)) * 2.0**-53
+
+
+@inlined
+def rising_ranks(ranks: NDArray[np.float64], stream: U) -> None:
+    """Fill with uniform ranks in rising order, which are running sums of exponential gaps, rescaled."""
+    n, length = len(ranks), 0.0
+    for rank in range(n + 1):
+        length -= math.log(1 - uniform(stream, n + rank))
+        if rank < n:
+            ranks[U(rank)] = length
+    for rank in range(n):
+        ranks[U(rank)] /= length
 
 
 @inlined

@@ -29,10 +29,10 @@ _PATIENCE = 10  # times as many, where that establishes the published bounds
 
 @dataclass(frozen=True)
 class _Calls:
-    """An algorithm in the pieces: one execution on lists, one on TYPES, and its expectation on lists."""
+    """An algorithm in the pieces: an execution on lists, one on TYPES if any, and its expectation."""
 
     on_lists: str
-    on_types: str
+    on_types: str | None
     exact: str
 
 
@@ -65,6 +65,15 @@ _CALLS = {
         "perturbed_greedy({graph}, G, first_side(GRAPH))",
         "perturbed_greedy_on_types(TYPES, G, first_types(TYPES))",
         "common_weight({graph}) * expected_size({graph}, one_sided_step(first_side(GRAPH)))",
+    ),
+    "harmonic-ranking": _Calls(
+        "harmonic_ranking({graph})", None, "common_weight({graph}) * expected_ranking({graph})"
+    ),
+    "min-greedy": _Calls("by_degrees({graph}, min_greedy)", None, "expected_size({graph}, min_greedy_step)"),
+    "karp-sipser": _Calls(
+        "by_degrees({graph}, karp_sipser)",
+        None,
+        "expected_size({graph}, karp_sipser_step, sum(map(len, GRAPH)) // 2)",
     ),
 }
 
@@ -144,7 +153,8 @@ def _certain(
     if isinstance(instance, Blueprint):
         lines = statements.types_source(instance, weighted)
         proof = statements.paired_optimum_source(instance, weighted)
-        if by_types := _runs_on_types(instance, result, exact):
+        by_types = calls.on_types and _runs_on_types(instance, result, exact)
+        if calls.on_types and by_types:
             run, steps = calls.on_types, sum(t.count * (3 + len(t.links)) for t in instance.types)
         if proof is None or not by_types:
             lines += statements.expansion_source(instance)

@@ -10,11 +10,13 @@ from typing import Any
 import numpy as np
 
 from hardsearch.algorithms.algorithm import Algorithm, Choice
+from hardsearch.algorithms.degree_rule import DegreeRule
 from hardsearch.evaluation import limit
 from hardsearch.instances.arrays import LINK, LinkTable
 from hardsearch.search.local import moves, scores, small, walk
 from hardsearch.search.local.genome import KIND, Genome, build, link_weights
 from hardsearch.search.local.moves import Rules
+from hardsearch.search.local.small_by_degrees import TAKES_NOTHING
 from hardsearch.search.local.walk import BEST, HERE, Walker
 
 STAGES = 40
@@ -52,6 +54,7 @@ def move_rules(
     odds[moves.RESIZE] = 3 * sized
     odds[moves.REWEIGH] = 6 * algorithm.uses_weights
     odds[moves.REORDER] = 3 * algorithm.uses_order
+    odds[moves.SWITCH] = 0.7 * (not algorithm.planted and not sized)
     if top_level:
         odds[[moves.THIN, moves.SPREAD]] = 4, 1
     return Rules(odds / odds.sum(), float(pair_share), bool(bipartite), int(top_level))
@@ -92,6 +95,16 @@ def anneal(
 
 
 def exact_stage(algorithm: Algorithm, vertices: int) -> Stage:
+    if isinstance(rule := algorithm.small_score, DegreeRule):
+        given = scores.Adaptive(_tables(vertices), rule.table(vertices - 1))
+
+        def stage(walker: Walker, heat: float, budget: int) -> int:
+            spent = walk.walk_adaptive(given, walker, heat, budget)
+            if walker.scores[BEST] == TAKES_NOTHING:
+                raise rule.takes_nothing()
+            return spent
+
+        return stage
     return partial(walk.walk_exact, scores.Exact(_tables(vertices), algorithm.small_score is Choice.UNIFORM))
 
 

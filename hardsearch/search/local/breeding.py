@@ -20,6 +20,7 @@ from hardsearch.search.local.genome import (
     gadgets,
     reranked,
     select,
+    switched_on,
 )
 
 
@@ -68,7 +69,7 @@ def splice(host: Genome, donor: Genome, pairs: int, across: int, rng: Generator)
 
 def lift(graph: Genome, bipartite: bool, rng: Generator) -> Genome:
     """Make a gadget of a small graph: its hubs are joined across the copies."""
-    links, keys = graph.links.copy(), graph.links[RANK].astype(float)
+    links, keys = switched_on(graph).links, graph.links[RANK].astype(float)
     degrees = (links[KIND] != NONE).sum(axis=1)
     hubs = np.argsort(-degrees - rng.random(graph.types))[: rng.integers(1, 4)]
     for hub in hubs:

@@ -3,7 +3,8 @@
 Types 2i and 2i + 1 are always paired, so the optimum never has to be computed, and on bipartite graphs the
 even types are one side. A small graph is a genome with pair links alone, built at one vertex a type.
 With weights, each type has a price, and a link weighs at most the sum of its ends' prices, a planted
-link exactly that. By LP duality the planted matching is then the heaviest.
+link exactly that. By LP duality the planted matching is then the heaviest. Only a small graph for
+an algorithm that is not `planted` may have a planted link switched off, by a TIGHTNESS of 0.
 """
 
 from __future__ import annotations
@@ -63,6 +64,12 @@ def bare(pairs: int) -> Genome:
     return Genome(links, np.array([np.ones(k), np.full(k, 0.5), everyone / k]))
 
 
+def switched_on(genome: Genome) -> Genome:
+    links, everyone = genome.links.copy(), np.arange(genome.types)
+    links[TIGHTNESS, everyone, everyone ^ 1] = TIGHT
+    return Genome(links, genome.traits)
+
+
 def select(genome: Genome, types: Any) -> Genome:
     """The genome on these types in this order. They come in planted pairs."""
     return reranked(genome.links[:, types][:, :, types], genome.traits[:, types])
@@ -104,11 +111,16 @@ def build(genome: Genome, algorithm: Algorithm, vertices: int | None, base: int 
     """
     links, k = genome.links, genome.types
     ranks = links[RANK] if algorithm.uses_preferences else np.broadcast_to(np.arange(k), (k, k))
-    owners, others = np.nonzero(links[KIND])
+    owners, others = np.nonzero(links[KIND] * (links[TIGHTNESS] > 0))
     others = others[np.lexsort((ranks[owners, others], owners))]
     starts = np.searchsorted(owners, np.arange(k + 1))
     weights = link_weights(genome)[owners, others] if algorithm.uses_weights else None
     order = genome.traits[TURN].argsort(kind="stable") if algorithm.uses_order else None
+    if vertices is None and not algorithm.planted:  # a vertex whose links are all off is left out
+        kept, numbers = np.unique(others, return_inverse=True)
+        return Graph(
+            tuple(map(str, range(len(kept)))), np.r_[starts[kept], len(others)], numbers.astype(np.int32)
+        )
     if vertices is None:
         return Graph(tuple(map(str, range(k))), starts, others.astype(np.int32), weights, order)
     names = [f"{'UV'[a % 2]}{a // 2 + 1}" for a in range(k)]

@@ -1,4 +1,4 @@
-"""The small changes of the local search. None of them touches the planted matching."""
+"""The small changes of the local search. Only SWITCH touches the planted matching."""
 
 import math
 from typing import Any, NamedTuple
@@ -19,8 +19,9 @@ from hardsearch.search.local.genome import (
     TURN,
 )
 
-LINK, UNLINK, REWIRE, MIMIC, PREFER, PROMOTE, REVERSE, RESIZE, REWEIGH, REORDER, THIN, SPREAD = range(12)
-MOVES = 12
+LINK, UNLINK, REWIRE, MIMIC, PREFER, PROMOTE, REVERSE = range(7)
+RESIZE, REWEIGH, REORDER, THIN, SPREAD, SWITCH = range(7, 13)
+MOVES = 13
 
 SMALLEST = 0.005  # of a type's size against the largest: less would need a huge instance to show
 
@@ -47,7 +48,7 @@ def mutate(links: Any, traits: Any, rules: Rules, rng: Any) -> None:
         while move < MOVES - 1 and draw >= rules.odds[move]:
             draw -= rules.odds[move]
             move += 1
-        if _move(links, traits, rules, rng, move) and uniform(rng) < 0.75:
+        if rules.odds[move] and _move(links, traits, rules, rng, move) and uniform(rng) < 0.75:
             break
     if rules.top_level:
         _ground_levels(links)
@@ -95,6 +96,8 @@ def _move(links: Any, traits: Any, rules: Rules, rng: Any, move: int) -> bool:
         links[TIGHTNESS, a, b] = links[TIGHTNESS, b, a] = tightness
     elif move == REORDER:
         traits[TURN, a] = uniform(rng)
+    elif move == SWITCH:
+        links[TIGHTNESS, a, a ^ 1] = links[TIGHTNESS, a ^ 1, a] = TIGHT - links[TIGHTNESS, a, a ^ 1]
     elif move == THIN and links[KIND, a, b] == JOIN:
         old, level = links[LEVEL, a, b], _some_level(links, rng, a, b, rules.top_level)
         if uniform(rng) < 0.7:

@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+from hardsearch.algorithms.degree_rule import DegreeTable
 from hardsearch.compiling import lean_helper, lean_inlined, lean_kernel
 from hardsearch.evaluation.limit.equation import Rule, solve
 from hardsearch.evaluation.limit.memory import Memory, States
@@ -9,6 +10,7 @@ from hardsearch.evaluation.limit.ranking import Fronts, extrapolated
 from hardsearch.instances.arrays import LinkTable
 from hardsearch.search.local.genome import DESCENDING, JOIN, KIND, LEVEL, NONE, PAIR, RANK, SIZE
 from hardsearch.search.local.small import Tables, exact_ratio
+from hardsearch.search.local.small_by_degrees import adaptive_ratio
 
 # What a link costs in the limit's score. Useless links would pile up and slow the solver, pair links
 # exponentially, and these are far under any difference that matters.
@@ -21,6 +23,11 @@ BLOCK_LOSS, BLOCK_POWER = 0.18, 0.75
 class Exact(NamedTuple):
     tables: Tables
     uniform: bool
+
+
+class Adaptive(NamedTuple):
+    tables: Tables
+    rule: DegreeTable
 
 
 class Limit(NamedTuple):
@@ -42,6 +49,11 @@ class Ranking(NamedTuple):
 @lean_inlined
 def exact_score(given: Exact, links: Any, traits: Any) -> tuple[float, int]:
     return exact_ratio(given.tables, links, given.uniform), given.tables.work[0]
+
+
+@lean_inlined
+def adaptive_score(given: Adaptive, links: Any, traits: Any) -> tuple[float, int]:
+    return adaptive_ratio(given.tables, links, given.rule), given.tables.work[0]
 
 
 @lean_kernel

@@ -29,6 +29,9 @@ class Tables(NamedTuple):
     ranks: Any  # [third, bits, vertex]: the vertex's best rank among those vertices
     chosen: Any  # [vertex, rank]: that neighbour's bit
     adjacent: Any
+    degrees: Any  # these three are for adaptive rules
+    moves: Any
+    odds: Any
     work: Any  # one cell: a model of the nanoseconds that the last call took
 
 
@@ -43,6 +46,9 @@ def tables(vertices: int) -> Tables:
         ranks=np.full((3, rows, WIDTH), NOBODY, np.uint8),
         chosen=np.zeros((WIDTH, WIDTH), np.uint32),
         adjacent=np.zeros(WIDTH, np.uint32),
+        degrees=np.zeros(WIDTH, np.uint64),
+        moves=np.zeros(WIDTH**2, np.uint32),
+        odds=np.zeros(WIDTH**2),
         work=np.zeros(1, np.int64),
     )
 
@@ -65,7 +71,8 @@ def _fill(memory: Tables, links: Any, width: int) -> None:
 
 
 @inlined
-def _push(memory: Tables, rest: Any, share: float, width: Any, low: Any) -> None:
+def push(memory: Tables, rest: Any, share: float, width: Any, low: Any) -> None:
+    """Add a chance to the set of those of `rest` that have a neighbour in it."""
     nearby = memory.nearby
     live = rest & (nearby[0, rest & low] | nearby[1, rest >> width & low] | nearby[2, rest >> width >> width])
     size, before = unsigned(count_bits(live)), memory.chance[live]
@@ -81,7 +88,7 @@ def exact_ratio(memory: Tables, links: Any, uniform: bool) -> float:
     width = unsigned(-(-n // 3))
     low, ranks = (one << width) - one, memory.ranks
     _fill(memory, links, signed(width))
-    _push(memory, (one << unsigned(n)) - one, 1.0, width, low)
+    push(memory, (one << unsigned(n)) - one, 1.0, width, low)
     matches, steps = 0.0, 0
     room = unsigned(memory.queues.shape[1] - n * n)
     for size in range(n, -1, -1):
@@ -102,13 +109,13 @@ def exact_ratio(memory: Tables, links: Any, uniform: bool) -> float:
                     steps += count_bits(options)
                     each = share / count_bits(options)
                     while options:
-                        _push(memory, others ^ (options & (~options + one)), each, width, low)
+                        push(memory, others ^ (options & (~options + one)), each, width, low)
                         options &= options - one
                 else:
                     rank = min(ranks[0, first, v], ranks[1, second, v], ranks[2, third, v])
-                    _push(memory, others ^ memory.chosen[v, rank], share, width, low)
+                    push(memory, others ^ memory.chosen[v, rank], share, width, low)
             steps += size
-            if n > 19 and _longest(memory.lengths, size) > room:
+            if n > 19 and longest(memory.lengths, size) > room:
                 matches = np.inf
         memory.lengths[size] = 0
     memory.work[0] = (3 if uniform else 4 + n * n // 100) * steps + 15 * n * n
@@ -116,8 +123,8 @@ def exact_ratio(memory: Tables, links: Any, uniform: bool) -> float:
 
 
 @inlined
-def _longest(lengths: Any, below: int) -> Any:
-    longest = lengths[0]
+def longest(lengths: Any, below: int) -> Any:
+    most = lengths[0]
     for size in range(below):
-        longest = max(longest, lengths[size])
-    return longest
+        most = max(most, lengths[size])
+    return most

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from hardsearch.compiling import inlined, lean_kernel, unsigned
 from hardsearch.search.local.moves import Rules, mutate, uniform
-from hardsearch.search.local.scores import exact_score, limit_score, ranking_score
+from hardsearch.search.local.scores import adaptive_score, exact_score, limit_score, ranking_score
 
 HERE, BEST, NEXT = range(3)
 SCORED, STARTED = range(2)
@@ -64,6 +64,11 @@ def walk(
 @lean_kernel
 def walk_exact(given: Any, walker: Walker, heat: float, budget: int) -> int:
     return walk(exact_score, given, walker, heat, budget)
+
+
+@lean_kernel
+def walk_adaptive(given: Any, walker: Walker, heat: float, budget: int) -> int:
+    return walk(adaptive_score, given, walker, heat, budget)
 
 
 @lean_kernel

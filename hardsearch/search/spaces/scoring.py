@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from hardsearch.algorithms.algorithm import Algorithm, Choice
+from hardsearch.algorithms.algorithm import Algorithm
 from hardsearch.evaluation.limit import takes_gadgets
 from hardsearch.evaluation.result import Method
 from hardsearch.search.local.annealing import Densities
@@ -42,13 +42,16 @@ class Scoring:
 def scoring_for(form: Form, algorithm: Algorithm, settings: Settings) -> Scoring:
     if form == "graph":
         return Scoring("exact" if algorithm.small_score else "sampled")
-    by_density = algorithm.limit is Choice.UNIFORM
+    by_density = algorithm.feels_density
     if settings.limit:
         return Scoring("limit", None, NEAR_LIMIT, UNBOUNDED if by_density else PLAIN, unbounded=True)
     walked, built = algorithm.search_vertices
     built = min(built, settings.max_vertices or built, MAX_GADGET_VERTICES if form == "gadget" else built)
     has_limit = takes_gadgets(algorithm) if form == "gadget" else algorithm.limit is not None
     if not has_limit or built < LIMIT_FROM:
-        return Scoring("sampled", min(walked, built), built)
+        walked = min(walked, built)
+        return Scoring(
+            "sampled", walked, built, Densities(top=by_density * int(math.log2(max(1, walked / 8))))
+        )
     top = int(math.log2(max(1, built / FEWEST_IN_A_BLOCK))) if by_density and form != "gadget" else 0
     return Scoring("limit", None, built, Densities(top=top))

@@ -86,6 +86,18 @@ def random_edge_step(graph: Lists, free: frozenset[int]) -> list[list[tuple[int,
     return [[(v, u) for v in free for u in graph[v] if v < u and u in free]]
 
 
+def min_greedy_step(graph: Lists, free: frozenset[int]) -> list[list[tuple[int, int]]]:
+    """A random vertex of least degree takes a random neighbour."""
+    rows = mrg_step(graph, free)
+    least = min(map(len, rows))
+    return [row for row in rows if len(row) == least]
+
+
+def karp_sipser_step(graph: Lists, free: frozenset[int]) -> list[list[tuple[int, int]]]:
+    """A random vertex of degree 1 takes its neighbour. With none, a random edge is taken."""
+    return [row for row in mrg_step(graph, free) if len(row) == 1] or random_edge_step(graph, free)
+
+
 def expected_ranking(graph: Lists) -> Fraction:
     """Ranking, with vertices shown from the best rank down: each takes its best waiting neighbour, or waits.
 

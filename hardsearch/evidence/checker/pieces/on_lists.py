@@ -74,6 +74,47 @@ def perturbed_greedy(graph: Lists, g: Callable[[float], float], ranked: Iterable
     return probe(graph, sorted(edges, key=lambda edge: -factor[edge[0]] * graph[edge[0]][edge[1]]))
 
 
+def harmonic_ranking(graph: Lists) -> Weight:
+    """By falling w h(y) h(z) / (h(y) + h(z)), for the ranks y < z of the ends. Ties go by y, then by z."""
+
+    def h(rank: float) -> float:
+        y = (int(240 * rank) + 0.3) / 240
+        return math.pow(1 - y, 0.9938) * math.exp(0.74112772 * y + 0.58515414 * ((1 - y) ** 2 - 1))
+
+    rank = [random.random() for _ in graph]
+    at = [h(y) for y in rank]
+    edges = [(v, u) for v in range(len(graph)) for u in graph[v] if rank[v] < rank[u]]
+    keys = {(v, u): (-graph[v][u] * at[v] * at[u] / (at[v] + at[u]), rank[v], rank[u]) for v, u in edges}
+    return probe(graph, sorted(edges, key=keys.__getitem__))
+
+
+def by_degrees(graph: Lists, next_edge: Callable[[dict[int, set[int]]], tuple[int, int]]) -> int:
+    """Take an edge again and again, given the free neighbours of each free vertex that has any."""
+    left, size = {v: set(row) for v, row in enumerate(graph) if row}, 0
+    while left:
+        for end in next_edge(left):
+            for other in left.pop(end, ()):
+                left[other].remove(end)
+                if not left[other]:
+                    del left[other]
+        size += 1
+    return size
+
+
+def min_greedy(left: dict[int, set[int]]) -> tuple[int, int]:
+    """A random vertex of least degree takes a random neighbour."""
+    least = min(map(len, left.values()))
+    v = random.choice([v for v in left if len(left[v]) == least])
+    return v, random.choice(sorted(left[v]))
+
+
+def karp_sipser(left: dict[int, set[int]]) -> tuple[int, int]:
+    """A random vertex of degree 1 takes its neighbour. With none, a random edge is taken."""
+    ends = [v for v in left if len(left[v]) == 1] or list(left)
+    [v] = random.choices(ends, [len(left[v]) for v in ends])
+    return v, random.choice(sorted(left[v]))
+
+
 def through(knots: list[tuple[float, float]]) -> Callable[[float], float]:
     """The piecewise-linear function with these corners."""
 

@@ -1,0 +1,136 @@
+"""An adaptive rule as a table by the two degrees, and its exact expected size. It imports no compiled code.
+
+An edge's chance depends on its own ends alone, so each connected part of the free vertices is matched as it
+would be by itself, however the parts take turns.
+"""
+
+import dis
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cache
+from itertools import product
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hardsearch.algorithms.engines.components import PYTHON_STEPS, Budget, Lists, sum_over_components
+from hardsearch.algorithms.fingerprint import fingerprint
+from hardsearch.errors import InputError, TooLargeError
+from hardsearch.instances import Instance
+
+MAX_PAIRS_OF_DEGREES = 2_000**2
+SIMPLE = 10**9  # the most that a fraction's two numbers may multiply to, for a float to be read as it
+
+
+class DegreeTable(NamedTuple):
+    """By [degree, the other end's], with one column if that does not matter. No chance has priority inf."""
+
+    priorities: NDArray[np.float64]
+    chances: NDArray[np.float64]
+
+
+_EMPTY = DegreeTable(np.full((1, 1), np.inf), np.zeros((1, 1)))
+
+
+class DegreeRule:
+    def __init__(self, name: str, function: Callable[[int, int], Any]) -> None:
+        self.name, self._function, self._one_sided = name, function, _ignores_second(function)
+        self._table, self._code = _EMPTY, ""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return DegreeRule, (self.name, self._function)  # without the table
+
+    def table(self, most: int) -> DegreeTable:
+        """For the degrees up to `most`. Only those are ever asked about."""
+        if (code := fingerprint(self._function)) != self._code:  # a constant of its file may have been set
+            self._table, self._code = _EMPTY, code
+        shape, known = (most + 1, 1 if self._one_sided else most + 1), self._table.chances.shape
+        if most * (shape[1] - 1) > MAX_PAIRS_OF_DEGREES:
+            raise TooLargeError(f"a rule that looks at both ends takes degrees up to 2,000, not {most:,}")
+        if shape[0] > known[0]:
+            table = DegreeTable(np.full(shape, np.inf), np.zeros(shape))
+            for new, old in zip(table, self._table, strict=True):
+                new[: known[0], : known[1]] = old
+            for cell in product(range(1, most + 1), [0] if self._one_sided else range(1, most + 1)):
+                if max(cell) >= known[0]:
+                    table.priorities[cell], table.chances[cell] = self._ask(cell[0], cell[1] or 1)
+            self._table = table
+        return DegreeTable(*(np.ascontiguousarray(array[: shape[0], : shape[1]]) for array in self._table))
+
+    def takes_nothing(self) -> InputError:
+        return InputError(f"algorithm {self.name} takes nothing: every remaining edge has chance 0")
+
+    def expected_size(self, instance: Instance, steps: int) -> Fraction:
+        """Each set of free vertices has its own denominator, so this works in plain fractions."""
+        return sum_over_components(instance, steps, 64, self._connected)
+
+    def _ask(self, degree: int, other: int) -> tuple[float, float]:
+        call = f"algorithm {self.name}, at degrees {degree} and {other},"
+        try:
+            answer = self._function(degree, other)
+        except Exception as error:
+            raise InputError(f"{call} failed: {type(error).__name__}: {error}") from error
+        pair = answer if isinstance(answer, tuple) else (0, answer)
+        if len(pair) != 2 or not all(isinstance(x, Real | np.bool_) for x in pair):
+            raise InputError(f"{call} must return a chance or (priority, chance), not {answer!r}")
+        if not (abs(pair[0]) < 2**53 and (pair[1] == 0 or 1e-100 <= pair[1] <= 1e100)):
+            raise InputError(
+                f"{call} returned {answer!r}; a priority must be finite, a chance 0 or from 1e-100 to 1e100"
+            )
+        return float(pair[0]) if pair[1] else math.inf, float(pair[1])
+
+    def _connected(self, lists: Lists, budget: Budget) -> Fraction:
+        table, adjacent = self.table(max(map(len, lists))), [sum(1 << u for u in row) for row in lists]
+        priorities, chances = (np.broadcast_to(t, (len(t),) * 2).tolist() for t in table)
+
+        @cache
+        def expected(free: int) -> Fraction:
+            part, fringe = 0, free & -free
+            while fringe:
+                part |= (bit := fringe & -fringe)
+                fringe = (fringe | adjacent[bit.bit_length() - 1] & free) & ~part
+            if part != free:
+                return expected(part) + expected(free ^ part)
+            degrees = {v: (near & free).bit_count() for v, near in enumerate(adjacent) if free >> v & 1}
+            arcs = [
+                (priorities[d][degrees[u]], v, u)
+                for v, d in degrees.items()
+                for u in lists[v]
+                if u in degrees
+            ]
+            if not arcs:
+                return Fraction()
+            if (lowest := min(arcs)[0]) == math.inf:
+                raise self.takes_nothing()
+            odds = [(_fraction(chances[degrees[v]][degrees[u]]), v, u) for p, v, u in arcs if p == lowest]
+            budget.spend(PYTHON_STEPS * (len(degrees) + len(arcs) // 4 + 4 * len(odds)))
+            total = sum((chance * expected(free ^ 1 << v ^ 1 << u) for chance, v, u in odds), Fraction())
+            return 1 + total / sum(chance for chance, _, _ in odds)
+
+        return expected(2 ** len(lists) - 1)
+
+
+@cache
+def _fraction(chance: float) -> Fraction:
+    """The simple fraction that a float stands for: 1 / 3 is a third."""
+    near = Fraction(chance).limit_denominator(SIMPLE)
+    if near.numerator * near.denominator > SIMPLE or not math.isclose(near, chance, rel_tol=1e-15):
+        raise InputError(
+            f"the chance {chance!r} is no simple fraction, so no ratio is exact; sample it instead"
+        )
+    return near
+
+
+def _ignores_second(function: Any) -> bool:
+    """Whether the code never mentions its second argument."""
+    code = getattr(function, "__code__", None)
+    if code is None or code.co_argcount != 2 or hasattr(function, "__self__"):
+        return False
+    name = code.co_varnames[1]
+    mentioned = (i.argval if isinstance(i.argval, tuple) else (i.argval,) for i in dis.get_instructions(code))
+    return not any(name in names for names in mentioned) and not {"locals", "vars", "eval"} & set(
+        code.co_names
+    )

@@ -1,0 +1,192 @@
+"""Probing edges by a falling score of their weight and their ends' ranks, without sorting them.
+
+An edge that is the best at both its ends will be taken, whatever happens elsewhere. So the kernel follows
+each vertex's best edge onward until two point at each other, and matches those. If the score never rises
+with a rank, the best edge of a join goes to its free vertex of lowest rank, and joins need no lists.
+
+The ranks are in the order of the stream's permutation, so a score that falls with both makes the very
+matchings of Ranking on equal weights. A sample that meets a score of NaN has the value NaN.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+
+from hardsearch.algorithms import get_algorithm
+from hardsearch.algorithms.algorithm import Mates, Sampler, Values
+from hardsearch.algorithms.engines.engine import Table
+from hardsearch.algorithms.engines.heaviest_first import link_weights
+from hardsearch.algorithms.engines.jitting import kernel_around
+from hardsearch.algorithms.engines.lists import Rows, arcs_present, probing_cost, realised_lists
+from hardsearch.algorithms.engines.streams import BATCH, ONE, Ids, U, rising_ranks, shuffle, stream_of
+from hardsearch.bits import choose
+from hardsearch.compiling import inlined
+from hardsearch.errors import InputError
+from hardsearch.instances import Blueprint, Instance
+from hardsearch.instances.arrays import lower
+from hardsearch.instances.links import JOIN, PAIR
+
+GRID = 32  # ranks at which the promise to fall is tested
+
+
+class Edges(NamedTuple):
+    """Lists, as `lists` describes them; or else a blueprint's links, with a row of starts by type."""
+
+    rows: Rows
+    targets: Ids
+    weights: Values
+    offsets: Table  # empty for lists
+    is_pair: np.ndarray
+
+
+def sampler(instance: Instance, name: str, function: Any, weighted: bool, falling: bool) -> Sampler:
+    """For a user's function, which is compiled into a kernel of its own."""
+
+    def wrap(score: Any) -> tuple[Any, Any]:
+        if not isinstance(score.nopython_signatures[0].return_type, numba.types.Number | numba.types.Boolean):
+            raise InputError(f"algorithm {name} must return a number, whatever its arguments")
+
+        @numba.njit(nogil=True, error_model="numpy")
+        def run(edges: Edges, seed: U, first: int, values: Values, mates: Mates) -> None:
+            probe(score, edges, seed, first, values, mates)
+
+        return run, score
+
+    run, score = kernel_around(name, function, (numba.float64,) * 3, wrap)
+    try:
+        if falling:
+            _check_falling(score, np.unique(link_weights(instance)) if weighted else np.ones(1))
+    except (ArithmeticError, LookupError, ValueError) as error:
+        raise InputError(f"algorithm {name}: {error}") from error
+    return scored(instance, name, run, weighted, falling)
+
+
+def scored(instance: Instance, name: str, run: Callable[..., None], weighted: bool, falling: bool) -> Sampler:
+    """`run(edges, seed, first, values, mates)` is `probe`, compiled with a score."""
+    if falling and not (weighted and instance.weighted):
+        return get_algorithm("ranking").sampler(instance)
+    if falling and isinstance(instance, Blueprint) and instance.patterns <= {PAIR, JOIN}:
+        offsets, (starts, links) = lower(instance, {PAIR, JOIN}, "a falling score")
+        columns = (np.ascontiguousarray(links[field]) for field in ("target", "weight", "by_index"))
+        targets, weights, is_pair = columns
+        graph, scanned = None, int(np.diff(starts) @ np.diff(offsets))
+    else:
+        graph = instance.expand()
+        starts, targets, weights = graph.starts, graph.neighbours.view(np.uint32), link_weights(graph)
+        offsets, is_pair, scanned = np.empty(0, np.int64), np.empty(0, np.bool_), len(targets)
+    edges = Edges(starts[None], targets, weights if weighted else np.ones(len(targets)), offsets, is_pair)
+
+    def checked(seed: U, first: int, values: Values, mates: Mates) -> None:
+        given = edges
+        if graph is not None and graph.stochastic:
+            rows, arcs = realised_lists(graph, arcs_present(graph, seed, first, len(values)))
+            given = edges._replace(rows=rows, targets=targets[arcs], weights=edges.weights[arcs])
+        try:
+            run(given, seed, first, values, mates)
+        except Exception as error:
+            raise InputError(f"algorithm {name} failed: {type(error).__name__}: {error}") from error
+        if np.isnan(values).any():
+            raise InputError(f"algorithm {name} gave an edge the score NaN")
+
+    return Sampler(
+        checked, instance.vertices, 50 + 30 * instance.vertices + 6 * scanned + probing_cost(instance)
+    )
+
+
+def _check_falling(score: Any, weights: Values) -> None:
+    for weight in (weights[0], weights[len(weights) // 2], weights[-1]):
+        if _rises(score, weight):
+            raise ValueError(
+                f"it is declared falling, but at weight {weight:g} its score rises with a rank, or is NaN"
+            )
+
+
+@numba.njit
+def _rises(score: Any, weight: float) -> bool:
+    for low in range(GRID):
+        for high in range(low, GRID - 1):
+            y, z = (low + 0.5) / GRID, (high + 0.5) / GRID
+            here = score(weight, y, z)
+            if not (score(weight, y, z + 1 / GRID) <= here >= score(weight, min(y + 1 / GRID, z), z)):
+                return True
+    return False
+
+
+@inlined
+def probe(score: Any, edges: Edges, seed: U, first: int, values: Values, mates: Mates) -> None:
+    rows, targets, weights, offsets, is_pair = edges
+    n = U(offsets[-1] if len(offsets) else rows.shape[1] - 1)
+    by_rank, rank_of, picks = np.empty(n, np.uint32), np.empty(n, np.uint32), np.empty(BATCH, np.uint32)
+    ranks, path = np.full(n + ONE, 0.5), np.empty(n + ONE, np.uint32)  # a matched vertex has rank n
+    type_of = np.repeat(np.arange(max(0, len(offsets) - 1)), np.diff(offsets))
+    queues, heads = np.empty(len(type_of), np.uint32), offsets.copy()  # each type's vertices by rank
+    for sample in range(len(values)):
+        stream, starts, total = stream_of(seed, first + sample), rows[min(sample, len(rows) - 1)], 0.0
+        shuffle(by_rank, picks, stream)
+        rising_ranks(ranks[:n], stream)
+        for rank in range(n):
+            rank_of[by_rank[rank]] = rank
+        if len(offsets):
+            heads[:] = offsets
+            for vertex in by_rank:
+                queues[heads[type_of[vertex]]] = vertex
+                heads[type_of[vertex]] += 1
+            heads[:] = offsets
+        path[0], undefined = n, False
+        for root in by_rank:
+            path[1], depth = root, U(rank_of[root] < n)
+            while depth:
+                v = U(path[depth])
+                own, row = ranks[rank_of[v]], U(type_of[v]) if len(offsets) else v
+                best, lowest, chosen = -np.inf, n, U(0)
+                for arc in range(U(starts[row]), U(starts[row + ONE])):
+                    if not len(offsets):
+                        other = U(rank_of[targets[arc]])
+                    elif is_pair[arc]:
+                        other = U(rank_of[np.int64(v) - offsets[row] + offsets[targets[arc]]])
+                    else:
+                        other = _lowest_free(queues, heads, offsets, rank_of, targets[arc], v)
+                    y = ranks[other]
+                    value = (
+                        np.float64(score(weights[arc], min(own, y), max(own, y))) if other < n else -np.inf
+                    )
+                    undefined |= value != value
+                    better = (value > best) | ((value == best) & (other < lowest))
+                    best, lowest, chosen = (
+                        max(best, value),
+                        choose(better, other, lowest),
+                        choose(better, arc, chosen),
+                    )
+                if lowest == n:
+                    depth -= ONE
+                elif by_rank[lowest] == path[depth - ONE]:
+                    u = by_rank[lowest]
+                    rank_of[v] = rank_of[u] = n
+                    total += weights[chosen]
+                    depth -= U(2)
+                    if len(mates):
+                        mates[sample, v], mates[sample, u] = u, v
+                elif depth < n:
+                    depth += ONE
+                    path[depth] = by_rank[lowest]
+                else:  # only scores that change from call to call can lead in a circle
+                    undefined, depth = True, U(0)
+        values[sample] = np.nan if undefined else total
+
+
+@inlined
+def _lowest_free(queues: Ids, heads: Table, offsets: Table, rank_of: Ids, b: int, v: U) -> U:
+    """The lowest rank among the free vertices of type b other than v, or n."""
+    n, end = len(rank_of), offsets[b + 1]
+    while heads[b] < end and rank_of[queues[heads[b]]] == n:
+        heads[b] += 1
+    place = heads[b]
+    if place < end and queues[place] == v:
+        place += 1
+        while place < end and rank_of[queues[place]] == n:
+            place += 1
+        heads[b] = place - 1  # v moves up behind the matched ones, so that they are passed only once
+        queues[place - 1] = v
+    return U(rank_of[queues[place]] if place < end else n)

@@ -1,0 +1,256 @@
+"""A user's vertex-iterative algorithm, compiled together with the matching that follows its orders.
+
+NumPy's generator is slow to seed, and slower still in Numba, so `rng` is a small stand-in that reads the
+sample's stream. Its k-th request reads a stream of its own, made from word k.
+"""
+
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+from numba import types
+from numba.extending import overload, overload_method
+
+from hardsearch.algorithms.algorithm import Mates, Sampler, Values
+from hardsearch.algorithms.engines.jitting import kernel_around
+from hardsearch.algorithms.engines.lists import Rows, arcs_present, probing_cost, realised_lists
+from hardsearch.algorithms.engines.streams import BATCH, ONE, Ids, U, below, shuffle, stream_of, uniform, word
+from hardsearch.bits import choose
+from hardsearch.compiling import inlined, kernel
+from hardsearch.errors import InputError
+from hardsearch.instances import Instance
+
+_BAD_ORDER = "the decision order must hold each vertex number once"
+_BAD_RANKING = "a shared ranking must hold each vertex number once"
+_BAD_LISTS = "there must be a preference list for each vertex, which holds each of its neighbours once"
+
+
+class Lists(NamedTuple):
+    """What the function sees as its `graph`. The arrays are read-only."""
+
+    vertices: int
+    edges: int
+    starts: Any
+    neighbours: Any
+    decision_order: Any
+
+
+class Rng(NamedTuple):
+    state: Any  # the sample's stream, and the number of requests so far
+
+
+def sampler(instance: Instance, name: str, function: Any, _compiled: bool) -> Sampler:
+    """Under stochastic probing, the function sees every edge that may exist, and not those that do."""
+    graph = instance.expand()
+    arrays = [array.view() for array in (graph.starts, graph.neighbours, graph.decision_order)]
+    for array in arrays:
+        array.flags.writeable = False
+    shown, neighbours = Lists(graph.vertices, graph.edges, *arrays), graph.neighbours.view(np.uint32)
+
+    def wrap(draw: Any) -> Any:
+        kind = draw.nopython_signatures[0].return_type
+        if not (isinstance(kind, types.BaseTuple) and len(kind) == 2 and _whole(kind[0]) and _form(kind[1])):
+            raise InputError(
+                f"algorithm {name} must return a pair: an array of vertex numbers, and None, "
+                f"another such array or a list of them; not {kind}"
+            )
+
+        @numba.njit(nogil=True)
+        def run(
+            graph: Lists, rows: Rows, targets: Ids, seed: U, first: int, sizes: Values, mates: Mates
+        ) -> None:
+            _run(draw, graph, rows, targets, seed, first, sizes, mates)
+
+        return run
+
+    compiled = kernel_around(name, function, (numba.typeof(shown), numba.typeof(Rng(np.zeros(2, U)))), wrap)
+
+    def run(seed: U, first: int, values: Values, mates: Mates) -> None:
+        rows, targets = graph.starts[None], neighbours
+        if graph.stochastic:
+            rows, arcs = realised_lists(graph, arcs_present(graph, seed, first, len(values)))
+            targets = neighbours[arcs]
+        try:
+            compiled(shown, rows, targets, seed, first, values, mates)
+        except Exception as error:
+            raise InputError(f"algorithm {name} failed: {type(error).__name__}: {error}") from error
+
+    return Sampler(run, graph.vertices, 200 + 25 * graph.vertices + graph.edges + probing_cost(graph))
+
+
+def _whole(kind: Any) -> bool:
+    return isinstance(kind, types.Array) and kind.ndim == 1 and isinstance(kind.dtype, types.Integer)
+
+
+def _form(kind: Any) -> Any:
+    """The matching for this type of preferences, or None."""
+    if isinstance(kind, types.List | types.ListType) and _whole(kind.dtype):
+        return _by_lists
+    return _by_ranking if _whole(kind) else _by_own_lists if isinstance(kind, types.NoneType) else None
+
+
+@inlined
+def _run(
+    draw: Any, graph: Lists, rows: Rows, neighbours: Ids, seed: U, first: int, sizes: Values, mates: Mates
+) -> None:
+    rng, marks, mate = (
+        Rng(np.zeros(2, U)),
+        np.empty(graph.vertices, np.uint32),
+        np.empty(graph.vertices, np.int32),
+    )
+    for sample in range(len(sizes)):
+        rng.state[0], rng.state[1] = stream_of(seed, first + sample), 0
+        order, preferences = draw(graph, rng)
+        if not _invert(order, marks):
+            raise ValueError(_BAD_ORDER)
+        starts, partners = rows[min(sample, len(rows) - 1)], mates[sample] if len(mates) else mate
+        sizes[sample] = _match(preferences, order, graph, starts, neighbours, marks, partners)
+
+
+@inlined
+def _invert(order: Any, places: Ids) -> bool:
+    """Set each vertex's place in the order. Returns whether that is a permutation."""
+    n = len(places)
+    if len(order) != n or order.min() < 0 or order.max() >= n:
+        return False
+    places[:] = n
+    for place in range(n):
+        places[U(order[U(place)])] = place
+    return bool(places.max() < n)
+
+
+def _match(
+    preferences: Any, order: Any, graph: Any, starts: Any, neighbours: Any, marks: Any, mate: Any
+) -> int:
+    """The size of the matching. `marks` is scratch. Kernels alone call this, and get the form that fits."""
+    raise NotImplementedError
+
+
+@overload(_match)
+def _(preferences, order, graph, starts, neighbours, marks, mate):  # type: ignore[no-untyped-def]
+    form = _form(preferences)
+    return lambda preferences, order, graph, starts, neighbours, marks, mate: form(
+        preferences, order, graph, starts, neighbours, marks, mate
+    )
+
+
+@kernel
+def _by_own_lists(
+    _: None, order: Any, graph: Lists, starts: Rows, neighbours: Ids, free: Ids, mate: Mates
+) -> int:
+    free[:], size = 1, 0
+    for v in order:
+        for u in neighbours[starts[v] : starts[v + 1] if free[v] else 0]:
+            if free[u]:
+                free[v], free[u], mate[v], mate[u], size = 0, 0, u, v, size + 1
+                break
+    return size
+
+
+@kernel
+def _by_ranking(
+    ranking: Any, order: Any, graph: Lists, starts: Rows, neighbours: Ids, rank_of: Ids, mate: Mates
+) -> int:
+    if not _invert(ranking, rank_of):
+        raise ValueError(_BAD_RANKING)
+    n, size = np.uint32(len(rank_of)), 0  # a matched vertex has rank n
+    for decider in order:
+        v, best = U(decider), n
+        for arc in range(U(starts[v]), choose(rank_of[v] < n, starts[v + ONE], starts[v])):
+            best = min(best, rank_of[neighbours[arc]])
+        if best < n:
+            u = U(ranking[best])
+            rank_of[v], rank_of[u], mate[v], mate[u], size = n, n, u, v, size + 1
+    return size
+
+
+@kernel
+def _by_lists(
+    lists: Any, order: Any, graph: Lists, starts: Rows, neighbours: Ids, places: Ids, mate: Mates
+) -> int:
+    n, size = len(places), 0
+    if len(lists) != n:
+        raise ValueError(_BAD_LISTS)
+    free = np.ones(n, np.bool_)
+    places[:] = n
+    for v in order:
+        row, true_row, best = lists[v], graph.neighbours[graph.starts[v] : graph.starts[v + 1]], n
+        if len(row) != len(true_row) or (len(row) and (row.min() < 0 or row.max() >= n)):
+            raise ValueError(_BAD_LISTS)
+        for place, u in enumerate(row):
+            places[u] = place
+        for u in neighbours[starts[v] : starts[v + 1]]:
+            best = min(best, places[u] if free[v] and free[u] else n)
+        for u in true_row:
+            if places[u] == n:
+                raise ValueError(_BAD_LISTS)
+            places[u] = n
+        if best < n:
+            free[v], free[row[best]], mate[v], mate[row[best]], size = False, False, row[best], v, size + 1
+    return size
+
+
+@inlined
+def _next_stream(rng: Rng) -> U:
+    rng.state[1] += ONE
+    return word(rng.state[0], rng.state[1])
+
+
+@kernel
+def _permutation(rng: Rng, n: int) -> Rows:
+    deck = np.empty(n, np.uint32)
+    shuffle(deck, np.empty(BATCH, np.uint32), _next_stream(rng))
+    return deck.astype(np.int64)
+
+
+@kernel
+def _uniforms(rng: Rng, count: int) -> Values:
+    stream, values = _next_stream(rng), np.empty(count)
+    for k in range(count):
+        values[k] = uniform(stream, k)
+    return values
+
+
+@kernel
+def _integer(rng: Rng, low: int, high: int) -> int:
+    if not 0 < high - low < 2**32:
+        raise ValueError("rng.integers takes a range of 1 to 2^32 - 1 numbers")
+    return int(low + np.int64(below(_next_stream(rng), 0, high - low)))
+
+
+def _method(name: str) -> Any:
+    return overload_method(types.NamedUniTuple, name)
+
+
+# Numba wants each implementation to have just the signature of its overload, so these carry no annotations.
+@_method("permutation")
+def _(rng, items):  # type: ignore[no-untyped-def]
+    if isinstance(items, types.Integer):
+        return lambda rng, items: _permutation(rng, items)
+    return lambda rng, items: items[_permutation(rng, len(items))]
+
+
+@_method("shuffle")
+def _(rng, items):  # type: ignore[no-untyped-def]
+    def in_place(rng, items):  # type: ignore[no-untyped-def]
+        items[:] = items[_permutation(rng, len(items))]
+
+    return in_place
+
+
+@_method("random")
+def _(rng, size=None):  # type: ignore[no-untyped-def]
+    if isinstance(size, types.Integer):
+        return lambda rng, size=None: _uniforms(rng, size)
+    return (lambda rng, size=None: uniform(_next_stream(rng), 0)) if _left_out(size) else None
+
+
+@_method("integers")
+def _(rng, low, high=None):  # type: ignore[no-untyped-def]
+    if _left_out(high):
+        return lambda rng, low, high=None: _integer(rng, 0, low)
+    return lambda rng, low, high=None: _integer(rng, low, high)
+
+
+def _left_out(argument: Any) -> bool:
+    return argument is None or isinstance(argument, types.Omitted | types.NoneType)

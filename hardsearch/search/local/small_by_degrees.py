@@ -1,0 +1,108 @@
+"""The exact ratio of an adaptive rule on a genome of pair links, as `small` has it for RDO and MRG.
+
+A rule that looks at degrees may do worst on a graph with no perfect matching. So here a planted link may be
+switched off, by a TIGHTNESS of 0, and the optimum is then computed.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from hardsearch.algorithms.degree_rule import DegreeTable
+from hardsearch.bits import count_bits, lowest_bit
+from hardsearch.compiling import allocating_kernel, lean_inlined, lean_kernel, signed, unsigned
+from hardsearch.instances.blossom import blossom_matching
+from hardsearch.search.local.genome import KIND, NONE, TIGHTNESS
+from hardsearch.search.local.small import Tables, longest, push
+
+TAKES_NOTHING = -1.0  # in place of a ratio. It is the lowest, so that a walk ends with it
+
+
+@lean_kernel
+def adaptive_ratio(memory: Tables, links: Any, table: DegreeTable) -> float:
+    """The ratio, or infinity for a graph with no edge or too many sets."""
+    n, one = links.shape[1], unsigned(1)
+    width = unsigned(-(-n // 3))
+    low, room = (one << width) - one, unsigned(memory.queues.shape[1] - n * n)
+    planted = _fill(memory, links, signed(width))
+    push(memory, (one << unsigned(n)) - one, 1.0, width, low)
+    matches, steps, stuck = 0.0, 0, False
+    for size in range(n, -1, -1):
+        for place in range(memory.lengths[size]):
+            free = unsigned(memory.queues[size, place])
+            chance, memory.chance[free] = memory.chance[free], 0
+            if size == 0 or matches == np.inf:
+                continue
+            matches += chance
+            if size < 4:  # two or three connected vertices make just one match
+                continue
+            count, total = _list_moves(memory, table, free, size)
+            stuck |= count == 0
+            for move in range(unsigned(count)):
+                share = max(chance / total * memory.odds[move], 1e-300)  # a set with chance 0 counts as new
+                push(memory, unsigned(memory.moves[move]), share, width, low)
+            steps += 2 * size + 2 * count
+            if n > 19 and longest(memory.lengths, size) > room:
+                matches = np.inf
+        memory.lengths[size] = 0
+    optimum = planted if 2 * planted == n else _maximum_size(memory.adjacent, n)
+    memory.work[0] = (2 if table.chances.shape[1] == 1 else 4) * steps + 5 * n * n + 1000 * (2 * planted < n)
+    return TAKES_NOTHING if stuck else matches / optimum if optimum else np.inf
+
+
+@lean_inlined
+def _fill(memory: Tables, links: Any, width: int) -> int:
+    """Set the neighbourhoods, and return the number of planted links that are on."""
+    planted = 0
+    for u in range(links.shape[1]):
+        third, bit, adjacent = u // width, unsigned(1 << u % width), 0
+        for v in range(links.shape[1]):
+            adjacent |= signed((links[KIND, u, v] != NONE) & (links[TIGHTNESS, u, v] != 0)) << v
+        memory.adjacent[u] = adjacent
+        planted += adjacent >> (u ^ 1) & 1
+        for lower in range(bit):
+            memory.nearby[third, bit + lower] = memory.nearby[third, lower] | adjacent
+    return planted // 2
+
+
+@lean_inlined
+def _list_moves(memory: Tables, table: DegreeTable, free: Any, size: int) -> tuple[int, float]:
+    """List what each edge of the lowest priority leaves, with its odds. Returns their number and sum."""
+    one, degrees, both = unsigned(1), memory.degrees, table.chances.shape[1] > 1
+    lowest, rest = np.inf, free
+    for _ in range(size):
+        v = unsigned(lowest_bit(rest))
+        degrees[v] = count_bits(memory.adjacent[v] & free)
+        lowest = min(lowest, table.priorities[degrees[v], 0])
+        rest &= rest - one
+    count, total, rest = unsigned(0), 0.0, free
+    while rest:
+        v = unsigned(lowest_bit(rest))
+        rest &= rest - one
+        own, others = degrees[v], free ^ one << v
+        options = memory.adjacent[v] & (rest if both else free * unsigned(table.priorities[own, 0] == lowest))
+        while options:
+            u = unsigned(lowest_bit(options))
+            options &= options - one
+            odds = table.chances[own, 0]
+            if both:  # each edge once, for both of its ends
+                there, back = table.priorities[own, degrees[u]], table.priorities[degrees[u], own]
+                if min(there, back) < lowest:
+                    lowest, count, total = min(there, back), unsigned(0), 0.0
+                odds = table.chances[own, degrees[u]] * (there == lowest)
+                odds += table.chances[degrees[u], own] * (back == lowest)
+            memory.moves[count], memory.odds[count] = others ^ one << u, odds
+            count += unsigned(odds > 0)
+            total += odds
+    return signed(count), total
+
+
+@allocating_kernel
+def _maximum_size(adjacent: Any, n: int) -> int:
+    starts, neighbours = np.zeros(n + 1, np.int64), np.empty(n * n, np.int32)
+    for v in range(n):
+        end, rest = starts[v], signed(adjacent[v])
+        while rest:
+            neighbours[end], end, rest = lowest_bit(rest), end + 1, rest & (rest - 1)
+        starts[v + 1] = end
+    return int((blossom_matching(starts, neighbours) >= 0).sum()) // 2
