@@ -221,9 +221,8 @@ def test_the_time_ends_a_search_whose_trial_hangs():
 
 
 def test_a_search_finds_the_lowest_ratio_of_the_users_adaptive_rule(cli, quick_archiving):
-    Path("mine.py").write_text(
-        "import hardsearch\n@hardsearch.adaptive\ndef min_greedy(degree, other):\n    return degree, 1 / degree\n"
-    )
+    rule = "def min_greedy(degree, other):\n    return degree, 1 / degree\n"
+    Path("mine.py").write_text(f"import hardsearch\n@hardsearch.adaptive\n{rule}")
     found = cli("search --algorithm mine.py:min_greedy --max-vertices 6 --trials 2 --zoo z --json").json
     assert (found["best"]["algorithm"], found["best"]["fraction"]) == ("user-min-greedy", "5/6")
     assert cli("rerun --all --algorithm mine.py:min_greedy --zoo z").status == 0
