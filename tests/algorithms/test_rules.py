@@ -116,6 +116,22 @@ def test_the_lowest_ratio_of_all_connected_graphs_on_six_vertices(name, lowest):
     assert min(Fraction(hardsearch.evaluate(graph, name).fraction) for graph in six) == Fraction(lowest)
 
 
+@pytest.mark.parametrize(
+    ("name", "graph6", "ratio"),
+    [
+        ("min-greedy", b"G~aKCC", 13 / 16),
+        ("min-greedy", b"I}ox@CbK?", 33 / 40),
+        ("min-greedy", b"I{CZ?C@?W", 17 / 20),  # of degree at most 3
+        ("min-greedy", b"IrYZAGEGO", 5 / 6),  # with no triangle
+        ("karp-sipser", b"G~~fF?", 0.805964912),
+        ("karp-sipser", b"I{CZ?C@?W", 0.839023199),  # of degree at most 3
+    ],
+)
+def test_the_hardest_connected_graphs_of_eight_and_ten_vertices(name, graph6, ratio):
+    result = hardsearch.evaluate(nx.from_graph6_bytes(graph6), name, method="exact")
+    assert result.ratio == pytest.approx(ratio, abs=1e-9)
+
+
 @given(graph=graphs(12), seed=SEEDS)
 def test_compiled_orders_against_their_twins(graph, seed):
     n, lists, requests = graph.vertices, graph.lists(), [twins.Stream(seed, 5) for _ in range(3)]
