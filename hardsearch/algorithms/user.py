@@ -126,6 +126,7 @@ def adaptive(chance: Chance, /) -> Algorithm:
         sampler=partial(_sampler, "by_degrees", (rule,)),
         exact=rule.expected_size,
         small_score=rule,
+        starts=(),  # the bombs have pendants, which such a rule sees
         planted=False,
         feels_density=True,
         search_vertices=(256, 4_096),

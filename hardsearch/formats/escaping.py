@@ -101,6 +101,6 @@ def whole_text(number: int) -> str:
     ('200,000,000', '2.5e41', '~4.239e28')
     """
     digits = len(str(number).rstrip("0"))
-    if number >= 10**12 and digits <= 7:
+    if number >= 10**9 and digits <= 7:
         return f"{Decimal(number):.{digits - 1}e}".replace("e+", "e")
     return f"{number:,}" if number < 10**15 else f"~{Decimal(number):.3e}".replace("e+", "e")

@@ -45,7 +45,7 @@ JOIN = Pattern("join", "join", "{all} of {to}", "all to all", by_index=False)
 BLOCK_JOIN = Pattern(
     "block join",
     "join",
-    "{all} of its own block of {to}, out of {blocks}",
+    "{all} of its own block of {to} (one of {blocks})",
     "block j to block j",
     by_index=False,
 )

@@ -148,7 +148,7 @@ def _weight(weight: float, algorithm: Algorithm) -> str:
 
 def _number(number: int, bracket: bool = False) -> str:
     power = len(str(number)) - len(str(number).rstrip("0"))
-    if power < 8:
+    if power < (4 if number == 10**power else 8):
         return f"{number:,}".replace(",", "{,}")
     digits = number // 10**power
     product = rf"{digits} \cdot 10^{{{power}}}"

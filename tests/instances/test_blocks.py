@@ -108,6 +108,6 @@ def test_sameness_tells_blocks_apart_but_not_names():
 
 
 def test_words_drawings_and_explanations_show_the_blocks():
-    assert "all of its own block of B, out of 2" in describe(joined())[1]
+    assert "all of its own block of B (one of 2)" in describe(joined())[1]
     assert "block join" in hardsearch.export(joined(), "svg") and "/2" in hardsearch.export(joined(), "tikz")
     assert hardsearch.explain(joined(), "mrg").unmatched == pytest.approx({"A": 0, "B": 1 / 3})
