@@ -22,7 +22,7 @@ from hardsearch.search.spaces.space import Outcome
 from hardsearch.search.workers import Report
 from hardsearch.search.writer import RunWriter, create_run, sole_driver
 
-FORMAT_1 = Path(__file__).with_name("format_1")
+STORED_RUNS = sorted(Path(__file__).parent.glob("format_*/*"))
 PAW = FAMILIES["paw"]()
 
 
@@ -114,9 +114,10 @@ def test_a_newer_or_damaged_run_is_named_and_hides_no_other(cli):
     assert ([run["run"] for run in listed.json], listed.err.count("warning")) == (["good"], 2)
 
 
-@pytest.mark.parametrize(("name", "trials"), [("structures", 6), ("family", 8), ("lists", 2)])
-def test_a_run_of_format_1_opens_whole_and_archives(cli, quick_archiving, name, trials):
-    shutil.copytree(FORMAT_1, "runs")
+@pytest.mark.parametrize("folder", STORED_RUNS, ids=lambda folder: folder.name)
+def test_a_run_of_each_format_opens_whole_and_archives(cli, quick_archiving, folder):
+    name, trials = folder.name, len((folder / "trials.csv").read_text().splitlines()) - 1
+    shutil.copytree(folder, Path("runs", name))
     run = hardsearch.open_run(name)
     assert len(run.trials()) == trials
     assert run.finds()[0].score == run.summary()["best_score"]

@@ -1,33 +1,20 @@
-"""Writes the entries in format_1/. Stored entries must replay for ever, so this is for adding a kind."""
+"""Writes the entries in format_2/. Stored entries must replay for ever, so this is for adding a kind."""
 
 from pathlib import Path
 
-from hardsearch import Graph, Zoo, add_to_zoo, load
-from hardsearch.algorithms import get_algorithm
-from hardsearch.zoo.admission import admit
-from hardsearch.zoo.entry import Origin
+from hardsearch import Zoo, add_to_zoo, load, prove
+from tests.search.genomes import with_blocks
+
+RULES = Path(__file__).parents[2] / "docs" / "examples" / "my_rules.py"
 
 if __name__ == "__main__":
-    zoo = Zoo(Path(__file__).parent / "format_1")
-    paw = load("paw").preferences()
-    sampled = {"zoo": zoo, "samples": 200, "seed": 1}
-    weighted = Graph.from_preferences(paw, weights={("a", "b"): 1.5, ("b", "c"): 2}, order="cbad")
-    add_to_zoo("paw", zoo=zoo, published=True, note="The paper's graph.")
-    add_to_zoo(weighted, "weighted-greedy", zoo=zoo)
-    add_to_zoo(weighted, "perturbed-greedy", g="0:0.5,0.4:0.55,1:0.55", **sampled)
-    add_to_zoo(Graph.from_preferences(paw, probabilities={("c", "d"): 0.5}), **sampled)
-    scenarios = [(0.5, [("a", "b"), ("b", "c"), ("c", "d")]), (0.5, [("a", "c")])]
-    add_to_zoo(Graph.from_preferences(paw, scenarios=scenarios), zoo=zoo)
-    for name in ("rdo", "mrg", "ranking"):
-        add_to_zoo("double-bomb", name, params={"n1": 10, "n2": 15}, **sampled)
-    origin = Origin("search", "bomb", {"n": 8}, run="night", trial=7, parent="0123456789ab")
-    admit(
-        zoo,
-        load("bomb", params={"n": 8}),
-        get_algorithm("mrg"),
-        origin,
-        method="sampled",
-        samples=200,
-        seed=1,
-    )
+    zoo = Zoo(Path(__file__).parent / "format_2")
+    sampled = {"zoo": zoo, "samples": 50, "seed": 1}
+    blocks = with_blocks(load("two-hubs", params={"n": 64}), 1, (1, 4))
+    for name in ("rdo", "mrg"):
+        add_to_zoo(blocks, name, started_at="two-hubs", **sampled)
+    prove("bomb", "rdo", params={"n": 10}, add=True, zoo=zoo)
+    prove(blocks, "mrg", params={"scale": 1e20}, add=True, zoo=zoo)
+    for name in ("harmonic-ranking", "karp-sipser", f"{RULES}:least_degree_sum"):
+        add_to_zoo("planted-probing", name, params={"pairs": 6, "spread": 2}, **sampled)
     (zoo.folder / ".lock").unlink(missing_ok=True)

@@ -14,6 +14,7 @@ from hardsearch.zoo import store
 from hardsearch.zoo.entry import Origin, parse_entry, read_entry
 from hardsearch.zoo.listing import rounded_up
 from tests.strategies import blueprints, graphs
+from tests.zoo.make_fixtures import RULES
 
 FIXTURES = Path(__file__).parent / "format_1"
 
@@ -37,11 +38,11 @@ def test_an_entry_survives_its_file(instance, note):
     assert (again, again.id) == (entry, entry.id)
 
 
-@pytest.mark.parametrize("path", sorted(FIXTURES.glob("*.json")), ids=lambda path: path.stem)
-def test_format_1_is_read_and_replays(path):
+@pytest.mark.parametrize("path", sorted(FIXTURES.parent.glob("format_*/*.json")), ids=lambda path: path.stem)
+def test_each_format_is_read_and_replays(path):
     assert read_entry(path).id == json.loads(path.read_text())["id"]
-    [done] = rerun(path)
-    assert (done.ok, done.faults) == (True, ())
+    [done] = rerun(path, algorithm=None if read_entry(path).built_in else f"{RULES}:least_degree_sum")
+    assert (done.ok, done.faults, done.note) == (True, (), None)
 
 
 def test_the_fixtures_hold_each_kind():
