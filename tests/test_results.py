@@ -1,45 +1,76 @@
 """The tables of results in the README and the manual, against the curated zoo."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import hardsearch
 from hardsearch.algorithms import NAMES, get_algorithm
+from hardsearch.instances.families import FAMILIES
 from hardsearch.zoo.listing import rounded_up
 
 ROOT = Path(__file__).parents[1]
 ZOO = hardsearch.Zoo(ROOT / "instance_zoo")
 ENTRIES = ZOO.entries()
-FOUND = [entry for entry in ENTRIES if entry.origin.kind == "search"]
+FOUND = [entry for entry in ENTRIES if not entry.origin.published]
 
 
 def table(page, first_heading):
     """The rows, as dictionaries, of the table whose first column has this heading."""
     lines = re.search(rf"^\| {first_heading} \|.*?\n\n", (ROOT / page).read_text() + "\n", re.S | re.M)[0]
     head, _, *rows = (
-        [cell.strip(" `*") for cell in line.split("|")[1:-1]] for line in lines.strip().split("\n")
+        [re.sub(r"`|\*\*", "", cell).strip() for cell in line.split("|")[1:-1]]
+        for line in lines.strip().split("\n")
     )
     return [dict(zip(head, row, strict=True)) for row in rows]
 
 
 def rivals(name, bipartite):
-    results = (entry.result for entry in FOUND)
-    return [r for r in results if (r.algorithm, r.g) == (name, None) and (r.bipartite or not bipartite)]
+    found = (e for e in FOUND if (e.result.algorithm, e.result.g) == (name, None))
+    return [entry for entry in found if entry.result.bipartite or not bipartite]
 
 
-@pytest.mark.parametrize(
-    "row", table("README.md", "algorithm") + table("docs/results.md", "algorithm"), ids=str
-)
+def lowest(entries, bound):
+    """As a cell: the bound and its entry, marked if that started at a published instance."""
+    best = min(filter(bound, entries), key=bound, default=None)
+    return f"{rounded_up(bound(best))} {best.id}{' †' * bool(best.origin.starts)}" if best else ""
+
+
+def proved(entry):
+    return entry.proved
+
+
+def sampled(entry):
+    return entry.result.upper_bound
+
+
+def figure(bound):
+    return bound.figure + r"\*" * bound.unrefereed if bound else ""
+
+
+HEADLINES = table("README.md", "algorithm")
+
+
+@pytest.mark.parametrize("row", HEADLINES + table("docs/results.md", "algorithm"), ids=str)
 def test_a_row_is_the_zoos_best_beside_the_published_bounds(row):
-    result, bipartite = ZOO.get(row["zoo id"]).result, row["graphs"] == "bipartite"
-    bounds = get_algorithm(row["algorithm"]).bounds(bipartite)
-    assert result == min(rivals(row["algorithm"], bipartite), key=lambda r: r.upper_bound)
-    assert row["ours, at most"] == rounded_up(result.upper_bound)
-    assert row["vertices"] == f"{result.vertices:,}"
-    assert row["proven guarantee"] == f"{bounds.guarantee.value:.4g}"
-    assert row["published instance"] == (f"{bounds.hardest.value:.4g}" if bounds.hardest else "")
+    bipartite = row["graphs"] == "bipartite"
+    bounds, entries = get_algorithm(row["algorithm"]).bounds(bipartite), rivals(row["algorithm"], bipartite)
+    assert row["ours, proved"] == lowest(entries, proved)
+    assert row["ours, sampled"] == lowest(entries, sampled)
+    published = bounds.guarantee, bounds.hardest, bounds.best_known
+    assert [row["guarantee"], row["in the paper"], row["best known"]] == list(map(figure, published))
+
+
+@pytest.mark.parametrize("row", table("docs/results.md", "types"), ids=lambda row: row["types"])
+def test_the_table_of_few_types(row):
+    for column in list(row)[1:]:
+        name, graphs = column.lower().split(", ")
+        entries = [
+            e for e in rivals(name, graphs == "bipartite") if e.proved and e.types <= int(row["types"])
+        ]
+        assert row[column] in ("", lowest(entries, proved))
 
 
 def test_the_exact_table_has_the_hardest_of_every_even_size():
@@ -65,12 +96,23 @@ def test_the_table_of_other_g(row):
     assert row["ours, at most"] == rounded_up(result.upper_bound)
 
 
+@pytest.mark.parametrize("page", ["README.md", "docs/results.md"])
+def test_every_entry_that_is_named_exists(page):
+    assert set(re.findall(r"`([0-9a-f]{12})`", (ROOT / page).read_text())) <= {entry.id for entry in ENTRIES}
+
+
 @pytest.mark.parametrize(
-    ("name", "bipartite", "most"),
-    [("rdo", False, 0.595), ("rdo", True, 0.6405), ("mrg", False, 0.6545), ("ranking", False, 0.7245)],
+    ("name", "bipartite", "bound", "most"),
+    [
+        ("rdo", False, proved, 0.5945),
+        ("rdo", True, proved, 0.64),
+        ("mrg", True, proved, 0.64),
+        ("mrg", True, sampled, 0.6425),
+        ("ranking", False, sampled, 0.7245),
+    ],
 )
-def test_the_headline_bounds_hold(name, bipartite, most):
-    assert min(result.upper_bound for result in rivals(name, bipartite)) <= most
+def test_the_headline_bounds_hold(name, bipartite, bound, most):
+    assert min(filter(None, map(bound, rivals(name, bipartite)))) <= most
 
 
 def test_a_rounded_figure_is_not_beaten_by_its_own_instance():
@@ -83,12 +125,40 @@ def test_every_algorithm_has_a_searched_entry():
 
 
 @pytest.mark.parametrize("entry", ENTRIES, ids=lambda entry: entry.id)
-def test_a_curated_entry_holds_on_a_few_new_samples(entry):
-    """The full replay is `hardsearch rerun --all`, which takes minutes."""
-    options = (
-        {}
-        if entry.result.method == "exact"
-        else {"samples": max(32, 10**6 // entry.result.vertices), "seed": 1}
-    )
-    [check] = hardsearch.rerun(entry.id, zoo=ZOO, **options)
+def test_an_origin_is_one_that_the_product_writes(entry):
+    origin = entry.origin
+    if origin.kind == "family":
+        assert FAMILIES[origin.name](**origin.parameters) == entry.instance
+    elif origin.kind == "search":
+        assert set(origin.parameters) == {"start", "pairs", "pick", "heat", "seconds"}
+        assert origin.run and origin.trial is not None
+        assert origin.starts or origin.parameters["start"] != "given"
+    else:
+        assert (origin.kind, origin.parameters) == ("file", {}) and origin.note
+
+
+def rechecked(entry, vertices):
+    """On new samples of about so many vertices in all. The full replay, `rerun --all`, takes minutes."""
+    samples = {"samples": max(2, vertices // entry.result.vertices), "seed": 1}
+    return hardsearch.rerun(entry, **samples if entry.result.method == "sampled" else {})[0]
+
+
+@pytest.mark.parametrize("entry", ENTRIES, ids=lambda entry: entry.id)
+def test_a_curated_entry_holds(entry):
+    check = rechecked(entry, 5 * 10**4 if entry.result.edges > 10**5 and not entry.limit else 10**6)
     assert check.ok, check.faults
+
+
+@pytest.mark.parametrize("row", HEADLINES, ids=lambda row: row["ours, sampled"])
+def test_a_sampled_headline_holds_and_would_not_with_an_error_of_0_003(row):
+    entry = replace(ZOO.get(row["ours, sampled"].split()[1]), proved=None)
+    assert rechecked(entry, 2 * 10**7).ok
+    for error in (-0.003, 0.003):
+        ratio, bound = entry.result.ratio + error, entry.result.upper_bound + error
+        forged = replace(entry, result=replace(entry.result, ratio=ratio, upper_bound=bound))
+        assert [fault[:6] for fault in rechecked(forged, 2 * 10**7).faults] == ["ratio:"]
+
+
+def test_a_proved_headline_would_not_hold_with_an_error_of_0_00001():
+    entry = ZOO.get(HEADLINES[0]["ours, proved"].split()[1])
+    assert rechecked(replace(entry, proved=entry.proved - 1e-5), 10**6).faults[0].startswith("proof:")

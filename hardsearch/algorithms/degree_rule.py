@@ -70,7 +70,7 @@ class DegreeRule:
     def _ask(self, degree: int, other: int) -> tuple[float, float]:
         call = f"algorithm {self.name}, at degrees {degree} and {other},"
         try:
-            answer = self._function(degree, other)
+            answer, again = self._function(degree, other), self._function(degree, other)
         except Exception as error:
             raise InputError(f"{call} failed: {type(error).__name__}: {error}") from error
         pair = answer if isinstance(answer, tuple) else (0, answer)
@@ -80,6 +80,8 @@ class DegreeRule:
             raise InputError(
                 f"{call} returned {answer!r}; a priority must be finite, a chance 0 or from 1e-100 to 1e100"
             )
+        if answer != again:
+            raise InputError(f"{call} returned {answer!r} and then {again!r}; it must depend on those alone")
         return float(pair[0]) if pair[1] else math.inf, float(pair[1])
 
     def _connected(self, lists: Lists, budget: Budget) -> Fraction:

@@ -3,6 +3,7 @@
 import ast
 import hashlib
 import inspect
+import sys
 import sysconfig
 import textwrap
 from collections.abc import Iterator
@@ -18,7 +19,7 @@ _LIBRARIES = tuple({sysconfig.get_path(name) for name in ("stdlib", "platlib", "
 
 
 def fingerprint(function: Any, *options: object) -> str:
-    """It covers the function as it is now, and the constants and functions that it uses by name.
+    """It covers the function as it is now, and the constants, functions and classes that it uses by name.
 
     Comments, docstrings and layout do not count, and neither do modules and installed libraries.
     """
@@ -54,9 +55,21 @@ def _parts(value: Any, within: tuple[int, ...]) -> object:
     held: list[Any] = []
     if isinstance(value, FunctionType) and not (within and value.__code__.co_filename.startswith(_LIBRARIES)):
         held = [_source(value.__code__), *sorted(used_names(value).items()), value.__defaults__]
+    elif isinstance(value, set | frozenset):
+        return sorted(repr(_parts(item, within)) for item in value)
+    elif _is_users(value if isinstance(value, type) else type(value)):
+        fields = getattr(value, "__dict__", {}).items()
+        held = [type(value), *((k, getattr(v, "__func__", v)) for k, v in fields if not k.startswith("__"))]
+        held += list(value) if isinstance(value, tuple) else []
     elif isinstance(value, list | tuple | dict):
         held = list(value.items() if isinstance(value, dict) else value)
     return [] if id(value) in within else [_parts(item, (*within, id(value))) for item in held]
+
+
+def _is_users(kind: type) -> bool:
+    file = getattr(sys.modules.get(kind.__module__), "__file__", None) or ""
+    package = kind.__module__.partition(".")[0]
+    return package not in (*sys.stdlib_module_names, "hardsearch") and not file.startswith(_LIBRARIES)
 
 
 @lru_cache(maxsize=1024)

@@ -106,7 +106,15 @@ def edge_score(
     return decorate if score is None else decorate(score)
 
 
-def adaptive(chance: Chance, /) -> Algorithm:
+@overload
+def adaptive(chance: Chance, /) -> Algorithm: ...
+
+
+@overload
+def adaptive() -> Callable[[Chance], Algorithm]: ...
+
+
+def adaptive(chance: Chance | None = None, /) -> Algorithm | Callable[[Chance], Algorithm]:
     """Turn `chance(degree, other)` into the algorithm that draws each next edge by the present degrees.
 
     It is asked about every remaining edge from both ends, and the next edge is drawn in proportion to the
@@ -119,6 +127,8 @@ def adaptive(chance: Chance, /) -> Algorithm:
     >>> min_greedy.name
     'user-min-greedy'
     """
+    if chance is None:
+        return adaptive
     algorithm = _algorithm(chance, "adaptive", ("degree", "other"), "by_degrees")
     rule = DegreeRule(algorithm.name, chance)
     return replace(
@@ -141,9 +151,9 @@ def as_built_in(algorithm: Algorithm, name: str, **changes: Any) -> Algorithm:
 def _algorithm(
     function: Any, decorator: str, arguments: tuple[str, ...], engine: str, *options: Any
 ) -> Algorithm:
-    usage = f"@{decorator} goes on a function of ({', '.join(arguments)}), and takes keywords only"
+    usage = f"@{decorator} goes on a function of ({', '.join(arguments)})"
     if not callable(function):
-        raise InputError(usage)
+        raise InputError(f"{usage}, and takes keywords only")
     function = getattr(function, "py_func", function)  # Numba's own decorator may stand in between
     if engine != "drawn_orders":  # which reports a wrong signature when it calls the function
         try:

@@ -52,6 +52,7 @@ def add_to_zoo(
     `started_at` credits the published family that the instance was derived from.
     """
     from hardsearch.zoo.admission import admit
+    from hardsearch.zoo.agreement import changed_code
 
     if started_at is not None and started_at not in CREDITS:
         raise unknown("published family", started_at, CREDITS)
@@ -62,7 +63,13 @@ def add_to_zoo(
         if progress:
             for line in found.notes:
                 progress(line)
-        chosen = chosen or found.algorithm(algorithm, g)
+        if chosen is None:
+            chosen = found.algorithm(algorithm, g)
+            namesakes = (
+                [e for e in store.entries() if e.result.algorithm == chosen.name] if chosen.code else []
+            )
+            if progress and (stale := [e.id for e in namesakes if changed_code(e, chosen)]):
+                progress(f"the function of {chosen.name} has changed since it stored {', '.join(stale[:3])}")
         origin, entry = found.origin_for(chosen), found.entry if found.is_entry else None
         if started_at and started_at not in origin.starts:
             origin = replace(origin, starts=(*origin.starts, started_at))

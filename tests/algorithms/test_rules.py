@@ -2,6 +2,7 @@
 
 import math
 import pickle
+import random
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
@@ -28,6 +29,7 @@ from tests.strategies import blueprints, graphs
 EXAMPLES = Path(__file__).parents[2] / "docs" / "examples" / "my_rules.py"
 QUADRATIC, LEAST_SUM = (get_algorithm(f"{EXAMPLES}:{n}") for n in ("quadratic_ranking", "least_degree_sum"))
 PAW, SEEDS = FAMILIES["paw"](), st.integers(0, 2**64 - 1)
+CLIQUE = hardsearch.load(nx.complete_graph(10))
 ONE_SIDED = [*rule_twins.RULES.values(), lambda d, other: (-(d // 2), d), lambda d, other: (0, 1)]
 TWO_SIDED = [LEAST_SUM.function, lambda d, other: (0, other), lambda d, other: (d % 2, d * (d <= other))]
 
@@ -37,6 +39,8 @@ def wavy(weight, y, z):
     """It rises and falls, ties often, and can be negative."""
     if y < 0 or weight == 13:
         return math.nan
+    if weight == 14:
+        return random.random()
     return weight * math.floor(3 * math.sin(9 * y + 4 * z))
 
 
@@ -162,6 +166,12 @@ def test_it_is_sent_whole_probes_explains_and_shrinks(algorithm):
     )
 
 
+def imports(weight, y, z):
+    import math
+
+    return math.exp(-y)
+
+
 def uses_a_library(weight, y, z):
     return weight * Fraction(1, 3)
 
@@ -176,7 +186,10 @@ def uses_a_library(weight, y, z):
         (lambda: adaptive(lambda d, other: 1 / (d - 1)), "ZeroDivisionError"),
         (lambda: adaptive(lambda d, other: d == 3), "takes nothing"),
         (lambda: adaptive(lambda d, other: d + other == 4), "takes nothing"),
-        (lambda: adaptive(lambda d: 1), r"function of \(degree, other\)"),
+        (lambda: adaptive(lambda d, other: random.random()), "and then"),
+        (lambda: edge_score(lambda weight, y, z: random.random()), "changes from call to call"),
+        (lambda: adaptive()(lambda d: 1), r"function of \(degree, other\)"),
+        (lambda: edge_score(imports), f"line {imports.__code__.co_firstlineno + 1}: .*IMPORT"),
         (lambda: edge_score(lambda weight, y: y), r"function of \(weight, y, z\)"),
         (lambda: edge_score(lambda weight, y, z: "high"), "must return a number"),
         (
@@ -196,6 +209,11 @@ def test_a_faulty_rule_is_an_error_and_never_a_score(make, cause, samples):
 def test_faults_that_show_only_in_a_sample():
     with pytest.raises(InputError, match="NaN"):
         hardsearch.evaluate(replace(PAW, weights=np.full(8, 13.0)), wavy)
+    with pytest.raises(InputError, match="two different scores"):  # which must not send it in circles
+        hardsearch.evaluate(replace(CLIQUE, weights=np.full(90, 14.0)), wavy)
+    stray = vertex_iterative(compiled=True)(lambda graph, rng: (np.random.permutation(graph.vertices), None))
+    with pytest.raises(InputError, match="does not repeat"):
+        hardsearch.evaluate(CLIQUE, stray)
     with pytest.raises(InputError, match="each vertex number once"):
         hardsearch.evaluate(nx.path_graph(13), compiled_draws)
     with pytest.raises(InputError, match="declared falling"):
@@ -210,9 +228,11 @@ def test_a_chance_that_is_no_fraction_is_sampled():
 
 
 RULE = """import hardsearch
-POWER = {power}
+class Settings:
+    power = {power}
+SETTINGS = Settings()
 def odds(degree):
-    return degree ** POWER
+    return degree ** SETTINGS.power
 @hardsearch.adaptive
 def mine(degree, other):
     {remark}
@@ -231,3 +251,5 @@ def test_an_entry_notices_that_its_function_has_changed(cli):
     assert (changed.status, "has changed" in changed.out + changed.err) == (1, True)
     again = cli("zoo add paw --algorithm c.py:mine --zoo z")
     assert again.status == 2 and "has changed" in again.err
+    other = cli("zoo add bomb --param n=3 --algorithm c.py:mine --zoo z")
+    assert other.status == 0 and "has changed" in other.err

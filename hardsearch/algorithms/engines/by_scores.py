@@ -56,6 +56,8 @@ def sampler(instance: Instance, name: str, function: Any, weighted: bool, fallin
 
     run, score = kernel_around(name, function, (numba.float64,) * 3, wrap)
     try:
+        if str(score(1.0, 0.3, 0.7)) != str(score(1.0, 0.3, 0.7)):
+            raise ValueError("its score changes from call to call; the ranks must be its only randomness")
         if falling:
             _check_falling(score, np.unique(link_weights(instance)) if weighted else np.ones(1))
     except (ArithmeticError, LookupError, ValueError) as error:
@@ -88,7 +90,7 @@ def scored(instance: Instance, name: str, run: Callable[..., None], weighted: bo
         except Exception as error:
             raise InputError(f"algorithm {name} failed: {type(error).__name__}: {error}") from error
         if np.isnan(values).any():
-            raise InputError(f"algorithm {name} gave an edge the score NaN")
+            raise InputError(f"algorithm {name} gave an edge the score NaN, or two different scores")
 
     return Sampler(
         checked, instance.vertices, 50 + 30 * instance.vertices + 6 * scanned + probing_cost(instance)
@@ -134,7 +136,7 @@ def probe(score: Any, edges: Edges, seed: U, first: int, values: Values, mates: 
                 queues[heads[type_of[vertex]]] = vertex
                 heads[type_of[vertex]] += 1
             heads[:] = offsets
-        path[0], undefined = n, False
+        path[0], undefined, visits = n, False, U(0)
         for root in by_rank:
             path[1], depth = root, U(rank_of[root] < n)
             while depth:
@@ -168,8 +170,8 @@ def probe(score: Any, edges: Edges, seed: U, first: int, values: Values, mates: 
                     depth -= U(2)
                     if len(mates):
                         mates[sample, v], mates[sample, u] = u, v
-                elif depth < n:
-                    depth += ONE
+                elif depth < n and visits < n:
+                    depth, visits = depth + ONE, visits + ONE
                     path[depth] = by_rank[lowest]
                 else:  # only scores that change from call to call can lead in a circle
                     undefined, depth = True, U(0)

@@ -24,6 +24,8 @@ _BAD_ORDER = "the decision order must hold each vertex number once"
 _BAD_RANKING = "a shared ranking must hold each vertex number once"
 _BAD_LISTS = "there must be a preference list for each vertex, which holds each of its neighbours once"
 
+_repeatable: set[Any] = set()  # the kernels that have been seen to be
+
 
 class Lists(NamedTuple):
     """What the function sees as its `graph`. The arrays are read-only."""
@@ -75,7 +77,13 @@ def sampler(instance: Instance, name: str, function: Any, _compiled: bool) -> Sa
         except Exception as error:
             raise InputError(f"algorithm {name} failed: {type(error).__name__}: {error}") from error
 
-    return Sampler(run, graph.vertices, 200 + 25 * graph.vertices + graph.edges + probing_cost(graph))
+    made = Sampler(run, graph.vertices, 200 + 25 * graph.vertices + graph.edges + probing_cost(graph))
+    if compiled not in _repeatable:
+        count = 1 + 200 // graph.vertices
+        if not np.array_equal(made.matchings(0, 0, count), made.matchings(0, 0, count)):
+            raise InputError(f"algorithm {name} does not repeat its samples: take all randomness from `rng`")
+        _repeatable.add(compiled)
+    return made
 
 
 def _whole(kind: Any) -> bool:

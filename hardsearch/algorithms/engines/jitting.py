@@ -62,4 +62,6 @@ def _cause(error: Exception, function: FunctionType) -> str:
     lines = [line.strip() for line in text.splitlines() if line.strip() and not line.startswith("Failed in")]
     place = re.search(r'File "([^"]+)", line (\d+)', text)
     file, line = place.groups() if place else (code.co_filename, code.co_firstlineno)
+    if bare := re.search(r" Raised from (.+) \((\d+)\)", text):  # of a statement that Numba lacks
+        (file, line), lines = bare.groups(), [text[: bare.start()]]
     return f"{file.rpartition('/')[2]}, line {line}: {(lines[0] if lines else type(error).__name__)[:160]}"
