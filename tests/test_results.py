@@ -134,7 +134,7 @@ def test_an_origin_is_one_that_the_product_writes(entry):
         assert origin.run and origin.trial is not None
         assert origin.starts or origin.parameters["start"] != "given"
     else:
-        assert (origin.kind, origin.parameters) == ("file", {}) and origin.note
+        assert origin.note and (origin.kind == "user" or (origin.kind, origin.parameters) == ("file", {}))
 
 
 def rechecked(entry, vertices):

@@ -85,7 +85,9 @@ class StructureTask:
             walked, evaluations = self._limit(10)(genome), evaluations + polished
         instance, score = self._built(genome), Score(walked)
         if scoring.measured and not math.isinf(walked):
-            score = measure(instance, self.algorithm, int(rng.integers(2**62)), 0.15 * work)
+            seed, options = int(rng.integers(2**62)), [instance, *self._with_more_blocks(genome)]
+            scores = [measure(option, self.algorithm, seed, 0.15 * work) for option in options]
+            score, instance = min(zip(scores, options, strict=True), key=lambda pair: pair[0].ratio)
         if math.isinf(score.ratio):
             return Outcome(None, instance.vertices, evaluations=evaluations, note="it has too many states")
         used = self.parents[: 2 if self.start == "splice" else 1]
@@ -104,6 +106,14 @@ class StructureTask:
         whole, scoring = unfold(genome) if self.form == "folded" else genome, self.scoring
         finest = scoring.densities.base ** int(genome.links[LEVEL].max()) if scoring.unbounded else 1
         return build(whole, self.algorithm, scoring.built and scoring.built * finest, scoring.densities.base)
+
+    def _with_more_blocks(self, genome: Genome) -> list[Instance]:
+        """For an instance far larger than the walk's: a block of n^a vertices there has about n^a here."""
+        walked, built = self.scoring.walked, self.scoring.built
+        if not (walked and built and built >= 16 * walked and genome.links[LEVEL].any()):
+            return []
+        instance = build(genome, self.algorithm, built, base=3)
+        return [instance] * (instance.vertices <= built)
 
     def _limit(self, fineness: int) -> annealing.LimitScore:
         scoring = self.scoring
