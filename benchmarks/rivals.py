@@ -38,7 +38,10 @@ def rows() -> Iterator[Row]:
             ratios, counts = zip(*(method(n, seed) for seed in SEEDS), strict=True)
             detail = f"{min(ratios):.6f} to {max(ratios):.6f}; {statistics.median(counts):,} evaluations"
             measure = f"{name}: lowest ratio on {n} vertices in {SECONDS} s, median of {len(SEEDS)} seeds"
-            yield Row(measure, f"{statistics.median(ratios):.6f}", detail=detail)
+            if math.isinf(median := statistics.median(ratios)):
+                yield Row(measure, "none", detail="its trials had not reached this size")
+            else:
+                yield Row(measure, f"{median:.6f}", detail=detail)
 
 
 def _ratio(present: list[bool], keys: np.ndarray) -> float:
