@@ -25,6 +25,8 @@ NAMES = (
     "min-greedy",
     "karp-sipser",
 )
+# Whose proofs read each join in a random order. A listing needs this, and loads no kernel.
+PROVED_SHUFFLED = ("rdo",)
 _DECORATORS = "@hardsearch.vertex_iterative, edge_score or adaptive"
 
 

@@ -125,9 +125,10 @@ class Campaign:
                 return
         driver = Driver(writer, self.spaces, self.settings.seed, key, lambda best: self._bounds(best).hardest)
         # Ray installs a handler for SIGTERM, so ours go in again.
-        with connected(address, workers or usable_cpus()), _stopping_on_signals(stop):
+        cpus = workers or usable_cpus()
+        with connected(address, cpus) as embedded, _stopping_on_signals(stop):
             self._send_users_code()
-            driver.run(Workers(workers), stop, progress)
+            driver.run(Workers(cpus if embedded else workers, embedded), stop, progress)
 
     def _set_targets(self, writer: RunWriter, seconds: float | None, trials: int | None) -> None:
         state = writer.state

@@ -44,20 +44,19 @@ def private_environment(home: Path) -> dict[str, str]:
 
 
 @contextmanager
-def connected(address: str | None, workers: int) -> Iterator[None]:
+def connected(address: str | None, workers: int) -> Iterator[bool]:
     """Be connected to the cluster at `address`, or else to an embedded Ray with this many workers.
 
-    A program that has started Ray itself keeps its own connection.
+    A program that has started Ray itself keeps its own connection. Yields whether Ray is embedded.
     """
     with ExitStack() as stack:
         with _environment(QUIET):
             import ray
-        if not ray.is_initialized():
-            if address is None:
-                _start(stack, workers)
-            else:
-                _join(stack, address)
-        yield
+        if embedded := address is None and not ray.is_initialized():
+            _start(stack, workers)
+        elif address is not None and not ray.is_initialized():
+            _join(stack, address)
+        yield embedded
 
 
 def _start(stack: ExitStack, workers: int) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import pickle
 import sys
 import time
@@ -100,15 +101,19 @@ def send_by_value(function: Callable[..., Any]) -> None:
 
 
 class Workers(Generic[T]):
-    """The trials in flight, each with the caller's tag. `most` caps them; else every CPU of Ray gets one."""
+    """The trials in flight, each with the caller's tag. `most` caps them; else every CPU of Ray gets one.
 
-    def __init__(self, most: int | None) -> None:
+    An `embedded` Ray is not asked for its CPUs, of which it has `most`. A SIGTERM to the process group ends
+    its head too, and Ray ends a process that waits a minute for a dead head, before anything is archived.
+    """
+
+    def __init__(self, most: int | None, embedded: bool = False) -> None:
         import ray
 
         self._ray, self._most = ray, most
         self._remote = ray.remote(num_cpus=1, max_retries=0)(_front_door(__version__))
         self._flying: dict[Any, T] = {}
-        self._cpus, self._counted = 0, -1.0
+        self._cpus, self._counted = (most, math.inf) if embedded and most else (0, -1.0)
 
     def __len__(self) -> int:
         return len(self._flying)

@@ -11,7 +11,7 @@ from typing import Any, Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from hardsearch.algorithms import NAMES, get_algorithm
+from hardsearch.algorithms import NAMES, PROVED_SHUFFLED
 from hardsearch.algorithms.published import CREDITS
 from hardsearch.errors import InputError
 from hardsearch.evaluation.result import Result
@@ -113,7 +113,7 @@ class Entry:
     @property
     def proved_shuffled(self) -> bool:
         """Whether the proof is for joins read in a random order, where the result reads them by index."""
-        return bool(self.proved) and self.built_in and get_algorithm(self.result.algorithm).uses_preferences
+        return bool(self.proved) and self.result.algorithm in PROVED_SHUFFLED
 
     @property
     def proved_bipartite(self) -> bool:

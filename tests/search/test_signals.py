@@ -71,6 +71,11 @@ def test_two_searches_share_a_zoo_and_each_stops_cleanly_on_a_signal_to_its_grou
     assert until(lambda: not running(children))
 
 
+def test_an_embedded_ray_is_not_asked_for_its_cpus_as_a_signal_may_have_ended_its_head(cli, monkeypatch):
+    monkeypatch.setattr("ray.cluster_resources", lambda: pytest.fail("it would wait for a dead head"))
+    assert cli(f"search {QUICK} --trials 3 --json").json["trials"] == 3
+
+
 def test_slurm_limits_the_workers(monkeypatch):
     monkeypatch.setenv("SLURM_CPUS_PER_TASK", "1")
     assert usable_cpus() == 1
