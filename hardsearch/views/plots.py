@@ -209,7 +209,9 @@ def _parameter_panel(axes: Axes, trials: pd.DataFrame, name: str, limits: tuple[
 
 def _plain_log_ticks(axes: Axes) -> None:
     axes.xaxis.set_major_locator(LogLocator(numticks=5))
-    axes.xaxis.set_major_formatter(lambda value, _: f"{value:,.10g}")
+    axes.xaxis.set_major_formatter(
+        lambda value, _: f"{value:,.10g}" if value < 1e4 else f"1e{math.log10(value):.0f}"
+    )
     axes.xaxis.set_minor_locator(NullLocator())
 
 
