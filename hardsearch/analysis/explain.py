@@ -60,9 +60,9 @@ def explain_instance(
     sampled = instance
     if instance.vertices > (RATES_VERTICES if has_blocks else MAX_VERTICES):
         sampled = scaled_down(instance, RATES_VERTICES, RATES_VERTICES**2)
-    sampler = algorithm.sampler(sampled)
     count = samples or min(samples_for(sampled, algorithm, SECONDS), MOST_SAMPLES)
     if has_blocks and samples is None:  # whose matchings take far longer than their sizes
+        sampler = algorithm.sampler(sampled)
         count = max(4, min(count, int(SECONDS * 1e9 / (sampler.by_vertices or sampler).cost)))
     rates = unmatched_rates(sampled, algorithm, count, seed)
     counts = None

@@ -70,10 +70,9 @@ def add_to_zoo(
             )
             if progress and (stale := [e.id for e in namesakes if changed_code(e, chosen)]):
                 progress(f"the function of {chosen.name} has changed since it stored {', '.join(stale[:3])}")
-        origin, entry = found.origin_for(chosen), found.entry if found.is_entry else None
+        origin = found.origin_for(chosen)
         if started_at and started_at not in origin.starts:
             origin = replace(origin, starts=(*origin.starts, started_at))
-        is_own = entry and (entry.result.algorithm, entry.result.g) == (chosen.name, chosen.g)
         admissions.append(
             admit(
                 store,
@@ -85,7 +84,7 @@ def add_to_zoo(
                 samples=samples,
                 seed=seed,
                 threads=threads,
-                known=entry if is_own else None,
+                known=found.evidence_for(chosen),
             )
         )
     return admissions

@@ -167,7 +167,7 @@ def ratio_text(result: Result) -> str:
 
 def result_fields(result: Result) -> list[tuple[str, object]]:
     """A result in full, for `print_fields`."""
-    limit = f"{result.ratio:.6f} as the counts grow (numerical error about {result.stderr:.1e})"
+    limit = _limit_text(result.ratio, result.stderr)
     if result.finite:
         return [*result_fields(result.finite), ("limit", limit)]
     graph = ("bipartite" if result.bipartite else "general") + ", weighted" * result.weighted
@@ -190,6 +190,10 @@ def result_fields(result: Result) -> list[tuple[str, object]]:
         ("at most", bound and f"{rounded_up(bound)} (fails with probability 1e-9, by {inequality})"),
         ("samples", f"{result.samples:,} from seed {result.seed}, in {result.seconds:.2f} s"),
     ]
+
+
+def _limit_text(ratio: float, error: float) -> str:
+    return f"{ratio:.6f} as the counts grow (numerical error about {error:.1e})"
 
 
 def proved_text(bound: float, shuffled: bool) -> str:
@@ -217,10 +221,7 @@ def entry_fields(entry: Entry) -> list[tuple[str, object]]:
     limit = entry.limit if entry.result.method != "limit" else None
     return [
         *result_fields(entry.result),
-        (
-            "limit",
-            limit and f"{limit.ratio:.6f} as the counts grow (numerical error about {limit.error:.1e})",
-        ),
+        ("limit", limit and _limit_text(*limit)),
         ("proved", entry.proved and proved_text(entry.proved, entry.proved_shuffled)),
     ]
 

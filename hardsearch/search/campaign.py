@@ -124,8 +124,8 @@ class Campaign:
             if stop.is_set():
                 return
         driver = Driver(writer, self.spaces, self.settings.seed, key, lambda best: self._bounds(best).hardest)
-        # Ray installs a handler for SIGTERM, so ours go in again.
         cpus = workers or usable_cpus()
+        # Ray installs a handler for SIGTERM, so ours go in again.
         with connected(address, cpus) as embedded, _stopping_on_signals(stop):
             self._send_users_code()
             driver.run(Workers(cpus if embedded else workers, embedded), stop, progress)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import suppress
 from functools import cache, partial
 
 from hardsearch.algorithms.algorithm import Algorithm
@@ -49,10 +48,11 @@ def harvest(
         if not isinstance(spaces[0], FamilySpace) and not settings.fixed_graph:
             seconds = SHRINK_SECONDS / 2 / len(others) if place and not settings.limit else SHRINK_SECONDS
             instance = _simplified(find, algorithm, settings, seconds, place > 0 and find.space == "graph")
-        with suppress(
-            *[TooLargeError] * bool(place)
-        ):  # one that has no proof must not cost the others theirs
+        try:
             admissions.append(admit(zoo, instance, algorithm, origin, prove=settings.limit))
+        except TooLargeError:
+            if not place:  # any but the best may go without a proof, so that the others keep theirs
+                raise
     if admissions[0].outcome == "outranked":
         zoo.retire(admissions[0].entry)
     return admissions

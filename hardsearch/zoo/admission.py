@@ -96,7 +96,7 @@ def _cell(entry: Entry) -> tuple[object, ...]:
 
 def _twin(zoo: Zoo, instance: Instance, algorithm: Algorithm) -> Entry | None:
     for entry in zoo.entries():
-        alike = (entry.result.algorithm, entry.result.g) == (algorithm.name, algorithm.g)
+        alike = entry.is_for(algorithm)
         if alike and same_instance(entry.instance, instance, algorithm):
             return entry
     return None

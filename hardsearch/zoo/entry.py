@@ -11,7 +11,7 @@ from typing import Any, Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from hardsearch.algorithms import NAMES, PROVED_SHUFFLED
+from hardsearch.algorithms import NAMES, PROVED_SHUFFLED, Algorithm
 from hardsearch.algorithms.published import CREDITS
 from hardsearch.errors import InputError
 from hardsearch.evaluation.result import Result
@@ -105,6 +105,9 @@ class Entry:
     def built_in(self) -> bool:
         """Whether hardsearch has the algorithm. Of the user's own, an entry knows just the name."""
         return self.result.algorithm in NAMES
+
+    def is_for(self, algorithm: Algorithm) -> bool:
+        return (self.result.algorithm, self.result.g) == (algorithm.name, algorithm.g)
 
     @property
     def types(self) -> int | None:

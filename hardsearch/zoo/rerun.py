@@ -57,7 +57,7 @@ def rerun_entry(
     """
     stored, instance = entry.result, entry.instance
     how: dict[str, Any] = {"method": "limit" if stored.method == "limit" else None, "threads": threads}
-    if (algorithm.name, algorithm.g) != (stored.algorithm, stored.g):
+    if not entry.is_for(algorithm):
         result = evaluate_instance(instance, algorithm, samples=samples, seed=seed or 0, **how)
         return Rerun(entry, "other algorithm", result)
     check: Check

@@ -54,10 +54,7 @@ class Source:
 
     def evidence_for(self, algorithm: Algorithm) -> Entry | None:
         """The entry, if its evidence is about this instance under this algorithm."""
-        stored = self.entry.result if self.entry and self.is_entry else None
-        return (
-            self.entry if stored and (stored.algorithm, stored.g) == (algorithm.name, algorithm.g) else None
-        )
+        return self.entry if self.entry and self.is_entry and self.entry.is_for(algorithm) else None
 
     def origin_for(self, algorithm: Algorithm) -> Origin:
         """The origin of an entry of this instance for an algorithm."""

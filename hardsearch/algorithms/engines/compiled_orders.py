@@ -13,7 +13,7 @@ from numba.extending import overload, overload_method
 
 from hardsearch.algorithms.algorithm import Mates, Sampler, Values
 from hardsearch.algorithms.engines.jitting import kernel_around
-from hardsearch.algorithms.engines.lists import Rows, arcs_present, probing_cost, realised_lists
+from hardsearch.algorithms.engines.lists import Rows, on_lists
 from hardsearch.algorithms.engines.streams import BATCH, ONE, Ids, U, below, shuffle, stream_of, uniform, word
 from hardsearch.bits import choose
 from hardsearch.compiling import inlined, kernel
@@ -47,7 +47,7 @@ def sampler(instance: Instance, name: str, function: Any, _compiled: bool) -> Sa
     arrays = [array.view() for array in (graph.starts, graph.neighbours, graph.decision_order)]
     for array in arrays:
         array.flags.writeable = False
-    shown, neighbours = Lists(graph.vertices, graph.edges, *arrays), graph.neighbours.view(np.uint32)
+    shown = Lists(graph.vertices, graph.edges, *arrays)
 
     def wrap(draw: Any) -> Any:
         kind = draw.nopython_signatures[0].return_type
@@ -67,17 +67,13 @@ def sampler(instance: Instance, name: str, function: Any, _compiled: bool) -> Sa
 
     compiled = kernel_around(name, function, (numba.typeof(shown), numba.typeof(Rng(np.zeros(2, U)))), wrap)
 
-    def run(seed: U, first: int, values: Values, mates: Mates) -> None:
-        rows, targets = graph.starts[None], neighbours
-        if graph.stochastic:
-            rows, arcs = realised_lists(graph, arcs_present(graph, seed, first, len(values)))
-            targets = neighbours[arcs]
+    def run(*arguments: Any) -> None:
         try:
-            compiled(shown, rows, targets, seed, first, values, mates)
+            compiled(shown, *arguments)
         except Exception as error:
             raise InputError(f"algorithm {name} failed: {type(error).__name__}: {error}") from error
 
-    made = Sampler(run, graph.vertices, 200 + 25 * graph.vertices + graph.edges + probing_cost(graph))
+    made = on_lists(graph, run, cost=200 + 25 * graph.vertices + graph.edges)
     if compiled not in _repeatable:
         count = 1 + 200 // graph.vertices
         if not np.array_equal(made.matchings(0, 0, count), made.matchings(0, 0, count)):

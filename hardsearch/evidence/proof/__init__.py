@@ -41,10 +41,9 @@ raise SystemExit  # Nothing below this line is ever run, so nobody needs to read
 
 @dataclass(frozen=True)
 class Certificate:
-    """`script` proves that the limit is at most `bound`. `errors` is the part that pays for the path's."""
+    """`script` proves that the limit is at most `bound`."""
 
     bound: float
-    errors: float
     steps: int
     bipartite: bool
     script: str
@@ -78,7 +77,7 @@ def certify(instance: Instance, algorithm: Algorithm, claim: float | None = None
             model.check_sides(side)
         for tolerance in TOLERANCES:
             steps = list(find_path(model, unit, tolerance))
-            bound, errors = verifier.proved_bound(model, unit, path := "\n".join(steps))
+            bound, _ = verifier.proved_bound(model, unit, path := "\n".join(steps))
             if claim is None or bound <= Fraction(repr(claim)):
                 break
         else:
@@ -111,7 +110,7 @@ def certify(instance: Instance, algorithm: Algorithm, claim: float | None = None
         _ENDING.format(path=path),
     ]
     script = head + _resource("verifier.py").partition("\n")[2] + "\n\n" + "\n".join(data)
-    return Certificate(claim, float(errors), len(steps), side is not None, script)
+    return Certificate(claim, len(steps), side is not None, script)
 
 
 def _accepted(instance: Instance, algorithm: Algorithm) -> tuple[Blueprint, list[tuple[str, str]]]:
