@@ -36,13 +36,13 @@ if TYPE_CHECKING:
     from hardsearch.errors import InputError as InputError
     from hardsearch.evaluation.result import Result as Result
     from hardsearch.formats.reading import ReadOptions as ReadOptions
+    from hardsearch.formats.reading import from_networkx as from_networkx
     from hardsearch.formats.reading import read_graphs as read_graphs
     from hardsearch.instances import Blueprint as Blueprint
     from hardsearch.instances import Graph as Graph
     from hardsearch.instances import Link as Link
     from hardsearch.instances import Turn as Turn
     from hardsearch.instances import VertexType as VertexType
-    from hardsearch.instances.convert import from_networkx as from_networkx
     from hardsearch.instances.convert import to_networkx as to_networkx
     from hardsearch.instances.families.family import family as family
     from hardsearch.search.runs import list_runs as list_runs
@@ -63,9 +63,9 @@ _EXPORTS = {
     "api.viewing": ("browse",),
     "errors": ("CheckError", "HardsearchError", "InputError"),
     "evaluation.result": ("Result",),
-    "formats.reading": ("ReadOptions", "read_graphs"),
+    "formats.reading": ("ReadOptions", "from_networkx", "read_graphs"),
     "instances": ("Blueprint", "Graph", "Link", "Turn", "VertexType"),
-    "instances.convert": ("from_networkx", "to_networkx"),
+    "instances.convert": ("to_networkx",),
     "instances.families.family": ("family",),
     "search.runs": ("list_runs", "open_run"),
     "views.run_page": ("write_run_page",),

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from hardsearch.algorithms.algorithm import Algorithm
-from hardsearch.formats.options import ReadOptions
+from hardsearch.formats.options import Options
 from hardsearch.zoo.sources import AS_DETECTED, Params, ZooLike, load_source
 
 if TYPE_CHECKING:  # the analysis loads SciPy and Numba, which `--help` must not
@@ -25,7 +25,7 @@ def explain(
     samples: int | None = None,
     seed: int = 0,
     zoo: ZooLike = None,
-    options: ReadOptions = AS_DETECTED,
+    options: Options = AS_DETECTED,
 ) -> Explanation:
     """Where an algorithm loses on a source: who stays unmatched, gains, victims and one execution.
 

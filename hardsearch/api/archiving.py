@@ -14,7 +14,7 @@ from hardsearch.algorithms.published import CREDITS
 from hardsearch.errors import InputError, unknown
 from hardsearch.evaluation.result import Method
 from hardsearch.formats.escaping import whole_text
-from hardsearch.formats.options import ReadOptions
+from hardsearch.formats.options import Options
 from hardsearch.zoo.entry import Entry, read_entry
 from hardsearch.zoo.listing import to_csv, to_latex
 from hardsearch.zoo.sources import AS_DETECTED, Params, ZooLike, algorithm_of, load_sources
@@ -44,7 +44,7 @@ def add_to_zoo(
     published: bool = False,
     started_at: str | None = None,
     zoo: ZooLike = None,
-    options: ReadOptions = AS_DETECTED,
+    options: Options = AS_DETECTED,
     progress: Progress = None,
 ) -> list[Admission]:
     """Evaluate each graph of a source afresh and keep it for good. A duplicate gains any better evidence.
@@ -70,7 +70,7 @@ def add_to_zoo(
             )
             if progress and (stale := [e.id for e in namesakes if changed_code(e, chosen)]):
                 progress(f"the function of {chosen.name} has changed since it stored {', '.join(stale[:3])}")
-        origin = found.origin_for(chosen)
+        origin = found.origin_for(found.checked(chosen))
         if started_at and started_at not in origin.starts:
             origin = replace(origin, starts=(*origin.starts, started_at))
         admissions.append(

@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from hardsearch.algorithms import get_algorithm
 from hardsearch.algorithms.algorithm import Algorithm
 from hardsearch.errors import HardsearchError, InputError
 from hardsearch.evaluation.result import Method, Result
-from hardsearch.formats.options import ReadOptions
+from hardsearch.formats.options import Options
 from hardsearch.instances import Instance
 from hardsearch.zoo.sources import AS_DETECTED, Params, Source, ZooLike, load_source, load_sources
 
@@ -28,14 +29,14 @@ class Ranked:
 
 
 def load(
-    source: object, *, params: Params = None, zoo: ZooLike = None, options: ReadOptions = AS_DETECTED
+    source: object, *, params: Params = None, zoo: ZooLike = None, options: Options = AS_DETECTED
 ) -> Instance:
     """The instance that a source stands for.
 
     >>> load("double-bomb", params={"n1": 100, "n2": 150}).vertices
     800
     """
-    return load_source(source, params=params, zoo=zoo, options=options).instance
+    return load_source(source, params=params, zoo=zoo, options=options, warn=True).instance
 
 
 def evaluate(
@@ -49,7 +50,7 @@ def evaluate(
     seed: int = 0,
     threads: int | None = None,
     zoo: ZooLike = None,
-    options: ReadOptions = AS_DETECTED,
+    options: Options = AS_DETECTED,
 ) -> Result:
     """An algorithm's ratio on a source: by default an entry's own or RDO's, and exact where that is cheap.
 
@@ -72,7 +73,7 @@ def compare(
     seed: int = 0,
     threads: int | None = None,
     zoo: ZooLike = None,
-    options: ReadOptions = AS_DETECTED,
+    options: Options = AS_DETECTED,
 ) -> list[Result]:
     """The result of every algorithm that applies to a source, lowest ratio first."""
     found = load_source(source, params=params, zoo=zoo, options=options)
@@ -90,15 +91,10 @@ def rank_graphs(
     samples: int | None = None,
     seed: int = 0,
     threads: int | None = None,
-    options: ReadOptions = AS_DETECTED,
+    options: Options = AS_DETECTED,
 ) -> list[Ranked]:
-    """A result for each graph of a file or a list that the algorithm applies to, hardest first."""
-    sources: Iterable[Source]
-    if isinstance(source, list | tuple):
-        each = (load_source(one, params=params, options=options) for one in source)
-        sources = (replace(found, name=f"{found.name} #{number}") for number, found in enumerate(each, 1))
-    else:
-        sources = load_sources(source, params=params, options=options)
+    """A result for each graph of a file or an iterable that the algorithm applies to, hardest first."""
+    sources = load_sources(source, params=params, options=options)
     return rank_sources(sources, algorithm, g, method=method, samples=samples, seed=seed, threads=threads)[0]
 
 
@@ -121,9 +117,12 @@ def rank_sources(
             unfit.append(instance)
             continue
         try:
-            results = (
-                [evaluate_instance(instance, chosen, **how)] if chosen else evaluate_all(instance, **how)
-            )
+            if chosen:
+                results = [evaluate_instance(instance, source.checked(chosen), **how)]
+            else:
+                results = evaluate_all(instance, **how)
+                if source.lost_weights:
+                    results = [r for r in results if not get_algorithm(r.algorithm).uses_weights]
         except HardsearchError as error:
             raise (type(error)(f"{source.name}: {error}") if number else error) from None
         rows += [Ranked(source.name, instance, result, source.notes) for result in results]

@@ -9,6 +9,7 @@ from pathlib import Path
 from hardsearch.algorithms.algorithm import Algorithm
 from hardsearch.errors import CheckError, InputError, unknown
 from hardsearch.files import write_atomically
+from hardsearch.formats.options import Options
 from hardsearch.instances.caps import MAX_VERTICES
 from hardsearch.zoo.entry import Entry
 from hardsearch.zoo.listing import SHUFFLED
@@ -34,12 +35,14 @@ def export(
     params: Params = None,
     algorithm: str | Algorithm | None = None,
     zoo: ZooLike = None,
+    options: Options = None,
 ) -> str | bytes:
     """A source as text, or as bytes for `pdf`, also written to `out`. Warns of what the format drops.
 
     `algorithm` is that of a drawing, a checker or a theorem.
     """
-    content, notes = export_source(load_source(source, params=params, zoo=zoo), format, out, algorithm)
+    found = load_source(source, params=params, zoo=zoo, options=options, warn=True)
+    content, notes = export_source(found, format, out, algorithm)
     for line in notes:
         warnings.warn(line, stacklevel=2)
     return content

@@ -7,7 +7,7 @@ from typing import Any
 
 from hardsearch.algorithms.algorithm import Algorithm
 from hardsearch.files import write_atomically
-from hardsearch.formats.options import ReadOptions
+from hardsearch.formats.options import Options
 from hardsearch.instances import Blueprint
 from hardsearch.zoo.entry import Entry
 from hardsearch.zoo.sources import AS_DETECTED, Params, ZooLike, load_source
@@ -44,7 +44,7 @@ def prove(
     out: str | os.PathLike[str] | None = None,
     add: bool = False,
     zoo: ZooLike = None,
-    options: ReadOptions = AS_DETECTED,
+    options: Options = AS_DETECTED,
 ) -> Proof:
     """Prove an upper bound on a blueprint's limit, for MRG or RDO. `out` gets the proof, and `add` keeps it.
 

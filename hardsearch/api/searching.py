@@ -17,7 +17,7 @@ from hardsearch.errors import InputError, unknown
 from hardsearch.evaluation.evaluate import applies
 from hardsearch.evaluation.result import Result
 from hardsearch.evidence.proof import check_provable
-from hardsearch.formats.options import ReadOptions
+from hardsearch.formats.options import Options
 from hardsearch.instances import Instance
 from hardsearch.instances.families import FAMILIES, Family, get_family
 from hardsearch.instances.serial import from_data
@@ -73,7 +73,7 @@ def run_search(
     name: str | None = None,
     zoo: ZooLike = None,
     runs: Folder = "runs",
-    options: ReadOptions = AS_DETECTED,
+    options: Options = AS_DETECTED,
     progress: Progress = None,
 ) -> SearchResult:
     """Search for hard instances, and archive the best. With neither `trials` nor `time`, for a minute.
@@ -180,7 +180,7 @@ def shrink(
     seed: int = 0,
     add: bool = False,
     zoo: ZooLike = None,
-    options: ReadOptions = AS_DETECTED,
+    options: Options = AS_DETECTED,
 ) -> Shrunk:
     """Remove vertices, links and irregular preferences, and round the sizes, while the ratio rises by at most
     `tolerance`. It searches for at most about `time` seconds. With `add`, the result is kept in the zoo.
@@ -191,7 +191,7 @@ def shrink(
     _check_whole(0, seed=seed)
     if not isinstance(tolerance, Real) or not 0 <= tolerance <= 1:
         raise InputError(f"the tolerance must be from 0 to 1, not {tolerance!r}")
-    loaded = load_source(source, params=params, zoo=zoo, options=options)
+    loaded = load_source(source, params=params, zoo=zoo, options=options, warn=True)
     chosen = loaded.algorithm(algorithm, g)
     if not applies(chosen, loaded.instance):
         raise InputError(f"{chosen.name} needs a bipartite graph, and this one has an odd cycle")

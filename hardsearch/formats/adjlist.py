@@ -3,13 +3,16 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 from hardsearch.formats.assembly import Listed, Reading, assemble
 from hardsearch.formats.options import ReadOptions
-from hardsearch.formats.text.cells import TUPLE
-from hardsearch.formats.text.decoding import content_lines, fault, shown
+from hardsearch.formats.text.cells import SPACE, masked
+from hardsearch.formats.text.decoding import content_lines, fault, numbered_lines, shown
 from hardsearch.formats.text.labels import tidy_labels
-from hardsearch.formats.text.table import Table
+from hardsearch.formats.text.lookalikes import refuse_run_together
+from hardsearch.formats.text.table import SAMPLE, Table
+from hardsearch.formats.text.values import NUMBER
 
 _NO_LABEL = re.compile(r"|\{.*|.*:|<?-+>?")
 
@@ -20,19 +23,34 @@ def read(text: str, options: ReadOptions) -> Iterator[Reading]:
     listed = Listed()
     for line, cells, attributes in table.rows():
         if attributes is not None or any(map(_NO_LABEL.fullmatch, cells)):
-            content = shown(text.split("\n", line)[line - 1])
+            content = shown(dict(numbered_lines(text))[line])
             raise fault(line, f"expected a vertex and its neighbours and nothing else, not {content}")
         vertex, *neighbours = (index.setdefault(cell, len(index)) for cell in cells)
         for neighbour in neighbours:
             listed.add(vertex, neighbour, line)
     notes: list[str] = []
+    if table.delimiter == SPACE and options.delimiter is None:
+        _note_spaces(table, notes)
+    refuse_run_together(listed, options, notes)
     labels = tidy_labels(list(index), listed, notes) if len(listed) else []
     yield Reading(assemble(labels, listed, options, notes), notes=tuple(notes))
+
+
+def _note_spaces(table: Table, notes: list[str]) -> None:
+    """Where names are split in two, a first word heads several rows, or no second word heads any."""
+    rows = list(islice(table.rows(), SAMPLE))
+    heads = {row.cells[0] for row in rows}
+    words = [
+        row for row in rows if row.cells[1:] and not (NUMBER.fullmatch(row.cells[0]) or SPACE in row.cells[0])
+    ]
+    if words and (len(heads) < len(rows) or not any(row.cells[1] in heads for row in words)):
+        cause = f"a label may hold spaces in {shown(' '.join(words[0].cells))} (line {words[0].line})"
+        notes.append(f"warning: {cause}, but each word was read as a vertex: quote such labels, or use tabs")
 
 
 def _delimiter(text: str) -> str:
     """Rows of one cell are common, so no majority is asked for."""
     for _, content in content_lines(text):
-        if found := re.search(r"[\t;,]", re.sub(rf'{TUPLE}|"[^"]*"|\s[#%].*', "", content)):
+        if found := re.search(r"[\t;,|]", re.sub(r"\s[#%].*", "", masked(content))):
             return found[0]
     return "space"

@@ -1,17 +1,21 @@
-"""From the edges that a file lists to a simple graph, with a note of all that was dropped on the way."""
+"""From the edges that a file or an object lists to a simple graph, with a note of all that was dropped."""
 
 from array import array
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hardsearch.errors import InputError
-from hardsearch.formats.options import ReadOptions
+from hardsearch.formats.options import ObjectOptions, ReadOptions
 from hardsearch.formats.text.decoding import fault, shown
 from hardsearch.instances import Graph, Instance
 from hardsearch.instances.caps import MAX_WEIGHT, check_size
+
+NO_EDGES = "the graph has no edges, so it has no ratio"
+UNWEIGHTED = "ignored the weights, since "  # starts a note that rules out the algorithms that use weights
 
 
 @dataclass(frozen=True)
@@ -33,10 +37,24 @@ class Listed:
     lines: array = field(default_factory=lambda: array("i"))
     values: dict[str, NDArray[np.float64]] = field(default_factory=dict)
 
+    @classmethod
+    def of(
+        cls, tails: NDArray[np.integer], heads: NDArray[np.integer], lines: NDArray[np.integer]
+    ) -> "Listed":
+        tails_, heads_, lines_ = (array("i", a.astype(np.intc).tobytes()) for a in (tails, heads, lines))
+        return cls(tails_, heads_, lines_)
+
     def add(self, tail: int, head: int, line: int) -> None:
         self.tails.append(tail)
         self.heads.append(head)
         self.lines.append(line)
+
+    def is_adjacency(self) -> bool:
+        """Whether these are the entries of a symmetric matrix with nothing on its diagonal."""
+        tails, heads = np.asarray(self.tails), np.asarray(self.heads)
+        forward, backward = np.lexsort((heads, tails)), np.lexsort((tails, heads))
+        mirrors = [(tails, heads), (heads, tails), *((values, values) for values in self.values.values())]
+        return not (tails == heads).any() and all(np.array_equal(a[forward], b[backward]) for a, b in mirrors)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -44,6 +62,20 @@ class Listed:
 
 def counted(count: int, thing: str, things: str = "") -> str:
     return f"1 {thing}" if count == 1 else f"{count:,} {things or thing + 's'}"
+
+
+def each_graph(parts: Sequence[Any], read: Callable[[Any], Reading]) -> Iterator[Reading | str]:
+    """The graph of each part of a file, named by its number. Of several, one without edges gives its name."""
+    if len(parts) == 1:
+        yield read(parts[0])
+        return
+    for number, part in enumerate(parts, 1):
+        try:
+            yield replace(read(part), name=f"#{number}")
+        except NoEdgesError:
+            yield f"#{number}"
+        except InputError as error:
+            raise type(error)(f"graph #{number}: {error}") from error
 
 
 def assemble(labels: Sequence[str], listed: Listed, options: ReadOptions, notes: list[str]) -> Graph:
@@ -170,7 +202,18 @@ def _usable(
     usable = np.ones(len(lines), dtype=bool)
     if (chances := values.get("probability")) is not None:
         refuse((chances < 0) | (chances > 1), "probability", "is not from 0 to 1: see --values")
-    if (weights := values.get("weight")) is not None:
+    weights = values.get("weight")
+    if (
+        weights is not None
+        and isinstance(options, ObjectOptions)
+        and not options.values
+        and (weights <= 0).any()
+    ):
+        notes.append(
+            f"{UNWEIGHTED}the weight {weights.min():g} (line {lines[weights.argmin()]}) is not positive"
+        )
+        del values["weight"]
+    elif weights is not None:
         usable = weights > 0
         if options.values != "weight":
             choice = "--values weight drops such edges, and --values ignore keeps all, unweighted"
@@ -179,7 +222,7 @@ def _usable(
         refuse(extreme, "weight", "is not from 1e-100 to 1e100: rescale, or give --values ignore")
         _note_dropped(notes, "edge", " of zero or negative weight", lines[~usable])
     if not usable.any():
-        raise NoEdgesError("; ".join(["the graph has no edges, so it has no ratio", *notes[-1:]]))
+        raise NoEdgesError("; ".join([NO_EDGES, *notes[-1:]]))
     return usable
 
 

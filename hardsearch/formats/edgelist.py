@@ -1,25 +1,27 @@
 """Edge lists, as text or CSV."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from hardsearch.formats.assembly import Listed, Reading, assemble
+from hardsearch.formats.assembly import Listed, Reading, assemble, each_graph
 from hardsearch.formats.options import ReadOptions
-from hardsearch.formats.text.cells import quoted
+from hardsearch.formats.text.cells import Row, quoted
 from hardsearch.formats.text.columns import UNNAMED, Columns, choose_columns, named_values, names_two_kinds
 from hardsearch.formats.text.decoding import fault, shown
 from hardsearch.formats.text.heading import Heading, find_heading
 from hardsearch.formats.text.labels import check_comments, tidy_labels
-from hardsearch.formats.text.lookalikes import refuse_lookalikes
+from hardsearch.formats.text.lookalikes import refuse_lookalikes, refuse_run_together
 from hardsearch.formats.text.table import DELIMITERS, Table
 from hardsearch.formats.text.values import DATE, NUMBER, parse_numbers, unnamed_values
 from hardsearch.instances import Graph
 
 # The first line of a file from KONECT or the Network Repository says what its columns hold.
 _KONECT = re.compile(r"\s*% *(sym|asym|bip) +(\w+)")
+# Under this banner the entries are rows against columns, even where the size line has been lost.
+_GENERAL = re.compile(r"^[ \t]*%+ *MatrixMarket\b.*\bgeneral\b", re.IGNORECASE | re.MULTILINE)
 
 
 def write(graph: Graph) -> str:
@@ -36,8 +38,11 @@ def write(graph: Graph) -> str:
     return "\n".join(["# " + " ".join(columns), *rows, ""])
 
 
-def read(text: str, options: ReadOptions) -> Iterator[Reading]:
-    table = Table(text, options)
+def read(text: str, options: ReadOptions) -> Iterator[Reading | str]:
+    return each_graph(Table(text, options).parts(), lambda table: _from_table(table, options))
+
+
+def _from_table(table: Table, options: ReadOptions) -> Reading:
     delimiter = DELIMITERS.get(table.delimiter, repr(table.delimiter))
     notes = [
         f"edges are written with {table.notation}"
@@ -45,21 +50,32 @@ def read(text: str, options: ReadOptions) -> Iterator[Reading]:
         else f"cells are separated by {delimiter}"
     ]
     heading = find_heading(table, options, notes)
-    options = _with_konect_header(text, heading, options)
-    refuse_lookalikes(table, heading, options)
-    columns = choose_columns(heading, options)
-    labels, listed, words = _collect(table, heading, columns, options, notes)
-    check_comments(table, labels, heading.start, heading.width, notes)
-    if not (heading.in_comment and heading.names and heading.names[0] == "source"):
+    options = _with_konect_header(table.text, heading, options)
+    refuse_lookalikes(table, heading, options, notes)
+    return from_rows(table.rows(), heading, options, notes, table)
+
+
+def from_rows(
+    rows: Iterable[Row], heading: Heading, options: ReadOptions, notes: list[str], table: Table | None = None
+) -> Reading:
+    """The graph of rows of cells. Those of an object have no `table` of text behind them."""
+    columns, delimiter = choose_columns(heading, options), table.delimiter if table else ","
+    labels, listed, words = _collect(rows, delimiter, heading, columns, options, notes)
+    if table:
+        check_comments(table, labels, heading.start, heading.width, notes)
+        refuse_run_together(listed, options, notes)
+    if not (table and heading.in_comment and heading.names and heading.names[0] == "source"):
         labels = tidy_labels(labels, listed, notes)
-    _add_values(listed, words, table, heading, options, notes)
+    _add_values(listed, words, delimiter, heading, options, notes)
     used = {*columns.ends, *(k for what, k in columns.values.items() if what in words)}
     names = heading.names or []
     if unused := [k for k in range(max(heading.width, len(names))) if k not in used]:
         listing = ", ".join(shown(names[k]) if k < len(names) and names[k] else str(k + 1) for k in unused)
         notes.append(f"ignored column {listing} (see --columns)")
+    if table and options.two_mode is None and _GENERAL.search(table.text, 0, 10_000):
+        options = replace(options, two_mode=not listed.is_adjacency())
     labels = _settle_modes(labels, listed, names_two_kinds(heading.names, columns.ends), options, notes)
-    yield Reading(assemble(labels, listed, options, notes), notes=tuple(notes))
+    return Reading(assemble(labels, listed, options, notes), notes=tuple(notes))
 
 
 def _with_konect_header(text: str, heading: Heading, options: ReadOptions) -> ReadOptions:
@@ -74,7 +90,12 @@ def _with_konect_header(text: str, heading: Heading, options: ReadOptions) -> Re
 
 
 def _collect(
-    table: Table, heading: Heading, columns: Columns, options: ReadOptions, notes: list[str]
+    rows: Iterable[Row],
+    delimiter: str,
+    heading: Heading,
+    columns: Columns,
+    options: ReadOptions,
+    notes: list[str],
 ) -> tuple[list[str], Listed, dict[str, list[str]]]:
     """The labels in order of appearance, the edges, and the text of each edge's values."""
     index: dict[str, int] = {}
@@ -84,18 +105,15 @@ def _collect(
     first, second = columns.ends
     width = max(heading.width, len(heading.names or ()))
     any_width = options.columns is not None or options.values == "ignore"
-    for line, cells, extra in table.rows():
+    for line, cells, extra in rows:
         if line < heading.start:
             continue
         if cells == heading.names and not heading.in_comment:
             notes.append(f"line {line} repeats the header")
             continue
-        if len(cells) <= max(first, second) or (
-            table.delimiter != " " and not (cells[first] and cells[second])
-        ):
-            raise fault(
-                line, f"expected two vertices, not {shown(table.delimiter.join(cells))}: see --delimiter"
-            )
+        if len(cells) <= max(first, second) or (delimiter != " " and not (cells[first] and cells[second])):
+            advice = "" if len(cells) > 1 else ": see --delimiter"
+            raise fault(line, f"expected two vertices, not {shown(delimiter.join(cells))}{advice}")
         if len(cells) > width and not any_width:
             cause = f"{len(cells)} cells, where the other rows have {width}"
             raise fault(
@@ -119,19 +137,19 @@ def _collect(
 def _add_values(
     listed: Listed,
     words: dict[str, list[str]],
-    table: Table,
+    delimiter: str,
     heading: Heading,
     options: ReadOptions,
     notes: list[str],
 ) -> None:
-    """Parse the columns of values. One of dates, or of text under a header, is taken out of `words`."""
+    """Parse the columns of values. One of dates, None, or text under a header is taken out of `words`."""
     column = words.get(UNNAMED)
     if column and options.values is None:
         text = heading.names is not None and not any(map(NUMBER.match, column))
-        if text or all(map(DATE.fullmatch, column)):
+        if text or all(map(DATE.fullmatch, column)) or set(column) <= {"None", "null", ""}:
             del words[UNNAMED]
     for what, column in words.items():
-        values = parse_numbers(column, listed.lines, options, table.delimiter)
+        values = parse_numbers(column, listed.lines, options, delimiter)
         listed.values |= (
             unnamed_values(values, heading.start, options, notes) if what == UNNAMED else {what: values}
         )

@@ -56,6 +56,11 @@ def read(text: str, options: ReadOptions) -> Iterator[Reading | str]:
             yield Reading(graph, _name(line, kind + code), tuple(notes))
 
 
+def has_right_length(line: str) -> bool:
+    """Whether a line that fits LINE is as long as graph6 of its size. `a|b` fits LINE, too."""
+    return line[0] in ":;&>~" or len(line) == 1 + _length(ord(line[0]) - 63)
+
+
 def _name(line: int, code: str) -> str:
     """Standard input cannot be looked at again, so a short graph is named by its code too."""
     return f":{line} {code}" if len(code) <= 60 else f":{line}"

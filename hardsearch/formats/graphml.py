@@ -3,16 +3,13 @@
 import json
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import dataclass, field
 from xml.parsers import expat
 
-from hardsearch.errors import InputError
-from hardsearch.formats.assembly import Listed, NoEdgesError, Reading, assemble
+from hardsearch.formats.assembly import Reading, each_graph
+from hardsearch.formats.attributed import from_attributes
 from hardsearch.formats.options import ReadOptions
-from hardsearch.formats.text.columns import named_values
 from hardsearch.formats.text.decoding import fault, shown
-from hardsearch.formats.text.values import parse_numbers
 from hardsearch.instances import Graph
 
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -93,17 +90,10 @@ class _Element:
 
 
 def read(text: str, options: ReadOptions) -> Iterator[Reading | str]:
-    """Each graph, or the name of one that has no edges."""
     root = _parse(text)
     if root.tag != "graphml":
         raise fault(root.line, f"this XML is {shown(root.tag)}, not GraphML")
-    graphs = root.each("graph")
-    for number, element in enumerate(graphs, 1):
-        name = f"#{number}" if len(graphs) > 1 else ""
-        try:
-            yield _graph(element, root.each("key"), name, options)
-        except NoEdgesError:
-            yield name
+    return each_graph(root.each("graph"), lambda element: _graph(element, root.each("key"), options))
 
 
 def _parse(text: str) -> _Element:
@@ -149,68 +139,15 @@ def _attributes(elements: list[_Element], keys: list[_Element]) -> list[dict[str
     ]
 
 
-def _graph(element: _Element, keys: list[_Element], name: str, options: ReadOptions) -> Reading:
+def _graph(element: _Element, keys: list[_Element], options: ReadOptions) -> Reading:
     nodes, edges = element.each("node"), element.each("edge")
     for other in element.each("hyperedge") + [inner for node in nodes for inner in node.each("graph")]:
         raise fault(other.line, "hyperedges and nested graphs are not read: flatten the graph")
-    index: dict[str, int] = {}
-    for node in nodes:
-        if node.get("id") in index:
-            raise fault(node.line, f"two nodes are called {shown(node.get('id'))}")
-        index[node.get("id")] = len(index)
-    listed = Listed()
-    for edge in edges:
-        if strangers := [end for end in (edge.get("source"), edge.get("target")) if end not in index]:
-            raise fault(edge.line, f"the edge ends at {shown(strangers[0])}, which is not a node")
-        listed.add(index[edge.get("source")], index[edge.get("target")], edge.line)
-    notes = (
-        ["the edges' directions were ignored"] if element.attributes.get("edgedefault") == "directed" else []
+    of_nodes, of_edges = (zip(some, _attributes(some, keys), strict=True) for some in (nodes, edges))
+    return from_attributes(
+        [(node.get("id"), data) for node, data in of_nodes],
+        [(edge.line, edge.get("source"), edge.get("target"), data) for edge, data in of_edges],
+        _attributes([element], keys)[0],
+        options,
+        directed=element.attributes.get("edgedefault") == "directed",
     )
-    _add_values(listed, _attributes(edges, keys), options, notes)
-    graph = assemble(list(index), listed, options, notes)
-    own, of_nodes = _attributes([element], keys)[0], _attributes(nodes, keys)
-    ranked = any(data.get("preferences", "").startswith("[") for data in of_nodes)
-    if ranked or any(own.get(key, "").startswith("[") for key in ("order", "scenarios")):
-        graph = _with_our_data(graph, element, own, of_nodes)
-    return Reading(graph, name, tuple(notes), has_preferences=ranked)
-
-
-def _add_values(listed: Listed, data: list[dict[str, str]], options: ReadOptions, notes: list[str]) -> None:
-    names = list(dict.fromkeys(name for values in data for name in values))
-    for what, name in named_values(names, options).items():
-        listed.values[what] = parse_numbers([values.get(name, "1") for values in data], listed.lines, options)
-        if missing := sum(name not in values for values in data):
-            notes.append(f"{what} 1 was taken where an edge has none ({missing:,} of {len(data):,})")
-        names.remove(name)
-    if names:
-        notes.append(f"ignored the edges' {shown(', '.join(names))} (see --values)")
-
-
-def _with_our_data(
-    graph: Graph, element: _Element, own: dict[str, str], of_nodes: list[dict[str, str]]
-) -> Graph:
-    from hardsearch.instances.serial import from_data, to_data
-
-    def loaded(owner: _Element, values: dict[str, str], key: str, kind: type, default: Any) -> Any:
-        try:
-            value = json.loads(values[key]) if key in values else default
-        except (ValueError, RecursionError):
-            value = ...
-        if value is not default and not isinstance(value, kind):
-            raise fault(owner.line, f"the attribute {key!r} is not a JSON {kind.__name__}")
-        return value
-
-    data, labels = to_data(graph), []
-    for node, values in zip(element.each("node"), of_nodes, strict=True):
-        neighbours = data["preferences"][node.get("id")]
-        row = [str(u) for u in loaded(node, values, "preferences", list, neighbours)]
-        if sorted(row) != sorted(neighbours):
-            raise fault(node.line, f"the preferences of {shown(node.get('id'))} are not its neighbours")
-        data["preferences"][node.get("id")] = row
-        labels.append(loaded(node, values, "label_json", str, node.get("id")))
-    data["order"] = loaded(element, own, "order", list, None)
-    if scenarios := loaded(element, own, "scenarios", list, None):
-        if not all(isinstance(s, list) and len(s) == 2 for s in scenarios):
-            raise InputError("each scenario must be a probability and a list of edges")
-        data["scenarios"] = [{"probability": p, "edges": edges} for p, edges in scenarios]
-    return replace(from_data(data).expand(), labels=tuple(labels))

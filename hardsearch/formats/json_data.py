@@ -1,18 +1,28 @@
-"""Our JSON: an instance, a zoo entry, a plain object of preference lists, or several of these."""
+"""JSON, and dictionaries as Python and Sage print them. What they hold is read as the object would be."""
 
+import ast
 import json
 import re
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from hardsearch.errors import InputError
-from hardsearch.formats.assembly import Reading
+from hardsearch.formats import objects
+from hardsearch.formats.assembly import Reading, each_graph
 from hardsearch.formats.escaping import readable_json
 from hardsearch.formats.options import ReadOptions
-from hardsearch.formats.text.decoding import fault, shown
+from hardsearch.formats.text.cells import TUPLE
+from hardsearch.formats.text.decoding import content_lines, fault, shown
 from hardsearch.instances import Instance
 
+JSON = re.compile(r'(\[\s*)*\{\s*"')
+PYTHON = re.compile(
+    rf"""(\w+\s*=\s*)?(\w+\((<class.*?>,)?\s*)?(\[\s*)*\{{\s*('[^']*'|"[^"]*"|[\w.-]*{TUPLE}|[\w.-]+)\s*:"""
+)
+
 _GAP = re.compile(r"(?:\s|(?:[#%]|//).*)*+")
+_WRAPPER = re.compile(r"np\.(u?int|float|str_)\d*|(np\.)?array|(frozen)?set|\w*([dD]ict|View|Graph)")
 
 
 def write(instance: Instance) -> str:
@@ -21,16 +31,30 @@ def write(instance: Instance) -> str:
     return readable_json(to_data(instance)) + "\n"
 
 
-def read(text: str, options: ReadOptions) -> Iterator[Reading]:
-    from hardsearch.instances.serial import from_data  # pydantic is slow to import
+def read(text: str, options: ReadOptions) -> Iterator[Reading | str]:
+    head = "".join(line[:2000] for _, (_, line) in zip(range(9), content_lines(text), strict=False))
+    try:
+        values = list(_python(text) if PYTHON.match(head) and not JSON.match(head) else _json(text))
+        graphs = list(_graphs(values))
+    except InputError:
+        raise
+    except (RecursionError, MemoryError, ValueError, TypeError) as error:
+        raise InputError(
+            "it is nested too deeply, or has a number too long or a key that is a list"
+        ) from error
+    return each_graph(graphs, lambda graph: objects.read(graph, options))
 
-    found = [item for value in _values(text) for item in (value if isinstance(value, list) else [value])]
-    for number, data in enumerate(found, 1):
-        instance = from_data(_instance_data(data))
-        yield Reading(instance, name=f"#{number}" if len(found) > 1 else "", has_preferences=True)
+
+def _graphs(value: Any) -> Iterator[Any]:
+    value, several = objects.members(value)
+    if several:
+        for member in value:
+            yield from _graphs(member)
+    else:
+        yield value
 
 
-def _values(text: str) -> Iterator[object]:
+def _json(text: str) -> Iterator[object]:
     decoder = json.JSONDecoder(object_pairs_hook=_without_repeats)
     place = 0
     while (gap := _GAP.match(text, place)) and gap.end() < len(text):
@@ -38,29 +62,45 @@ def _values(text: str) -> Iterator[object]:
             value, place = decoder.raw_decode(text, gap.end())
         except json.JSONDecodeError as error:
             raise fault(error.lineno, f"not valid JSON at column {error.colno}: {error.msg}") from error
-        except InputError:
-            raise
-        except (RecursionError, ValueError) as error:
-            raise InputError("the JSON is nested too deeply, or has a number too long to read") from error
         yield value
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _python(text: str) -> list[object]:
+    """The literals, parsed and never run."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            tree = ast.parse(re.sub(r"(?m)^[ \t]+|(?<=dict\()<class.*?>,", "", text))
+    except SyntaxError as error:
+        raise fault(error.lineno or 1, f"not a dictionary as Python prints it: {error.msg}") from error
+    return list(map(_literal, tree.body))
+
+
+def _literal(node: ast.AST | None) -> Any:
+    match node:
+        case ast.Expr(inner) | ast.Assign(_, inner):
+            return _literal(inner)
+        case ast.Dict(keys, values) if None not in keys:
+            return _without_repeats(zip(map(_literal, keys), map(_literal, values), strict=True))
+        case ast.List(items) | ast.Set(items):  # a set keeps the order in which it is printed
+            return list(map(_literal, items))
+        case ast.Tuple(items):
+            return tuple(map(_literal, items))
+        case ast.Call(name, [] | [_] as given, []) if _WRAPPER.fullmatch(ast.unparse(name)):
+            return _literal(given[0]) if given else []
+        case ast.Name(word):
+            return word
+        case ast.Constant(value) if value is not ...:
+            return value
+        case ast.UnaryOp(ast.USub(), ast.Constant(int() | float() as value)):
+            return -value
+    assert node is not None
+    raise fault(getattr(node, "lineno", 1), f"{shown(ast.unparse(node))} is not a plain value")
+
+
+def _without_repeats(pairs: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
     found = {}
     for key, value in pairs:
         if key in found:
-            raise InputError(f"the key {shown(key)} stands twice in one JSON object")
+            raise InputError(f"the key {shown(str(key))} stands twice in one dictionary")
         found[key] = value
     return found
-
-
-def _instance_data(data: object) -> object:
-    if not isinstance(data, dict):
-        raise InputError(f"expected a JSON object that describes an instance, not {shown(json.dumps(data))}")
-    if isinstance(data.get("instance"), dict):
-        return data["instance"]
-    if "nodes" in data and ("links" in data or "edges" in data):
-        raise InputError("node-link JSON is not read: save the graph as GraphML or as an edge list")
-    if data and all(isinstance(row, list) for row in data.values()):
-        return {"kind": "graph", "preferences": data}
-    return data

@@ -2,17 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, pairwise
+
+import numpy as np
+from numpy.typing import NDArray
 
 from hardsearch.errors import InputError
-from hardsearch.formats.assembly import Listed, Reading, assemble, numbered_labels
-from hardsearch.formats.matrix_market import is_adjacency, with_values
+from hardsearch.formats.assembly import Listed, Reading, assemble, counted, each_graph, numbered_labels
 from hardsearch.formats.options import ReadOptions
 from hardsearch.formats.text.cells import Row
 from hardsearch.formats.text.decoding import fault, shown
 from hardsearch.formats.text.heading import counts_up, named_ends
 from hardsearch.formats.text.table import OWN_VALUES, Table
 from hardsearch.formats.text.values import NUMBER, ZERO, parse_numbers
+from hardsearch.instances.caps import MAX_WEIGHT, check_size
 
 _ABOVE = 20  # rows of titles and of labels
 
@@ -28,9 +31,11 @@ class _Grid:
 
 
 def is_square(text: str) -> bool:
-    """Whether the text is a square matrix that makes no sense as an edge list."""
+    """Whether the text is a square matrix, or several, and makes no sense as an edge list."""
     try:
-        table = Table(text, ReadOptions())
+        table = Table(text, ReadOptions()).parts()[-1]
+        if _stacked(table.rows()):
+            return True
         width = max((len(row.cells) for row in islice(table.rows(), _ABOVE)), default=0)
         if width < 3 or len(rows := list(islice(table.rows(), width + _ABOVE))) == width + _ABOVE:
             return False
@@ -42,16 +47,24 @@ def is_square(text: str) -> bool:
     entries = [row.cells for row in grid.rows]
     if len(entries) < 3 or len(entries) != len(entries[0]):
         return False
-    if all(ZERO.fullmatch(row[k]) for k, row in enumerate(entries)):
-        return True
-    symmetric = entries == list(map(list, zip(*entries, strict=True)))
-    return symmetric and (len(entries) > 3 or grid.row_labels is not None)
+    return _is_hollow(entries) or (
+        _is_symmetric(entries) and (len(entries) > 3 or grid.row_labels is not None)
+    )
 
 
-def read(text: str, options: ReadOptions) -> Iterator[Reading]:
+def read(text: str, options: ReadOptions) -> Iterator[Reading | str]:
     table = Table(text, options)
-    grid = _grid(list(table.rows()))
+    parts = [rows for part in table.parts() for rows in _stacked(part.rows()) or [list(part.rows())]]
+    return each_graph(parts, lambda rows: _graph(_grid(rows), table, options))
+
+
+def _graph(grid: _Grid, table: Table, options: ReadOptions) -> Reading:
     notes = [f"line {row.line} is a title: {shown(' '.join(row.cells))}" for row in grid.titles]
+    shape = len(grid.rows), len(grid.rows[0].cells)
+    gaps = [b.line for a, b in pairwise(grid.rows) if b.line > a.line + 1]
+    if shape[0] != shape[1] and 0 < len(gaps) < shape[0] / 2 and not table.notation:
+        advice = "remove the gaps if it is one, or else put a line such as `# graph 2` above each"
+        raise fault(gaps[0], f"another matrix may start here: {advice}")
     listed, words = Listed(), []
     for i, row in enumerate(grid.rows):
         zeros = set(filter(ZERO.fullmatch, set(row.cells)))
@@ -64,9 +77,32 @@ def read(text: str, options: ReadOptions) -> Iterator[Reading]:
     )
     if options.values or (values != 1).any():
         listed = with_values(listed, values, True, options, notes)
-    labels = _settle_reading(grid, listed, options, notes)
-    mirrored = is_adjacency(listed, len(labels))  # then each edge is there twice, and that needs no note
-    yield Reading(assemble(labels, listed, options, [] if mirrored else notes), notes=tuple(notes))
+    return from_entries(listed, shape, options, notes, grid.row_labels, grid.column_labels)
+
+
+def _is_hollow(entries: list[list[str]]) -> bool:
+    return all(ZERO.fullmatch(row[k]) for k, row in enumerate(entries))
+
+
+def _is_symmetric(entries: list[list[str]]) -> bool:
+    return entries == list(map(list, zip(*entries, strict=True)))
+
+
+def _stacked(rows: Iterator[Row]) -> list[list[Row]]:
+    """Several adjacency matrices, one under the other and perhaps under titles; or else nothing."""
+    found, titles = [], 0
+    for row in rows:
+        if not ZERO.fullmatch(row.cells[0]):
+            if (titles := titles + 1) > 2 or (len(row.cells) > 1 and NUMBER.fullmatch(row.cells[0])):
+                return []
+            continue
+        found.append(block := [row, *islice(rows, len(row.cells) - 1)])
+        entries, titles = [row.cells for row in block], 0
+        if any(len(cells) != len(block) for cells in entries) or not (
+            _is_hollow(entries) and _is_symmetric(entries)
+        ):
+            return []
+    return found if len(found) > 1 and max(map(len, found)) > 2 and not titles else []
 
 
 def _grid(rows: list[Row]) -> _Grid:
@@ -110,34 +146,65 @@ def _numbers(cells: list[str]) -> bool:
     return any(map(NUMBER.fullmatch, cells))
 
 
-def _settle_reading(grid: _Grid, listed: Listed, options: ReadOptions, notes: list[str]) -> list[str]:
-    """The labels of the reading taken. For rows against columns, `listed` is renumbered to match."""
-    line, n, m = grid.rows[0].line, len(grid.rows), len(grid.rows[0].cells)
-    left, right = grid.row_labels, grid.column_labels
+def with_values(
+    listed: Listed, values: NDArray[np.float64], real: bool, options: ReadOptions, notes: list[str]
+) -> Listed:
+    """The nonzero entries. Their values are weights where all can be."""
+    kept = Listed.of(
+        *(np.asarray(column)[values != 0] for column in (listed.tails, listed.heads, listed.lines))
+    )
+    if len(kept) < len(listed):
+        notes.append(f"dropped {counted(len(listed) - len(kept), 'entry', 'entries')} equal to zero")
+    values = values[values != 0]
+    positive = real and bool(((values >= 1 / MAX_WEIGHT) & (values <= MAX_WEIGHT)).all())
+    meaning = options.values or ("weight" if positive else "ignore")
+    if meaning == "ignore":
+        why = "" if options.values else ", as not all can be weights (--values weight takes their magnitudes)"
+        notes.append(f"ignored the matrix's values{why}")
+    elif meaning == "weight":
+        kept.values["weight"] = np.abs(values)
+        notes.append(f"the matrix's {'values' if positive else 'magnitudes'} are the weights (see --values)")
+    else:
+        kept.values[meaning] = values
+    return kept
+
+
+def from_entries(
+    listed: Listed,
+    shape: tuple[int, int],
+    options: ReadOptions,
+    notes: list[str],
+    left: list[str] | None = None,
+    right: list[str] | None = None,
+    first: int = 0,
+) -> Reading:
+    """An adjacency matrix, whose vertices count from `first`, or else rows against columns."""
+    (n, m), heads, line = shape, np.asarray(listed.heads), listed.lines[0] if len(listed) else 1
+    check_size(max(shape))
     for labels in left or [], right or []:
         if len(set(labels)) < len(labels) or not all(labels):
             raise fault(line, "the matrix's labels are repeated or missing")
     if left and right and left != right and set(left) == set(right):
-        place = [left.index(label) for label in right]
-        for k, head in enumerate(listed.heads):
-            listed.heads[k] = place[head]
+        heads[:] = np.argsort(left)[np.argsort(np.argsort(right))][heads]
         right = left
-    adjacency = n == m and is_adjacency(listed, n)
-    two_mode = options.two_mode
+    adjacency, two_mode = n == m and listed.is_adjacency(), options.two_mode
     if two_mode is None:
         two_mode = n != m or bool(left and right and left != right and not adjacency)
         if not (two_mode or adjacency):
             advice = "give --one-mode for an adjacency matrix or --two-mode for rows against columns"
             raise fault(line, f"the matrix is not symmetric with an empty diagonal: {advice}")
-    if not two_mode:
-        if n != m:
-            raise fault(line, f"a matrix of {n:,} by {m:,} is not square, so it is no adjacency matrix")
-        notes.append("its rows and columns are the same vertices (see --two-mode)")
-        return left or right or numbered_labels(n, 0)
-    for k in range(len(listed)):
-        listed.heads[k] += n
-    notes.append(f"read as {n:,} rows against {m:,} columns")
-    left, right = left or numbered_labels(n, 1, "r"), right or numbered_labels(m, 1, "c")
-    if set(left).isdisjoint(right):
-        return left + right
-    return [f"L.{label}" for label in left] + [f"R.{label}" for label in right]
+    if two_mode:
+        check_size(n + m)
+        heads += n
+        other = " (--one-mode reads an adjacency matrix)" if n == m and not (left and right) else ""
+        notes.append(f"read as {n:,} rows against {m:,} columns{other}")
+        left, right = left or numbered_labels(n, 1, "r"), right or numbered_labels(m, 1, "c")
+        apart = set(left).isdisjoint(right)
+        labels = left + right if apart else [f"L.{v}" for v in left] + [f"R.{v}" for v in right]
+    elif n != m:
+        raise fault(line, f"a matrix of {n:,} by {m:,} is not square, so it is no adjacency matrix")
+    else:
+        notes.append("read as an adjacency matrix (--two-mode reads rows against columns)")
+        labels = left or right or numbered_labels(n, first)
+    mirrored = adjacency and not two_mode  # then each edge is there twice, and that needs no note
+    return Reading(assemble(labels, listed, options, [] if mirrored else notes), notes=tuple(notes))

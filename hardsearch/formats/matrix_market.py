@@ -2,26 +2,24 @@
 
 import re
 from collections.abc import Iterator
-from itertools import compress
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hardsearch.errors import InputError
 from hardsearch.formats.assembly import (
     Listed,
     Reading,
-    assemble,
     count_from_zero,
     counted,
     declared_sizes,
-    numbered_labels,
     vertex_number,
 )
+from hardsearch.formats.matrix import from_entries, with_values
 from hardsearch.formats.options import ReadOptions
-from hardsearch.formats.text.decoding import content_lines, fault, shown
+from hardsearch.formats.text.decoding import content_lines, fault, line_at, shown
 from hardsearch.formats.text.values import parse_numbers
-from hardsearch.instances.caps import MAX_EDGES, MAX_WEIGHT, check_size
+from hardsearch.instances.caps import MAX_EDGES, check_size
 
 BANNER = re.compile(r"^[ \t]*%+ *MatrixMarket\b(.*)", re.IGNORECASE | re.MULTILINE)
 
@@ -36,7 +34,7 @@ def read(text: str, options: ReadOptions) -> Iterator[Reading]:
     if len(words) != (3 if layout == "coordinate" else 2):
         raise fault(line, "expected the matrix's size; without one, give --input-format edgelist")
     rows, columns, *declared = declared_sizes(words, line)
-    if rows != columns and (symmetry != "general" or options.two_mode is False):
+    if rows != columns and symmetry != "general":
         raise fault(line, f"a matrix of {rows:,} by {columns:,} is not square, so it is no adjacency matrix")
     check_size(max(rows, columns))
     if (count := declared[0] if declared else _stored(rows, columns, symmetry)) > 2 * MAX_EDGES:
@@ -51,8 +49,15 @@ def read(text: str, options: ReadOptions) -> Iterator[Reading]:
         ]
         values = np.hypot(parts[0], parts[1]) if width == 2 else parts[0]
         listed = with_values(listed, values, width == 1 and symmetry != "skew-symmetric", options, notes)
-    labels = _settle_reading(listed, rows, columns, symmetry, options, notes)
-    yield Reading(assemble(labels, listed, options, notes), notes=tuple(notes))
+    if options.two_mode is None:
+        general = symmetry == "general" and not (rows == columns and listed.is_adjacency())
+        options = replace(options, two_mode=general)
+    elif options.two_mode and symmetry != "general":
+        mirrored = [k for k in range(len(listed)) if listed.tails[k] != listed.heads[k]]
+        for k in mirrored:
+            listed.add(listed.heads[k], listed.tails[k], listed.lines[k])
+        listed.values = {what: np.concatenate([v, v[mirrored]]) for what, v in listed.values.items()}
+    yield from_entries(listed, (rows, columns), options, notes, first=1)
 
 
 def _banner(text: str) -> tuple[str, int, str]:
@@ -63,7 +68,7 @@ def _banner(text: str) -> tuple[str, int, str]:
             if field in _FIELDS and symmetry in _SYMMETRIES and (layout, field) != ("array", "pattern"):
                 return layout, _FIELDS[field], symmetry
     cause = f"{shown(found[1].strip())} is not like 'matrix coordinate real general'"
-    raise fault(text.count("\n", 0, found.start()) + 1, cause)
+    raise fault(line_at(text, found.start()), cause)
 
 
 def _stored(rows: int, columns: int, symmetry: str) -> int:
@@ -104,56 +109,3 @@ def _entries(
     if len(listed) < count:
         raise InputError(f"the file is cut short: it has {len(listed):,} of the {count:,} entries declared")
     return listed, numbers
-
-
-def with_values(
-    listed: Listed, values: NDArray[np.float64], real: bool, options: ReadOptions, notes: list[str]
-) -> Listed:
-    """The nonzero entries. Their values are weights where all can be."""
-    kept = Listed()
-    for entry in compress(zip(listed.tails, listed.heads, listed.lines, strict=True), values != 0):
-        kept.add(*entry)
-    if len(kept) < len(listed):
-        notes.append(f"dropped {counted(len(listed) - len(kept), 'entry', 'entries')} equal to zero")
-    values = values[values != 0]
-    positive = real and bool(((values >= 1 / MAX_WEIGHT) & (values <= MAX_WEIGHT)).all())
-    meaning = options.values or ("weight" if positive else "ignore")
-    if meaning == "ignore":
-        why = "" if options.values else ", as not all can be weights (--values weight takes their magnitudes)"
-        notes.append(f"the matrix's values were ignored{why}")
-    elif meaning == "weight":
-        kept.values["weight"] = np.abs(values)
-        notes.append(f"the matrix's {'values' if positive else 'magnitudes'} are the weights (see --values)")
-    else:
-        kept.values[meaning] = values
-    return kept
-
-
-def _settle_reading(
-    listed: Listed, rows: int, columns: int, symmetry: str, options: ReadOptions, notes: list[str]
-) -> list[str]:
-    """The labels of the reading taken. For rows against columns, `listed` is renumbered to match."""
-    two_mode = options.two_mode
-    if two_mode is None:
-        two_mode = symmetry == "general" and not (rows == columns and is_adjacency(listed, rows))
-    if not two_mode:
-        notes.append("read as an adjacency matrix (--two-mode reads rows against columns)")
-        return numbered_labels(rows, 1)
-    check_size(rows + columns)
-    if symmetry != "general":
-        mirrored = [k for k in range(len(listed)) if listed.tails[k] != listed.heads[k]]
-        for k in mirrored:
-            listed.add(listed.heads[k], listed.tails[k], listed.lines[k])
-        listed.values = {what: np.concatenate([v, v[mirrored]]) for what, v in listed.values.items()}
-    np.asarray(listed.heads)[:] += rows
-    other = " (--one-mode reads an adjacency matrix)" if rows == columns else ""
-    notes.append(f"read as {rows:,} rows r1, r2, ... against {columns:,} columns c1, c2, ...{other}")
-    return numbered_labels(rows, 1, "r") + numbered_labels(columns, 1, "c")
-
-
-def is_adjacency(listed: Listed, n: int) -> bool:
-    """Whether a matrix stored in full is symmetric, with nothing on its diagonal."""
-    tails, heads = np.asarray(listed.tails, dtype=np.int64), np.asarray(listed.heads, dtype=np.int64)
-    forward, backward = np.argsort(tails * n + heads), np.argsort(heads * n + tails)
-    mirrors = [(tails, heads), (heads, tails), *((values, values) for values in listed.values.values())]
-    return not (tails == heads).any() and all(np.array_equal(a[forward], b[backward]) for a, b in mirrors)

@@ -1,9 +1,10 @@
 """What a user can tell the readers where a file does not say it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from hardsearch.errors import unknown
+from hardsearch.errors import InputError, unknown
 
 INPUT_FORMATS = ("json", "prefs", "edgelist", "adjlist", "matrix", "graph6", "mtx", "dimacs", "graphml")
 
@@ -56,3 +57,31 @@ class ReadOptions:
             value, choices = getattr(self, option.name), option.metadata["choices"]
             if value is not None and choices and value not in choices:
                 raise unknown(f"value of {option.metadata['flag']}", value, choices)
+            switch = "/" in option.metadata["flag"]
+            if value is not None and not (value in (0, 1) if switch else isinstance(value, str)):
+                raise InputError(
+                    f"the option {option.name} takes {'a bool' if switch else 'text'}, not {value!r}"
+                )
+
+    def idle(self, title: str, heeded: tuple[str, ...]) -> list[str]:
+        """A note for each option that was given and is not heeded."""
+        given = (option for option in fields(self) if getattr(self, option.name) is not None)
+        return [f"{o.metadata['flag']} does not apply to {title}" for o in given if o.name not in heeded]
+
+
+class ObjectOptions(ReadOptions):
+    """The options of an object. Its weights may be there for another purpose, so unfit ones are left out."""
+
+
+Options = ReadOptions | Mapping[str, Any] | None
+
+
+def as_options(given: Options) -> ReadOptions:
+    if isinstance(given, ReadOptions):
+        return given
+    if not isinstance(given, Mapping | None):
+        raise InputError(f"options must be ReadOptions or a dictionary, not {type(given).__name__}")
+    names = [option.name for option in fields(ReadOptions)]
+    if strays := [name for name in given or () if name not in names]:
+        raise unknown("reading option", strays[0], names)
+    return ReadOptions(**(given or {}))

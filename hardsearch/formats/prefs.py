@@ -2,15 +2,21 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
 
-from hardsearch.formats.assembly import Reading
+from hardsearch.formats.assembly import Reading, each_graph
+from hardsearch.formats.attributed import from_lists
 from hardsearch.formats.options import ReadOptions
-from hardsearch.formats.text.cells import SPACE, QuoteError, quoted, split
+from hardsearch.formats.text.cells import SPACE, QuoteError, masked, quoted, split
 from hardsearch.formats.text.decoding import content_lines, fault, shown
 from hardsearch.instances import Graph
 
 # A label may hold a colon itself, so one that a space follows is tried first.
 LINE = re.compile(r"""(?:("(?:[^"\\]|\\.)*+"|'[^']*')\s*:|(?!")(.+?):(?:\s|$)|([^":]+):)(.*)""")
+
+_Rows = dict[str, tuple[int, str]]  # each vertex's line, and the text of its list
 
 
 def write(graph: Graph) -> str:
@@ -19,53 +25,55 @@ def write(graph: Graph) -> str:
     return "".join(" ".join(row) + "\n" for row in rows)
 
 
-def read(text: str, options: ReadOptions) -> Iterator[Reading]:
-    rows: dict[str, tuple[int, str]] = {}
-    notes: list[str] = []
+def read(text: str, options: ReadOptions) -> Iterator[Reading | str]:
+    """The next graph starts where the first vertex comes again after a gap, as in House of Graphs' files."""
+    graphs: list[tuple[_Rows, list[str]]] = []
+    rows: _Rows = {}
+    title, last = None, 0
     for line, content in content_lines(text):
         if (found := LINE.match(content)) is None:
-            if rows or notes:
-                raise fault(line, f"expected `vertex: neighbour neighbour ...`, not {shown(content)}")
-            notes.append(f"line {line} is a title: {shown(content)}")
+            if title:
+                break
+            title = line, content
             continue
         vertex = split(found[1], SPACE)[0] if found[1] else (found[2] or found[3]).strip()
+        if not rows or (vertex == next(iter(rows)) and line > last + 1):
+            graphs.append((rows := {}, [f"line {title[0]} is a title: {shown(title[1])}"] if title else []))
+            title = None
+        if title:
+            break
         if vertex in rows:
             raise fault(line, f"{shown(vertex)} already has a list on line {rows[vertex][0]}")
-        rows[vertex] = line, found[4]
-    lists = {vertex: _neighbours(line, rest, rows) for vertex, (line, rest) in rows.items()}
-    _check(lists, rows)
-    yield Reading(Graph.from_preferences(lists), notes=tuple(notes), has_preferences=True)
+        rows[vertex], last = (line, found[4]), line
+    if title:
+        raise fault(title[0], f"expected `vertex: neighbour neighbour ...`, not {shown(title[1])}")
+    return each_graph(graphs, lambda graph: _graph(graph[0], graph[1], options))
 
 
-def _neighbours(line: int, rest: str, rows: dict[str, tuple[int, str]]) -> list[str]:
-    """The list, split by the first delimiter that leaves only known vertices."""
-    strangers = []
+def _graph(rows: _Rows, notes: list[str], options: ReadOptions) -> Reading:
+    lists = [
+        (line, v, [(u, None) for u in _neighbours(line, rest, rows)]) for v, (line, rest) in rows.items()
+    ]
+    reading = from_lists(lists, options)
+    return replace(reading, notes=(*notes, *reading.notes))
+
+
+def _neighbours(line: int, rest: str, rows: _Rows) -> list[str]:
+    """The list, split by the first delimiter that leaves only known vertices, or else by the one it has."""
+    if listing := re.fullmatch(r"\s*[\[{](.*)[\]}],?\s*", rest):
+        rest = rest if any(vertex[:1] in "[{" for vertex in islice(rows, 500)) else listing[1]
+    splits = {}
     for delimiter in SPACE, ",", ";", "\t":
-        try:
+        with suppress(QuoteError):
             text = rest if delimiter == SPACE or '"' in rest else re.sub(r"\s[#%].*", "", rest)
-            cells = split(text, delimiter, "#%")
-        except QuoteError:
-            continue
-        if not (unknown := [cell for cell in cells if cell not in rows]):
-            return cells
-        if delimiter == SPACE or delimiter in rest:
-            strangers.append(unknown[0])
-    if not strangers:
+            splits[delimiter] = split(text, delimiter, "#%")
+            if all(cell in rows for cell in splits[delimiter]):
+                return splits[delimiter]
+    bare = masked(rest).strip(",; \t")
+    if (delimiter := next((d for d in ",;\t" if d in bare), SPACE)) not in splits:
         raise fault(line, f"a quote does not close at the end of its label in {shown(rest.strip())}")
-    raise fault(line, f"one-sided preference: {shown(min(strangers, key=len))} is listed, but has no list")
-
-
-def _check(lists: dict[str, list[str]], rows: dict[str, tuple[int, str]]) -> None:
-    """The checks that a Graph makes too, here with the line at fault."""
-    sets = {vertex: set(row) for vertex, row in lists.items()}
-    for v, row in lists.items():
-        line, seen = rows[v][0], set()
-        for u in row:
-            if u == v:
-                raise fault(line, f"{shown(v)} lists itself")
-            if u in seen:
-                raise fault(line, f"repeated preference: {shown(v)} lists {shown(u)} twice")
-            if v not in sets[u]:
-                back = f"{shown(u)} (line {rows[u][0]}) does not list {shown(v)}"
-                raise fault(line, f"one-sided preference: {shown(v)} lists {shown(u)}, but {back}")
-            seen.add(u)
+    if delimiter == SPACE and any(SPACE in vertex for vertex in islice(rows, 500)) and bare == rest.strip():
+        raise fault(
+            line, f"a neighbour in {shown(bare)} has no list, or is a label with spaces and needs quotes"
+        )
+    return split(rest.rstrip(",; \t"), delimiter, "#%")

@@ -1,8 +1,10 @@
-"""Reading graphs from a file, a gzip file or standard input."""
+"""Reading graphs from a file, a gzip file, standard input or a Python object."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import fields
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
+from typing import Any, TypeVar
 
 from hardsearch.errors import InputError
 from hardsearch.formats import (
@@ -14,58 +16,91 @@ from hardsearch.formats import (
     json_data,
     matrix,
     matrix_market,
+    objects,
     prefs,
+    showg,
 )
-from hardsearch.formats.assembly import Reading, counted
-from hardsearch.formats.options import ReadOptions
-from hardsearch.formats.text.decoding import read_text
-from hardsearch.formats.text.detection import detect
+from hardsearch.formats.assembly import NO_EDGES, NoEdgesError, Reading, counted
+from hardsearch.formats.options import ObjectOptions, Options, ReadOptions, as_options
+from hardsearch.formats.text.decoding import as_text, read_bytes
+from hardsearch.formats.text.detection import choose_format, split_graphs
 from hardsearch.instances import Graph
 
-__all__ = ["ReadOptions", "Reading", "read_graphs"]
+__all__ = ["ReadOptions", "Reading", "from_networkx", "read_graphs"]
 
 # A reader names each graph by its place in the file, and gives just that name for one without edges.
 _Reader = Callable[[str, ReadOptions], Iterator[Reading | str]]
+_Found = TypeVar("_Found")
 
 _VALUES = ("values", "decimal", "duplicates")
 # Each format's reader, its name in notes, and the options that it heeds.
 _READERS: dict[str, tuple[_Reader, str, tuple[str, ...]]] = {
-    "json": (json_data.read, "JSON", ()),
+    "json": (json_data.read, "JSON or a dictionary", ()),
     "prefs": (prefs.read, "preference lists", ()),
     "edgelist": (
         edgelist.read,
         "an edge list",
         (*_VALUES, "delimiter", "header", "columns", "comments", "two_mode"),
     ),
-    "adjlist": (adjlist.read, "adjacency lists", ("delimiter", "comments")),
+    "adjlist": (adjlist.read, "adjacency lists", ("delimiter", "comments", "duplicates")),
     "matrix": (matrix.read, "a matrix", (*_VALUES, "delimiter", "comments", "two_mode")),
     "graph6": (graph6.read, "graph6 or sparse6", ()),
+    "showg": (showg.read, "nauty's listing", ("header",)),
     "mtx": (matrix_market.read, "Matrix Market", (*_VALUES, "two_mode")),
     "dimacs": (dimacs.read, "DIMACS", _VALUES),
     "graphml": (graphml.read, "GraphML", _VALUES),
 }
 
 
-def read_graphs(path: str | Path, options: ReadOptions | None = None) -> Iterator[Reading]:
+def read_graphs(path: str | Path, options: Options = None) -> Iterator[Reading]:
     """Every graph in the file, or on standard input for "-". One without edges is skipped, with a note."""
-    options = options or ReadOptions()
-    name = "stdin" if path == "-" else Path(path).name
     try:
-        text = read_text(path, options.encoding)
-        format = options.input_format or detect(text, name)
-        idle = _idle_options(format, options)
-        for reading, skipped, alone in _with_neighbours(_READERS[format][0](text, options)):
-            notes = (*_summary(reading, format), *idle, *_skipped_note(name, skipped))
-            yield Reading(
-                reading.instance, name if alone else name + reading.name, notes, reading.has_preferences
-            )
+        yield from read_content(
+            read_bytes(path), "stdin" if path == "-" else Path(path).name, as_options(options)
+        )
     except InputError as error:
         where = "standard input" if path == "-" else str(path)
         raise type(error)(f"{where if where.isprintable() else repr(where)}: {error}") from error
 
 
-def _with_neighbours(found: Iterator[Reading | str]) -> Iterator[tuple[Reading, list[str], bool]]:
-    """Each graph, the graphs skipped beside it, and whether it is the file's only one."""
+def read_content(data: bytes, name: str, options: ReadOptions) -> Iterator[Reading]:
+    """Every graph in the bytes of a file of this name."""
+    notes: list[str] = []
+    text = as_text(data, options.encoding, notes)
+    for reading, skipped, alone in with_neighbours(_readings(text, name, options)):
+        own = (*reading.notes, *notes, *skipped_note(name, skipped))
+        yield replace(reading, name=name if alone else name + reading.name, notes=own)
+
+
+def read_object(value: object, options: ReadOptions) -> Reading:
+    """The graph of an object that holds one. Its notes say only what was chosen or dropped."""
+    return objects.read(value, ObjectOptions(**vars(options)))
+
+
+def from_networkx(graph: Any, *, options: Options = None) -> Graph:
+    """The instance of a networkx graph. Labels become text, and it warns of whatever is dropped.
+
+    A node's `preferences` attribute is its list, favourite first; without one it prefers its neighbours
+    in adjacency order. Edges may carry `weight` and `probability`, and the graph `order` (the decision
+    order) and `scenarios` (pairs of a probability and a list of edges).
+    """
+    reading = read_object(graph, as_options(options))
+    warn_of_losses(reading.notes)
+    return reading.instance.expand()
+
+
+def warn_of_losses(notes: Iterable[str], stacklevel: int = 3) -> None:
+    """For a function whose result has no place for notes."""
+    for note in notes:
+        if (
+            note.startswith(("dropped", "ignored", "skipped", "warning", "--"))
+            and "other direction" not in note
+        ):
+            warnings.warn(note.removeprefix("warning: "), stacklevel=stacklevel)
+
+
+def with_neighbours(found: Iterator[_Found | str]) -> Iterator[tuple[_Found, list[str], bool]]:
+    """Each graph, the names of the graphs skipped beside it, and whether it is the only one."""
     held, skipped, alone = None, [], True
     for item in found:
         if isinstance(item, str):
@@ -76,10 +111,32 @@ def _with_neighbours(found: Iterator[Reading | str]) -> Iterator[tuple[Reading, 
             skipped, alone = [], False
         held = item
     if held is None:
-        raise InputError(
-            "the graph has no edges, so it has no ratio" if skipped else "there is no graph in it"
-        )
+        raise NoEdgesError(NO_EDGES if skipped else "there is no graph in it")
     yield held, skipped, alone and not skipped
+
+
+def skipped_note(name: str, skipped: list[str]) -> list[str]:
+    return [f"skipped {counted(len(skipped), 'graph')} without edges ({name}{skipped[0]})"] if skipped else []
+
+
+def _readings(text: str, name: str, options: ReadOptions, place: str = "") -> Iterator[Reading | str]:
+    format = choose_format(text, name, options)
+    if not place and len(parts := split_graphs(text, format)) > 1:
+        for number, part in enumerate(parts, 1):
+            try:
+                yield from _readings(part, name, options, f"#{number}")
+            except NoEdgesError:
+                yield f"#{number}"
+        return
+    reader, title, heeded = _READERS[format]
+    idle = [] if format == "json" else options.idle(title, ("input_format", "encoding", *heeded))
+    for found in reader(text, options):
+        if isinstance(found, str):
+            yield place + found
+        else:
+            yield Reading(
+                found.instance, place + found.name, (*_summary(found, format), *idle), found.has_preferences
+            )
 
 
 def _summary(reading: Reading, format: str) -> list[str]:
@@ -91,20 +148,6 @@ def _summary(reading: Reading, format: str) -> list[str]:
     if isinstance(graph, Graph) and (isolated := int((graph.starts[1:] == graph.starts[:-1]).sum())):
         notes.append(f"kept {counted(isolated, 'isolated vertex', 'isolated vertices')}")
     if not reading.has_preferences:
-        rule = "lower numbers" if format == "graph6" else "its edges in the order of the file"
+        rule = "lower numbers" if format in ("graph6", "showg") else "its edges in the order of the file"
         notes.append(f"the file has no preferences, so each vertex prefers {rule}")
     return notes
-
-
-def _idle_options(format: str, options: ReadOptions) -> list[str]:
-    _, title, heeded = _READERS[format]
-    return [
-        f"{option.metadata['flag']} does not apply to {title}"
-        for option in fields(options)
-        if getattr(options, option.name) is not None
-        and option.name not in ("input_format", "encoding", *heeded)
-    ]
-
-
-def _skipped_note(name: str, skipped: list[str]) -> list[str]:
-    return [f"skipped {counted(len(skipped), 'graph')} without edges ({name}{skipped[0]})"] if skipped else []

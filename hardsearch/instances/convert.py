@@ -1,41 +1,16 @@
-"""Instances to and from networkx."""
+"""An instance as a networkx graph, and the instance of what a family returns."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+import hardsearch
 from hardsearch.errors import InputError
 from hardsearch.instances.blueprint import Blueprint, Instance
 from hardsearch.instances.graph import Graph
 
 if TYPE_CHECKING:
     import networkx as nx
-
-
-def from_networkx(graph: nx.Graph) -> Graph:
-    """The instance of a simple undirected networkx graph. Labels become text.
-
-    A node's `preferences` attribute is its list, favourite first; without one it prefers its neighbours
-    in adjacency order. Edges may carry `weight` and `probability`, and the graph `order` (the decision
-    order) and `scenarios` (pairs of a probability and a list of edges).
-    """
-    if graph.is_directed() or graph.is_multigraph():
-        raise InputError("the graph must be simple and undirected: convert it with networkx.Graph(graph)")
-    preferences = {v: list(data.get("preferences", graph[v])) for v, data in graph.nodes(data=True)}
-    for v, row in preferences.items():
-        if set(row) != set(graph[v]):
-            raise InputError(f"the `preferences` of node {v!r} are not its neighbours")
-
-    def values(name: str) -> dict[Any, float] | None:
-        return {(v, u): data[name] for v, u, data in graph.edges(data=True) if name in data} or None
-
-    return Graph.from_preferences(
-        preferences,
-        weights=values("weight"),
-        order=graph.graph.get("order"),
-        probabilities=values("probability"),
-        scenarios=graph.graph.get("scenarios"),
-    )
 
 
 def to_networkx(instance: Instance) -> nx.Graph:
@@ -64,13 +39,7 @@ def to_networkx(instance: Instance) -> nx.Graph:
 
 
 def as_instance(value: object) -> Instance:
-    """An instance, from an instance, a networkx graph or a dictionary of preference lists."""
-    if isinstance(value, Graph | Blueprint):
-        return value
-    if isinstance(value, dict):
-        return Graph.from_preferences(value)
-    if hasattr(value, "is_multigraph"):
-        return from_networkx(value)
-    raise InputError(
-        f"expected a Graph, a Blueprint, a networkx graph or a dict of lists, not {type(value).__name__}"
-    )
+    """Whatever is not an instance yet goes to the readers, a later part, through the package's lazy front."""
+    if isinstance(value, str):
+        raise InputError(f"expected a graph, not the text {value[:60]!r}")
+    return value if isinstance(value, Graph | Blueprint) else hardsearch.load(value)

@@ -1,10 +1,10 @@
-"""A SOURCE: a family's name, a file, standard input or a zoo id; from Python, also a graph itself."""
+"""A SOURCE: a family's name, a file, standard input or a zoo id; from Python, also graphs themselves."""
 
 from __future__ import annotations
 
 import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -14,10 +14,10 @@ from typing import Any
 from hardsearch.algorithms import get_algorithm
 from hardsearch.algorithms.algorithm import Algorithm
 from hardsearch.errors import InputError, unknown
+from hardsearch.formats.assembly import UNWEIGHTED, NoEdgesError, Reading
 from hardsearch.formats.escaping import whole_text
-from hardsearch.formats.options import ReadOptions
+from hardsearch.formats.options import Options, ReadOptions, as_options
 from hardsearch.instances import Blueprint, Instance
-from hardsearch.instances.convert import as_instance
 from hardsearch.instances.families import FAMILIES, Family, Parameter, get_family
 from hardsearch.instances.perturb import perturb
 from hardsearch.instances.resizing import scaled
@@ -65,8 +65,20 @@ class Source:
     def algorithm(self, name: str | Algorithm | None = None, g: Any = None) -> Algorithm:
         """The algorithm that was asked for; by default the entry's, or else RDO."""
         if self.entry is None:
-            return get_algorithm("rdo" if name is None else name, g)
+            return self.checked(get_algorithm("rdo" if name is None else name, g))
         return algorithm_of(self.entry, name, g)
+
+    @property
+    def lost_weights(self) -> str | None:
+        """Why an object's weights were left out, if they were unfit."""
+        return next((n.removeprefix(UNWEIGHTED) for n in self.notes if n.startswith(UNWEIGHTED)), None)
+
+    def checked(self, algorithm: Algorithm) -> Algorithm:
+        """The algorithm, unless it would use weights that were left out."""
+        if algorithm.uses_weights and self.lost_weights:
+            advice = "--values weight drops such edges, and --values ignore keeps all, unweighted"
+            raise InputError(f"{algorithm.name} uses the weights, and {self.lost_weights}: {advice}")
+        return algorithm
 
 
 def algorithm_of(entry: Entry, name: str | Algorithm | None = None, g: Any = None) -> Algorithm:
@@ -82,20 +94,31 @@ def algorithm_of(entry: Entry, name: str | Algorithm | None = None, g: Any = Non
 
 
 def load_sources(
-    source: object, *, params: Params = None, zoo: ZooLike = None, options: ReadOptions = AS_DETECTED
+    source: object, *, params: Params = None, zoo: ZooLike = None, options: Options = AS_DETECTED
 ) -> Iterator[Source]:
-    """Each instance of a source. A name is tried as a family, then as a file, then as a zoo id."""
-    given = dict(params or {})
+    """Each instance of a source or of an iterable of sources, as it is asked for.
+
+    A name is tried as a family, then as a file, then as a zoo id.
+    """
+    given, options = dict(params or {}), as_options(options)
     if isinstance(source, Family) or (
         isinstance(source, str) and (source in FAMILIES or is_reference(source))
     ):
-        found = iter([_from_family(get_family(source), given)])
+        found = iter([_unread(_from_family(get_family(source), given), options)])
     elif isinstance(source, str | os.PathLike):
         found = _from_name(os.fspath(source), as_zoo(zoo), options)
     elif isinstance(source, Entry):
-        found = iter([_from_entry(source)])
+        found = iter([_unread(_from_entry(source), options)])
     else:
-        found = iter([Source(as_instance(source), "graph", Origin("user"))])
+        from hardsearch.formats import objects, reading
+
+        value, several = objects.members(source)
+        if several:
+            return _from_members(value, params, zoo, options)
+        if isinstance(value, bytes):
+            found = map(_from_object, reading.read_content(value, "graph", options))
+        else:
+            found = iter([_from_object(reading.read_object(value, options))])
     if strays := given.keys() - RESERVED.keys():
         raise unknown("parameter of a source that is not a family", min(strays), RESERVED)
     changes = {name: RESERVED[name].parse(value) for name, value in given.items()}
@@ -103,13 +126,59 @@ def load_sources(
 
 
 def load_source(
-    source: object, *, params: Params = None, zoo: ZooLike = None, options: ReadOptions = AS_DETECTED
+    source: object,
+    *,
+    params: Params = None,
+    zoo: ZooLike = None,
+    options: Options = AS_DETECTED,
+    warn: bool = False,
 ) -> Source:
-    """The one instance of a source."""
-    found = list(islice(load_sources(source, params=params, zoo=zoo, options=options), 2))
-    if len(found) != 1:
-        raise InputError(f"{source} holds {'several graphs' if found else 'no graph'}, and one is needed")
-    return found[0]
+    """The one instance of a source. `warn` is for a caller whose result has no place for the notes."""
+    first, *others = islice(load_sources(source, params=params, zoo=zoo, options=options), 2)
+    if others:
+        name = source if isinstance(source, str | os.PathLike) else f"the {type(source).__name__}"
+        raise InputError(f"{name} holds several graphs, and one is needed")
+    if warn and first.notes:
+        from hardsearch.formats.reading import warn_of_losses
+
+        warn_of_losses(first.notes, stacklevel=4)
+    return first
+
+
+def _from_members(
+    members: Iterable[Any], params: Params, zoo: ZooLike, options: ReadOptions
+) -> Iterator[Source]:
+    """The sources of an iterable, numbered. Those without edges are skipped, with a note."""
+    from hardsearch.formats.reading import skipped_note, with_neighbours
+
+    def each() -> Iterator[Source | str]:
+        for number, member in enumerate(members, 1):
+            if isinstance(member, str | bytes) and not member.strip():
+                continue
+            try:
+                for found in load_sources(_as_code(member), params=params, zoo=zoo, options=options):
+                    yield replace(found, name=f"{found.name} #{number}")
+            except NoEdgesError:
+                yield f" #{number}"
+            except InputError as error:
+                raise type(error)(f"graph #{number}: {error}") from error
+
+    for found, skipped, _ in with_neighbours(each()):
+        yield replace(found, notes=(*found.notes, *skipped_note("graph", skipped)))
+
+
+def _as_code(member: object) -> object:
+    """A line of graph6 or sparse6 as bytes, unless it names a family or a file."""
+    from hardsearch.formats import graph6
+
+    if isinstance(member, str) and graph6.LINE.fullmatch(line := member.strip()):
+        if graph6.has_right_length(line) and not (member in FAMILIES or os.path.exists(member)):
+            return line.encode()
+    return member
+
+
+def _from_object(read: Reading) -> Source:
+    return Source(read.instance, read.name or "graph", Origin("user"), read.notes, None, read.has_preferences)
 
 
 def _from_family(family: Family, given: dict[str, Any]) -> Source:
@@ -126,8 +195,14 @@ def _from_name(name: str, zoo: Zoo, options: ReadOptions) -> Iterator[Source]:
     if name == "-" or os.path.exists(name):
         return _from_file(name, options)
     if entry := zoo.find(name):
-        return iter([_from_entry(entry)])
+        return iter([_unread(_from_entry(entry), options)])
     raise InputError(f"{name!r} is not a family, a file or a zoo id; the families are: {', '.join(FAMILIES)}")
+
+
+def _unread(source: Source, options: ReadOptions) -> Source:
+    """A source that needs no reading, with a note for each reading option."""
+    idle = options.idle("an entry" if source.entry else "a family", ("input_format", "encoding"))
+    return replace(source, notes=(*source.notes, *idle))
 
 
 def _from_entry(entry: Entry) -> Source:
@@ -150,7 +225,7 @@ def _from_file(name: str, options: ReadOptions) -> Iterator[Source]:
                 f"read entry {entry.id}: {whole_text(entry.instance.vertices)} vertices, "
                 f"{whole_text(entry.instance.edges)} edges"
             )
-            yield replace(_from_entry(entry), notes=(counts,))
+            yield _unread(replace(_from_entry(entry), notes=(counts,)), options)
             return
     origin = Origin("file", "standard input" if name == "-" else Path(name).name)
     for read in read_graphs(name, options):

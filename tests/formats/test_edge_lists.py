@@ -3,8 +3,8 @@ import gzip
 import networkx as nx
 import pytest
 
+from hardsearch import from_networkx
 from hardsearch.errors import InputError
-from hardsearch.instances.convert import from_networkx
 
 CLEAN = "1 2\n1 3\n2 3\n3 4\n"
 WEIGHTED = "1 2 0.5\n1 3 1.25\n2 3 2\n3 4 1500.75\n"
@@ -108,7 +108,7 @@ def test_any_labels(read, text, labels):
         ("a b\n#c a\nb #c\n", "line 2: .*--comments", {"comments": "none"}, (3, 3)),
         ("a b\n#c a\nb d\n", "line 2: .*--comments", {"comments": "#"}, (3, 2)),
         ("a,b #x\nb,c\n", "line 1: .*--comments", {"comments": "#"}, (3, 2)),
-        ("a b\nb é\n".encode("cp1252"), "line 2: .*--encoding", {"encoding": "cp1252"}, (3, 2)),
+        ("a b\nb Juán\n".encode("cp850"), "line 2: .*--encoding", {"encoding": "cp850"}, (3, 2)),
         ("1\t2\t1,500\n2\t3\t2\n", "line 1: .*1500 or 1.5.*--decimal", {"decimal": "comma"}, (3, 2)),
         ("1 2 1700000000\n2 3 1700000500\n", "line 1: .*time.*--values", {"values": "ignore"}, (3, 2)),
         ("1 2 1\n2 3 0\n3 4 -1\n", "line 2: .*not positive.*--values", {"values": "weight"}, (4, 1)),

@@ -4,9 +4,9 @@ import networkx as nx
 import pytest
 from hypothesis import given
 
+from hardsearch import from_networkx, to_networkx
 from hardsearch.errors import InputError
 from hardsearch.instances import Blueprint, Graph, Link, Turn, VertexType
-from hardsearch.instances.convert import from_networkx, to_networkx
 from hardsearch.instances.perturb import perturb
 from hardsearch.instances.serial import from_data, to_data
 from tests.strategies import blueprints, graphs

@@ -3,10 +3,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
+from hardsearch import from_networkx, to_networkx
 from hardsearch.errors import TooLargeError
 from hardsearch.instances import Blueprint, Link, VertexType
 from hardsearch.instances.blossom import blossom_matching
-from hardsearch.instances.convert import from_networkx, to_networkx
 from hardsearch.instances.families import FAMILIES
 from hardsearch.instances.optimum import maximum_matching, optimum, perfect_type_pairs
 from tests.strategies import blueprints, graphs

@@ -9,7 +9,12 @@ from typing import NamedTuple
 SPACE = " "  # as a delimiter, any run of white space
 TUPLE = r"\((?:[^()]|\((?:[^()]|\([^()]*+\))*+\))*+\)"  # one cell, whatever it holds
 
-_QUOTES = re.compile("[\"'\u201c(]")
+_KEPT = r"\u2018[^\u2018]*?\u2019|\xab[^\xbb]*\xbb|\u201e[^\u201c]*\u201c"  # quotes that stay in a label
+_QUOTES = re.compile("[\"'\u201c(\u2018\xab\u201e]")
+_ENCLOSED = re.compile(
+    rf"""{TUPLE}|(?<![^\s,;|>-])(?:"(?:[^"\\]|\\.|"")*+"|"[^"]*"|'(?:[^']|'')*+'|\u201c[^\u201d]*\u201d|{_KEPT})"""
+    r"(?![^\s,;|<-])"
+)
 _ATTRIBUTE = re.compile(r"""['"](\w+)['"]: *(?:np\.\w+\()?([^,)}]*)""")
 _PLAIN_LABEL = re.compile(r"[\w.+/-]+")
 
@@ -36,6 +41,11 @@ def quoted(label: str) -> str:
     return json.dumps(label, ensure_ascii=not label.isprintable())
 
 
+def masked(line: str) -> str:
+    """The line at the same length, with nothing left of what quotes and round brackets hold."""
+    return _ENCLOSED.sub(lambda found: found[0][0] + "_" * (len(found[0]) - 2) + found[0][-1], line)
+
+
 def split(line: str, delimiter: str, comments: str = "", keep: int = 0) -> list[str]:
     """The cells of a line, unquoted, without empty ones at the end.
 
@@ -59,8 +69,8 @@ def _cell(delimiter: str) -> re.Pattern[str]:
     end = r"(?:\s++|\Z)" if delimiter == SPACE else rf"{pad}(?:{d}|\Z|(?=[#%]))"
     escaped = r'(?P<json>"(?:[^"\\]|\\.)*+")|' if delimiter == SPACE else ""
     return re.compile(
-        rf"""{pad}(?:{escaped}"(?P<csv>(?:[^"]|"")*+)"|'(?P<single>[^']*)'|\u201c(?P<curly>[^\u201d]*)\u201d"""
-        rf"""|(?P<tuple>{TUPLE})|(?P<bare>(?!")[^{d}]*+)){end}"""
+        rf"""{pad}(?:{escaped}"(?P<csv>(?:[^"]|"")*+)"|'(?P<single>(?:[^']|'')*+)'|\u201c(?P<curly>[^\u201d]*)\u201d"""
+        rf"""|(?P<whole>{TUPLE}|{_KEPT})|(?P<bare>(?!")[^{d}]*+)){end}"""
     )
 
 
@@ -83,6 +93,8 @@ def _unquoted(quoting: str, text: str) -> str:
         with suppress(ValueError):
             return str(json.loads(text))
         return text[1:-1]
-    if quoting == "csv":
-        return text.replace('""', '"')
+    if quoting in ("csv", "single"):
+        return text.replace('""', '"') if quoting == "csv" else text.replace("''", "'")
+    if quoting == "bare" and text.count('"') % 2 and re.search(r'[\s,;|]"', text):
+        raise QuoteError  # the delimiter stands inside quotes that another one leads up to
     return text.strip() if quoting == "bare" else text

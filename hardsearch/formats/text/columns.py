@@ -10,13 +10,16 @@ from hardsearch.formats.text.heading import Heading, named_ends, plain
 
 UNNAMED = "unnamed"
 
-_OTHERWISE = "; for a matrix or adjacency lists, give --input-format matrix|adjlist"
+_OTHERWISE = (
+    " if each row is one edge (several need a line each); "
+    "for a matrix or adjacency lists, give --input-format matrix|adjlist"
+)
 _MEANINGS = {
     "weight": re.compile(r"(edge)?(weights?|wt|w)"),
     "probability": re.compile(r"(edge)?(probability|probabilities|prob|pr|p|chance)"),
 }
 _NO_VALUE = re.compile(
-    r".*(time|timestamp|date|year)|ts?|day|(edge)?(id|index|type|label|name|key)|unnamed0|"
+    r".*(time|timestamp|date|year)|ts?|day|(edge|source|target|from|to)?(id|index|type|label|name|key)|unnamed0|"
 )
 _SIDES = re.compile(
     "(user|item|movie|product|customer|buyer|seller|worker|job|task|machine|student|school|course|project|"

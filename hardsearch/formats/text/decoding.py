@@ -24,6 +24,9 @@ _MARKS = {  # UTF-32's marks begin with UTF-16's, so they come first
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+# Any code page tells the same labels apart, but for bytes that cp1252 takes as a space, a quote or a dash.
+_CP1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 160)}
+_SYNTAX = re.compile(rb"\xa0|(?<![^\s,;|])(?:[\x84\x91\x93\xab]|[\x96\x97]\s)")
 _CONTAINERS = {
     rb"PK\x03\x04": "a zip archive or a spreadsheet",
     rb"\xd0\xcf\x11\xe0": "a spreadsheet",
@@ -35,6 +38,12 @@ _CONTAINERS = {
 }
 
 
+class Part(str):
+    """Some whole lines of a text, which keep their numbers."""
+
+    first = 1
+
+
 def fault(line: int, message: str) -> InputError:
     return InputError(f"line {line}: {message}")
 
@@ -44,24 +53,23 @@ def shown(text: str) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
-def read_text(path: str | Path, encoding: str | None) -> str:
-    """The text of a file, or of standard input for "-", with every line ended by a plain newline."""
-    data = _read_bytes(path)
+def as_text(data: bytes, encoding: str | None, notes: list[str]) -> str:
+    """The text of these bytes, which may be packed, with every line ended by a plain newline."""
     if data.startswith(b"\x1f\x8b"):
         data = _unpack(data)
     for magic, kind in _CONTAINERS.items():
         if re.match(magic, data):
             raise InputError(f"this is {kind}: unpack it, or save it as text")
-    text = _decode(data, encoding).replace("\r\n", "\n").replace("\r", "\n")
+    text = _decode(data, encoding, notes).replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
-        raise fault(_line_at(text, text.index("\0")), "a zero byte: this is not text, or it needs --encoding")
+        raise fault(line_at(text, text.index("\0")), "a zero byte: this is not text, or it needs --encoding")
     # Joined files keep their marks, and DOS ended a file with Ctrl-Z.
     return text.lstrip("\ufeff").replace("\n\ufeff", "\n").rstrip("\x1a")
 
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
     """Every line with its number, split a chunk at a time so that a large file is not held twice."""
-    start, number = 0, 1
+    start, number = 0, line_at(text, 0)
     while start < len(text):
         end = text.find("\n", start + _CHUNK)
         lines = text[start : len(text) if end < 0 else end].split("\n")
@@ -76,7 +84,8 @@ def content_lines(text: str) -> Iterator[tuple[int, str]]:
             yield number, line
 
 
-def _read_bytes(path: str | Path) -> bytes:
+def read_bytes(path: str | Path) -> bytes:
+    """Those of a file, or of standard input for "-"."""
     try:
         if path == "-":
             if sys.stdin is None:
@@ -118,7 +127,7 @@ def _read_all(file: IO[bytes] | gzip.GzipFile, check_length: Callable[[int], Non
     return data.getvalue()
 
 
-def _decode(data: bytes, encoding: str | None) -> str:
+def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     encoding = marked or encoding or _evident_encoding(data[:400])
     try:
@@ -128,12 +137,25 @@ def _decode(data: bytes, encoding: str | None) -> str:
     except UnicodeError as error:
         if encoding != "utf-8":
             raise InputError(f"the text is not {encoding}, or is cut short: give its --encoding") from error
-    # Old files often have an author's name in a comment, in a code page that then does not matter.
-    text = data.decode(errors="surrogateescape")
-    if bad := re.search(r"(?:\A|(?<=[\r\n]))(?![#%])[^\r\n]*?([\udc80-\udcff])", text):
-        cause = f"byte 0x{ord(bad[1]) & 0xFF:02x} is not UTF-8: give the file's --encoding, such as cp1252"
-        raise fault(_line_at(text, bad.start()), cause)
-    return data.decode(errors="replace")
+    lines = [
+        (k, line)
+        for k, line in enumerate(data.splitlines(), 1)
+        if not line.isascii() and line[0] not in b"#%"
+    ]
+    legacy = [(k, line) for k, line in lines if line.decode(errors="ignore").encode() != line]
+    if not legacy:  # an author's name in a comment, in a code page that then does not matter
+        return data.decode(errors="replace")
+    if len(legacy) < len(lines):
+        cause = "this line is not UTF-8, but others are, so a name may have two spellings"
+        raise fault(legacy[0][0], f"{cause}: save it all as UTF-8, or give the --encoding if it has only one")
+    for number, line in legacy:
+        if bad := _SYNTAX.search(line):
+            cause = f"byte 0x{bad[0][0]:02x} is not UTF-8, and may be a letter, a space or a quote"
+            raise fault(number, f"{cause}: give the file's --encoding, such as cp1252")
+    notes.append(
+        "the text is not UTF-8 and was read as cp1252, which affects only labels' spelling (see --encoding)"
+    )
+    return data.decode("latin-1").translate(_CP1252)
 
 
 def _evident_encoding(head: bytes) -> str:
@@ -145,5 +167,5 @@ def _evident_encoding(head: bytes) -> str:
     return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else "utf-8"
 
 
-def _line_at(text: str, place: int) -> int:
-    return text.count("\n", 0, place) + 1
+def line_at(text: str, place: int) -> int:
+    return text.count("\n", 0, place) + (text.first if isinstance(text, Part) else 1)

@@ -1,11 +1,13 @@
 """Telling a file's format. Content that is unmistakable comes first, then the name, then the likeliest."""
 
 import re
-from itertools import islice
+from itertools import islice, pairwise
 
 from hardsearch.errors import InputError
-from hardsearch.formats import dimacs, graph6, matrix, matrix_market, prefs
-from hardsearch.formats.text.decoding import content_lines
+from hardsearch.formats import dimacs, graph6, json_data, matrix, matrix_market, prefs, showg
+from hardsearch.formats.assembly import NoEdgesError
+from hardsearch.formats.options import ReadOptions
+from hardsearch.formats.text.decoding import Part, content_lines
 
 _SUFFIXES = {
     "json": ("json", "jsonl"),
@@ -15,20 +17,56 @@ _SUFFIXES = {
     "graphml": ("graphml",),
 }
 _NETWORKX_ADJLIST = re.compile(r"#.*\n# GMT .*\n#")
+_NUMBERED = re.compile(r"(?im)^ *(?:[#%]+ *graph[ _#]*\d+(?: *[:,(].*)?|graph #?\d+[:.]?) *$")
+_NEXT_GRAPH = re.compile(
+    rf"{_NUMBERED.pattern}|^# source target(?: weight)?(?: probability)?$|^#.*\n# GMT |^%+MatrixMarket"
+)
 _NOT_READ = {
     "DOT": r'(strict\s+)?(di)?graph(\s+("[^"]*"|\w+))?\s*\{',
     "GML": r"((Creator|Version) .*\n)*graph\s*\[",
     "Pajek": r"(?i)\*(vertices|network)\b",
+    "Magma, Maple or GAP": r"\w+ := (Graph<|Matrix\(|\[\s*rec\()",
+    "TSPLIB": r"NAME ?: .*\n(COMMENT.*\n)*TYPE ?: [A-Z]+\n",
+    "a list of graphs' sizes": r"Graph \d+ has \d+ vertices",
     "a web page": r"(?i)<!doctype html|<html",
     "a Git LFS pointer": r"version https://git-lfs",
 }
 
 
-def detect(text: str, name: str) -> str:
+def choose_format(text: str, name: str, options: ReadOptions) -> str:
+    """The format to read. One that was asked for gives way to another notation of the same thing."""
+    given = options.input_format
+    if given in (None, "edgelist", "adjlist", "matrix", "prefs") and showg.fits(text, options):
+        return "showg"
+    if given in (None, "adjlist"):
+        found = _detect(text, name, options.delimiter)
+        return found if given is None or found in ("json", "prefs") else given
+    return given or ""
+
+
+def split_graphs(text: str, format: str) -> list[str]:
+    """The text of each graph, where lines that start one stand more than once."""
+    if format in ("json", "graphml", "graph6", "showg"):
+        return [text]
+    pattern = {"dimacs": dimacs.PROBLEM, "mtx": matrix_market.BANNER}.get(format, _NEXT_GRAPH)
+    starts = list(pattern.finditer(text))
+    if len(starts) < 2:
+        return [text]
+    parts: list[str] = []
+    line, cuts = 1, [0, *(found.start() for found in starts[1:]), len(text)]
+    if pattern is _NEXT_GRAPH and any(content_lines(text[: starts[0].start()])):
+        cuts.insert(1, starts[0].start())
+    for start, end in pairwise(cuts):
+        parts.append(part := Part(_NUMBERED.sub("", text[start:end])))
+        part.first, line = line, line + text.count("\n", start, end)
+    return parts
+
+
+def _detect(text: str, name: str, delimiter: str | None) -> str:
     lines = [content[:2000] for _, content in islice(content_lines(text), 50)]
     if not lines:
         if not text.strip():
-            raise InputError("the file is empty")
+            raise NoEdgesError("the file is empty")
         return "edgelist"
     head = "\n".join(lines)
     for kind, pattern in _NOT_READ.items():
@@ -36,7 +74,7 @@ def detect(text: str, name: str) -> str:
             raise InputError(f"this is {kind}, which is not read: save the graph as GraphML or an edge list")
     suffix = name.lower().removesuffix(".gz").rpartition(".")[2]
     named = next((format for format, suffixes in _SUFFIXES.items() if suffix in suffixes), None)
-    if (format := _by_signature(text, lines, head) or named or _by_shape(lines)) != "edgelist":
+    if (format := _by_signature(text, lines, head) or named or _by_shape(lines, delimiter)) != "edgelist":
         return format
     if suffix in ("graph", "metis") and "." in name and _is_metis(text, lines[0]):
         raise InputError(
@@ -58,7 +96,7 @@ def _by_signature(text: str, lines: list[str], head: str) -> str | None:
         return "graphml"
     if re.match(r'\[\s*\[\s*["\d]|(\[\s*)?\{\s*"[^"]*"\s*,', head):
         return "edgelist"
-    if re.match(r'(\[\s*)?\{\s*"', head):
+    if json_data.JSON.match(head) or json_data.PYTHON.match(head):
         return "json"
     if re.match(r">>\w+6<<", head):
         return "graph6"
@@ -69,10 +107,11 @@ def _by_signature(text: str, lines: list[str], head: str) -> str | None:
     return "dimacs" if any(map(dimacs.PROBLEM.match, islice(uncommented, 2))) else None
 
 
-def _by_shape(lines: list[str]) -> str:
+def _by_shape(lines: list[str], delimiter: str | None) -> str:
     """The format that most lines fit, so that a damaged one gets that format's message."""
-    codes = sum(bool(graph6.LINE.fullmatch(line)) or line.startswith((">A ", ">Z ")) for line in lines)
-    if codes > len(lines) / 2:
+    codes = [line for line in lines if graph6.LINE.fullmatch(line) or line.startswith((">A ", ">Z "))]
+    split = [line for line in codes if (delimiter or "|") in line[1:-1] and not graph6.has_right_length(line)]
+    if len(codes) > len(lines) / 2 >= len(split):
         return "graph6"
     lists = [found for line in lines if (found := prefs.LINE.match(line))]
     # Times, addresses and web links have colons too, but no space after them and a delimiter before.

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Literal
 
-from hardsearch.errors import InputError
+from hardsearch.formats.assembly import NoEdgesError
 from hardsearch.formats.options import ReadOptions
 from hardsearch.formats.text.cells import SPACE, Row
 from hardsearch.formats.text.decoding import fault, numbered_lines, shown
@@ -46,9 +46,17 @@ def named_ends(names: list[str]) -> tuple[int, int] | None:
     """The columns that are called source and target, or the like."""
     for patterns in _END_NAMES:
         first, second = ([k for k, name in enumerate(names) if p.fullmatch(plain(name))] for p in patterns)
-        if len(first) == len(second) == 1 and first != second:
-            return first[0], second[0]
+        if first and second and (ends := (_plainest(names, first), _plainest(names, second))).count(-1) == 0:
+            if ends[0] != ends[1]:
+                return ends
     return None
+
+
+def _plainest(names: list[str], columns: list[int]) -> int:
+    """The column among these whose name the others only add to, as Source Label does to Source; or -1."""
+    stems = {k: re.sub("(?<=.)id$", "", plain(names[k])) for k in columns}
+    found = [k for k in columns if all(j == k or (stems[k] in stems[j] != stems[k]) for j in columns)]
+    return found[0] if found else -1
 
 
 def counts_up(cells: Sequence[str]) -> bool:
@@ -59,7 +67,7 @@ def counts_up(cells: Sequence[str]) -> bool:
 def find_heading(table: Table, options: ReadOptions, notes: list[str]) -> Heading:
     sample = list(islice(table.rows(), SAMPLE))
     if not sample:
-        raise InputError("the file has no edges")
+        raise NoEdgesError("the file has no edges")
     # Of equally common shapes the last wins, as the body comes after the titles.
     usual = Counter(_shape(row) for row in reversed(sample)).most_common(1)[0][0]
     if (

@@ -3,24 +3,36 @@
 import re
 from itertools import islice
 
-from hardsearch.formats.assembly import counted
+import numpy as np
+
+from hardsearch.formats.assembly import Listed, counted
 from hardsearch.formats.options import ReadOptions
 from hardsearch.formats.text.cells import SPACE, TUPLE, Row
-from hardsearch.formats.text.decoding import fault, shown
+from hardsearch.formats.text.decoding import fault, numbered_lines, shown
 from hardsearch.formats.text.heading import Heading, counts_up, named_ends
 from hardsearch.formats.text.table import SAMPLE, Table
 from hardsearch.formats.text.values import NUMBER, ZERO
 
 _BIT = re.compile(r"[01]([.,]0*)?([eE][+-]?0+)?")
 _WORD = re.compile(r"(?!(na|n/a|nan|inf|infinity|null|none)$)[^\W\d]", re.IGNORECASE)
+_END = r"([A-Za-z]\d*+|\d++)"
+_PAIRINGS = [  # an edge, and what stands between two
+    (f"{_END} {_END}", r" *[,;|\t]\s*| {2,}"),
+    (f"{_END},{_END}", r" *[;|\s]\s*"),
+    (rf"{_END}(?:-| ?-[->] ?){_END}", r" *[,;|\s]\s*"),
+    (rf"\({_END}, ?{_END}\)", r"[,;|\s]*"),
+]
 _ADJLIST = "--input-format adjlist if each row is a vertex and its neighbours"
 
 
-def refuse_lookalikes(table: Table, heading: Heading, options: ReadOptions) -> None:
+def refuse_lookalikes(table: Table, heading: Heading, options: ReadOptions, notes: list[str]) -> None:
     """Stop before a later check blames the wrong thing. `--columns` says that it is an edge list."""
+    rows = list(islice((row for row in table.rows() if row.line >= heading.start), SAMPLE))
+    if table.notation is None:
+        for some in rows, list(islice(table.rows(), SAMPLE)):  # a longer first line passes for a title
+            _several_edges(table, some, options)
     if options.columns is not None:
         return
-    rows = list(islice((row for row in table.rows() if row.line >= heading.start), SAMPLE))
     if options.delimiter is None and table.notation is None:
         _brackets(rows)
     if options.input_format is None and not named_ends(heading.names or []):
@@ -32,6 +44,74 @@ def refuse_lookalikes(table: Table, heading: Heading, options: ReadOptions) -> N
         _surplus_words(rows, heading, listing, spaced=table.delimiter == SPACE and table.notation is None)
     if listing and options.values != "ignore":
         _uneven_rows(rows)
+    if heading.names is None and options.input_format is None and len(rows) > 2:
+        _neighbours(rows, table.notation == "brackets")
+    if heading.names is None and options.header is None and not options.values:
+        _note_doubts(rows, table.delimiter, notes)
+
+
+def refuse_run_together(listed: Listed, options: ReadOptions, notes: list[str]) -> None:
+    """Stop at groups of rows, with gaps between, that list the same edges again as separate graphs would."""
+    lines = np.asarray(listed.lines)
+    starts = np.flatnonzero(np.diff(lines) > 1) + 1
+    if options.duplicates or not 0 < len(starts) < len(lines) * 2 // 3:
+        return
+    edges = np.asarray(listed.tails, dtype=np.int64) << 32 | np.asarray(listed.heads)
+    _, first, edge_of = np.unique(edges, return_index=True, return_inverse=True)
+    group = starts.searchsorted(np.arange(len(edges)), side="right")
+    if 2 * len(again := np.unique(group[group[first[edge_of]] < group])) >= len(starts):
+        advice = "put a line such as `# graph 2` above each, or give --duplicates first if all is one graph"
+        raise fault(
+            lines[starts[again[0] - 1]], f"edges come again after a gap, as in several graphs: {advice}"
+        )
+    notes.append(f"{len(starts) + 1:,} groups of rows, with gaps between, were read as one graph")
+
+
+def are_mutual(lists: dict[str, list[str]]) -> bool:
+    """Whether these are the adjacency lists of a simple graph, with each edge at both of its ends."""
+    arcs = [(v, u) for v, row in lists.items() for u in row]
+    return len(set(arcs)) == len(arcs) > 0 and set(arcs) == {(u, v) for v, u in arcs if u != v}
+
+
+def _several_edges(table: Table, rows: list[Row], options: ReadOptions) -> None:
+    """Lines of short names in pairs, with one sign inside a pair and another between pairs."""
+    wanted = {row.line for row in rows}
+    lines = list(islice((one for one in numbered_lines(table.text) if one[0] in wanted), len(wanted)))
+    for pair, between in _PAIRINGS:
+        whole = re.compile(rf"\s*{pair}(?:(?:{between}){pair})*+[\s,;]*")
+        if not all(whole.fullmatch(line) for _, line in lines):
+            continue
+        found = {number: re.findall(pair, line) for number, line in lines}
+        pairs, sizes = [p for some in found.values() for p in some], set(map(len, found.values()))
+        # Two pairs on each line may be four columns, or else two labels, and labels come again.
+        edges = len(set(pairs)) == len(pairs) and all(v != u for v, u in pairs)
+        if max(sizes) > 2 or (max(sizes) == 2 and not options.columns and (edges or 1 in sizes)):
+            line = next(number for number, some in found.items() if len(some) > 1)
+            raise fault(line, "a line holds several edges: write one edge a line, or all as [(0, 1), (1, 2)]")
+
+
+def _neighbours(rows: list[Row], bracketed: bool) -> None:
+    """Adjacency lists of one length, as those of a cycle are."""
+    if len(rows[0].cells) > 2 and are_mutual(lists := {row.cells[0]: row.cells[1:] for row in rows}):
+        if len(lists) == len(rows):
+            raise fault(
+                rows[0].line, f"give {_ADJLIST}, or --input-format edgelist if it is an edge and its value"
+            )
+    if bracketed and len(rows) > 3 and are_mutual({str(v): row.cells for v, row in enumerate(rows)}):
+        advice = "write those as {0: [1, 2], ...}, or give --input-format edgelist for edges"
+        raise fault(rows[0].line, f"row k may hold the neighbours of vertex k: {advice}")
+
+
+def _note_doubts(rows: list[Row], delimiter: str, notes: list[str]) -> None:
+    """What is more often an edge list than not, and cannot be told from one."""
+    line, cells, _ = rows[0]
+    if delimiter == "," and cells in (["0", "1"], ["0", "1", "2"]) and rows[1:]:
+        notes.append(f"line {line} was read as an edge (--header if it is pandas' header)")
+    if delimiter == SPACE and len(rows) > 2 and all(len(c) == 3 and c[2].isdecimal() for _, c, _ in rows):
+        if cells[1].isalpha() and all(row.cells[1] == cells[1] for row in rows):
+            notes.append(
+                f"warning: if {shown(' '.join(cells[1:]))} (line {line}) is one label, it needs quotes"
+            )
 
 
 def _brackets(rows: list[Row]) -> None:

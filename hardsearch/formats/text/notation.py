@@ -5,16 +5,19 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain
 
-from hardsearch.formats.text.cells import SPACE, TUPLE, QuoteError, Row, attributes_of, split
+from hardsearch.formats.text.cells import SPACE, TUPLE, QuoteError, Row, attributes_of, masked, split
 from hardsearch.formats.text.decoding import fault, shown
 from hardsearch.formats.text.values import NUMBER
 
 _Lines = Iterable[tuple[int, str]]
 
 _MAX_DEPTH = 8
+_BITS = {"False": "0", "True": "1"}
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
-_WRAPPER = re.compile(r"\s*(?:\w+\s*=\s*)?(?:\w*Edge\w*View|(?:np\.)?array|frozenset)?(?=[(\[{])")
-_NUMPY = re.compile(r"np\.(?!array)\w+\(([^()]*)\)")
+_WRAPPER = re.compile(
+    r"\s*(?:\w+\s*=\s*)?(?:\w*Edge\w*(?:View|List)|(?:np\.)?(?:array|matrix)|frozenset)?(?=[(\[{])"
+)
+_NUMPY = re.compile(r"np\.(?!array|matrix)\w+\(([^()]*)\)|(?:^|,)\s*dtype=[\w'<]+(?=\))")
 _TOKEN = re.compile(
     r"""(?P<attributes>\{\}|\{\s*['"]\w+['"]:[^{}]*\})|(?P<open>[(\[{])|(?P<close>[)\]}])|(?P<comma>[,;])"""
     r"""|(?P<comment>[#%].*)|(?P<quoted>"(?:[^"\\]|\\.)*+"|'[^']*')|(?P<bare>[^\s,;()\[\]{}]+)"""
@@ -40,35 +43,55 @@ def in_brackets(lines: list[str]) -> bool:
     """Whether brackets enclose the edges. In `(0, 0) (0, 1)` on each line they enclose the labels."""
     if sum(bool(_TWO_LABELS.fullmatch(line)) for line in lines) > max(len(lines) / 2, 1):
         return False
-    if re.match(r"\s*(\w+\s*=\s*)?(\[\s*[(\[{]|\[\s*$)", lines[0]):
+    if re.match(r"\s*(\w+\s*=\s*)?((np\.)?(array|matrix)\()?(\[\s*[(\[{]|\[\s*$)", lines[0]):
         return True
     whole = (_WRAPPER.match(line) and re.search(r"[)\]}][\s,;]*([#%].*)?$", line) for line in lines)
     pairs = (re.search(r"[(\[{][^()\[\]{}]*[,\s]", _NUMPY.sub(r"\1", line[:1000])) for line in lines)
     return sum(bool(a and b) for a, b in zip(whole, pairs, strict=True)) >= len(lines) / 2
 
 
-def bracketed_rows(lines: _Lines) -> Iterator[Row]:
-    """Lines above the first bracket are titles, and come as rows of one cell."""
-    rest = iter(lines)
+def bracketed_rows(lines: _Lines) -> list[list[Row]]:
+    """The rows of each graph. Lines above the first bracket are titles, and come as rows of one cell."""
+    rest, titles = iter(lines), []
     for number, line in rest:
         if _WRAPPER.match(line):
             break
         if re.search(r",|\d\W+\d", line):
             raise fault(number, f"the edges are in brackets, and {shown(line)} is not")
-        yield Row(number, [line.strip()])
+        titles.append(Row(number, [line.strip()]))
     items = _groups(chain([(number, line)], rest))
-    while len(items) == 1 and isinstance(outer := items[0], _Group) and outer.items:
-        if not isinstance(outer.items[0], _Group):
-            break
-        items = [
-            item if isinstance(item, _Group) else _Group(outer.line, "(", [item]) for item in outer.items
-        ]
-    for edge in items:
-        if len(edge.items) == 1 and isinstance(edge.items[0], _Group):  # as in frozenset({0, 1})
-            edge = edge.items[0]
-        if len(edge.items) < 2 or any(isinstance(item, _Group) for item in edge.items[2:]):
-            raise fault(edge.line, f"expected an edge such as (0, 1) or (0, 1, 2.5), not {shown(str(edge))}")
-        yield Row(edge.line, list(map(str, edge.items)), edge.attributes)
+    while len(items) == 1 and items[0].items and _holds_groups(items[0]):
+        items = _inside(items[0])
+    # Two pairs in brackets are one edge between labels such as (0, 1), unless other brackets hold more.
+    if all(map(_holds_groups, items)) and any(_is_graph(item) for item in items):
+        return [[_row(edge) for edge in _inside(graph)] for graph in map(_unwrapped, items)]
+    return [titles + [_row(edge) for edge in items]]
+
+
+def _holds_groups(group: _Group) -> bool:
+    return not group.items or isinstance(group.items[0], _Group)
+
+
+def _inside(group: _Group) -> list[_Group]:
+    return [item if isinstance(item, _Group) else _Group(group.line, "(", [item]) for item in group.items]
+
+
+def _unwrapped(group: _Group) -> _Group:
+    """What the round brackets of a call such as frozenset({0, 1}) hold."""
+    called = group.bracket == "(" and len(group.items) == 1
+    return group.items[0] if called and isinstance(group.items[0], _Group) else group
+
+
+def _is_graph(group: _Group) -> bool:
+    items = _unwrapped(group).items
+    return len(items) != 2 and all(isinstance(item, _Group) for item in items)
+
+
+def _row(edge: _Group) -> Row:
+    edge = _unwrapped(edge)
+    if len(edge.items) < 2 or any(isinstance(item, _Group) for item in edge.items[2:]):
+        raise fault(edge.line, f"expected an edge such as (0, 1) or (0, 1, 2.5), not {shown(str(edge))}")
+    return Row(edge.line, list(map(str, edge.items)), edge.attributes)
 
 
 def _groups(lines: _Lines) -> list[_Group]:
@@ -93,7 +116,7 @@ def _groups(lines: _Lines) -> list[_Group]:
             elif kind == "comma":
                 stack[-1].commas += 1
             elif kind in ("quoted", "bare") and stack:
-                stack[-1].items.append(split(text, SPACE)[0] if kind == "quoted" else text)
+                stack[-1].items.append(split(text, SPACE)[0] if kind == "quoted" else _BITS.get(text, text))
             else:
                 raise fault(number, f"the edges are in brackets, and {shown(text)} does not fit there")
     if stack:
@@ -112,7 +135,7 @@ def has_arrows(lines: list[str]) -> bool:
     """Whether most lines are `a -> b`, and not cells of which one holds an arrow or a dash."""
 
     def fits(line: str) -> bool:
-        line = _masked(line).strip()
+        line = masked(line).strip()
         if (arrow := _ARROW.search(line)) is None:
             return False
         left, right = line[: arrow.start()].strip(), line[arrow.end() :].strip(" \t;,")
@@ -144,13 +167,8 @@ def arrow_rows(lines: _Lines) -> Iterator[Row]:
         yield Row(number, [" ".join(end) for end in ends])
 
 
-def _masked(line: str) -> str:
-    """The line without what quotes and brackets hold, at the same length."""
-    return re.sub(rf'{TUPLE}|"(?:[^"\\]|\\.)*+"', lambda found: "_" * len(found[0]), line)
-
-
 def _ends(line: str) -> list[str]:
-    cuts = [0, *(place for arrow in _ARROW.finditer(_masked(line)) for place in arrow.span()), len(line)]
+    cuts = [0, *(place for arrow in _ARROW.finditer(masked(line)) for place in arrow.span()), len(line)]
     return [line[start:end] for start, end in zip(cuts[::2], cuts[1::2], strict=True)]
 
 

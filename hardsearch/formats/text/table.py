@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Iterator
-from itertools import islice
+from copy import copy
+from itertools import chain, islice
 
 from hardsearch.errors import InputError
+from hardsearch.formats.assembly import NoEdgesError
 from hardsearch.formats.options import ReadOptions
-from hardsearch.formats.text.cells import SPACE, TUPLE, QuoteError, Row, attributes_of, split
+from hardsearch.formats.text.cells import SPACE, QuoteError, Row, attributes_of, masked, split
 from hardsearch.formats.text.decoding import fault, numbered_lines, shown
 from hardsearch.formats.text.notation import arrow_rows, bracketed_rows, has_arrows, in_brackets
 from hardsearch.formats.text.values import NUMBER
@@ -16,7 +18,7 @@ DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", SPACE
 OWN_VALUES = "# source target "  # how we start an edge list with values, whatever its rows look like
 
 _MAX_CELL_LINES = 50
-_ATTRIBUTES = re.compile(r"[\s,;](\{\}|\{'[^{}]*\})\s*$")  # networkx ends each row with a dict
+_ATTRIBUTES = re.compile(r"[\s,;](\{\}|\{['\"][^{}]*:[^{}]*\})\s*$")  # networkx ends each row with a dict
 
 
 class Table:
@@ -34,20 +36,27 @@ class Table:
         sample = [(number, _ATTRIBUTES.sub("", line)) for number, line in islice(self._lines(), SAMPLE)]
         if not sample:
             hint = ": all its lines are comments (see --comments)" if self.comments else ""
-            raise InputError(f"the file has no edges{hint}")
+            raise NoEdgesError(f"the file has no edges{hint}")
         lines = [line for _, line in sample]
         self.notation: str | None = None  # "brackets" or "arrows", where no delimiter makes the cells
-        self._parsed: list[Row] = []
+        self._parsed: list[list[Row]] = []  # the rows of each graph
         if in_brackets(lines):
-            self.notation, self._parsed = "brackets", list(bracketed_rows(self._lines()))
+            self.notation, self._parsed = "brackets", bracketed_rows(self._lines())
         elif not (options.delimiter or options.columns or text.startswith(OWN_VALUES)) and has_arrows(lines):
-            self.notation, self._parsed = "arrows", list(arrow_rows(self._lines()))
+            self.notation, self._parsed = "arrows", [list(arrow_rows(self._lines()))]
         given = SPACE if self.notation else _given(options.delimiter)
         self.delimiter = given or (declared[1] if declared else self._detect(sample))
         self._tail = self._comment_pattern(lines)
 
     def rows(self) -> Iterator[Row]:
-        return iter(self._parsed) if self.notation else self._split_rows()
+        return chain(*self._parsed) if self.notation else self._split_rows()
+
+    def parts(self) -> list["Table"]:
+        """A table for each graph, where brackets hold several."""
+        parts = [copy(self) for _ in self._parsed]
+        for part, rows in zip(parts, self._parsed, strict=True):
+            part._parsed = [rows]
+        return parts or [self]
 
     def _split_rows(self) -> Iterator[Row]:
         lines = self._lines()
@@ -61,7 +70,7 @@ class Table:
             attributes = None
             if "}" in line and (found := _ATTRIBUTES.search(line)):
                 line, attributes = line[: found.start()], attributes_of(found[1])
-            if self._tail and '"' not in line and (found := self._tail.search(line)):
+            if self._tail and '"' not in line and (found := self._tail.search(masked(line))):
                 line = self._without_comment(number, line, found)
             try:
                 cells = split(line, self.delimiter, inner_marks, keep=2)
@@ -117,7 +126,7 @@ class Table:
     def _detect(self, sample: list[tuple[int, str]]) -> str:
         """The first delimiter that splits the most rows. Titles are in the minority, or at the top."""
         sample = [row for row in sample if row[1].count('"') % 2 == 0] or sample  # whole rows
-        sample = [(number, re.sub(TUPLE, "()", line)) for number, line in sample[len(sample) // 2 :]]
+        sample = [(number, masked(line)) for number, line in sample[len(sample) // 2 :]]
         rows = {d: [_cells(line, d, self.marks) for _, line in sample] for d in DELIMITERS}
         spaced = rows[SPACE]
         if all(len(cells) > 1 and cells[0].isdigit() and cells[1].isdigit() for cells in spaced):

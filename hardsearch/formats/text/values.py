@@ -3,6 +3,9 @@
 import math
 import re
 from collections.abc import Sequence
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +31,15 @@ _PLAIN = {
 }
 # Years, dates as yyyymmdd, and seconds, milli-, micro- and nanoseconds since 1970.
 _TIMES = [(1900, 2100), (19000101, 21001231), *((3e8 * 1000**k, 4e9 * 1000**k) for k in range(4))]
+
+
+def as_word(value: Any) -> str:
+    """An object's vertex or value as the cell of a file. A missing one is empty."""
+    if isinstance(value, Integral):
+        return str(int(value))
+    if isinstance(value, Real | Decimal | np.bool_):
+        return "" if math.isnan(value) else repr(float(value)).removesuffix(".0")
+    return "" if value is None else str(value)
 
 
 def parse_numbers(

@@ -1,0 +1,192 @@
+"""Graphs whose vertices and edges carry named attributes, or whose vertices list their neighbours.
+
+GraphML, node-link JSON, networkx and rustworkx give the first; dictionaries and the prefs format the second.
+"""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from numbers import Number
+from typing import Any
+
+import numpy as np
+
+from hardsearch.errors import InputError
+from hardsearch.formats.assembly import Listed, Reading, assemble
+from hardsearch.formats.options import ReadOptions
+from hardsearch.formats.text.columns import named_values
+from hardsearch.formats.text.decoding import fault, shown
+from hardsearch.formats.text.values import NUMBER, as_word, parse_numbers
+from hardsearch.instances import Graph
+
+Attributes = Mapping[Any, Any]
+Node = tuple[Any, Attributes]
+Edge = tuple[int, Any, Any, Any]  # its line or place, its ends, and what `_attributes` takes
+_ONE_SIDED = "mend it, or give --input-format adjlist if these are adjacency lists that may omit an end"
+
+
+class _Numbers(dict[Any, int]):
+    """Each vertex's number, by itself or by its text, since JSON turns keys to text and tuples to lists."""
+
+    def __init__(self, vertices: Iterable[Any]) -> None:
+        self.labels: list[str] = []
+        for vertex in vertices:
+            self.add(vertex)
+
+    def add(self, vertex: Any) -> None:
+        if (label := str(vertex := _hashable(vertex))) in self:
+            raise InputError(f"two vertices are called {shown(label)}")
+        self[vertex] = self[label] = len(self.labels)
+        self.labels.append(label)
+
+    def of(self, vertex: Any) -> int:
+        """-1 for what is no vertex."""
+        number = self.get(vertex := _hashable(vertex))
+        return self.get(str(vertex), -1) if number is None else number
+
+
+def from_attributes(
+    nodes: Sequence[Node],
+    edges: Iterable[Edge],
+    own: Attributes,
+    options: ReadOptions,
+    directed: bool = False,
+    adjacency: Iterable[Iterable[Any]] = (),
+) -> Reading:
+    """`own` are the graph's attributes. A vertex without `preferences` takes its row of `adjacency`."""
+    numbers = _Numbers(vertex for vertex, _ in nodes)
+    notes = ["the edges' directions were ignored"] * bool(directed)
+    listed, data = Listed(), []
+    for line, tail, head, payload in edges:
+        if min(ends := (numbers.of(tail), numbers.of(head))) < 0:
+            raise fault(line, f"the edge ends at {shown(str(head if ends[0] >= 0 else tail))}, not a node")
+        for attributes in _attributes(payload):
+            listed.add(*ends, line)
+            data.append(attributes)
+    _add_values(listed, data, options, notes)
+    graph = assemble(numbers.labels, listed, options, notes)
+    rows = {v: list(map(numbers.of, row)) for v, row in enumerate(adjacency)}
+    stated = _preferences(nodes, numbers, listed, notes)
+    if rows := rows | stated:
+        ranks = {(v, u): k for v, row in rows.items() for k, u in enumerate(row)}
+        arcs = zip(graph.owners.tolist(), graph.neighbours.tolist(), strict=True)
+        graph = graph.with_arcs(np.argsort([ranks.get(arc, 0) for arc in arcs], kind="stable"))
+    graph = _with_own(graph, own, numbers, notes)
+    if any("label_json" in attributes for _, attributes in nodes):
+        labels = (_json(a["label_json"], "label_json") if "label_json" in a else v for v, a in nodes)
+        graph = replace(graph, labels=tuple(map(str, labels)))
+    return Reading(graph, notes=tuple(notes), has_preferences=bool(stated))
+
+
+def from_lists(lists: Sequence[tuple[int, Any, list[tuple[Any, Any]]]], options: ReadOptions) -> Reading:
+    """From each vertex's line, name and neighbours, favourite first. Each comes with its edge's data."""
+    numbers, mutual = _Numbers(vertex for _, vertex, _ in lists), options.input_format != "adjlist"
+    rows: list[dict[int, Any]] = []
+    for line, vertex, row in lists:
+        rows.append({})
+        for u, data in row:
+            if numbers.of(u) < 0:
+                if mutual:
+                    cause = f"one-sided preference: {shown(str(u))} is listed, but has no list"
+                    raise fault(line, f"{cause}: {_ONE_SIDED}")
+                numbers.add(u)
+            if numbers.of(u) in rows[-1] and mutual:
+                raise fault(line, f"repeated preference: {shown(str(vertex))} lists {shown(str(u))} twice")
+            rows[-1][numbers.of(u)] = data
+    names, edges = numbers.labels, []
+    for v, (line, _, _) in enumerate(lists):
+        for u, data in rows[v].items():
+            returned = u < len(rows) and v in rows[u]
+            if mutual and not returned:
+                cause = (
+                    f"{shown(names[v])} lists {shown(names[u])}, but {shown(names[u])} (line {lists[u][0]})"
+                )
+                raise fault(line, f"one-sided preference: {cause} does not list it: {_ONE_SIDED}")
+            if not (returned and u < v and (rows[u][v] is data or rows[u][v] == data)):
+                edges.append((line, names[v], names[u], data))
+    adjacency = [[names[u] for u in row] for row in rows if mutual]
+    reading = from_attributes([(name, {}) for name in names], edges, {}, options, adjacency=adjacency)
+    return replace(reading, has_preferences=mutual)
+
+
+def _hashable(vertex: Any) -> Any:
+    return tuple(map(_hashable, vertex)) if isinstance(vertex, list) else vertex
+
+
+def _attributes(payload: Any) -> list[Attributes]:
+    """Those of each edge between two vertices, from a dictionary, a bare weight, None, or several."""
+    if isinstance(payload, Mapping):
+        parallel = payload and all(isinstance(value, Mapping) for value in payload.values())
+        return list(payload.values()) if parallel else [payload]
+    if isinstance(payload, list) and payload:
+        return [one if isinstance(one, Mapping) else _attributes(one)[0] for one in payload]
+    if payload is None:
+        return [{}]
+    return [{"weight" if isinstance(payload, Number) or NUMBER.fullmatch(str(payload)) else "label": payload}]
+
+
+def _add_values(listed: Listed, data: list[Attributes], options: ReadOptions, notes: list[str]) -> None:
+    keys = {str(key): key for attributes in data for key in attributes}
+    for what, name in named_values(
+        sorted(keys, key=lambda k: k not in ("weight", "probability")), options
+    ).items():
+        key = keys.pop(name)
+        words = [as_word(attributes.get(key, 1)) for attributes in data]
+        listed.values[what] = parse_numbers(words, listed.lines, options)
+        if name != what:
+            notes.append(f"the edges' {shown(name)} was read as their {what} (see --values)")
+        if missing := sum(key not in attributes for attributes in data):
+            notes.append(f"{what} 1 was taken where an edge has none ({missing:,} of {len(data):,})")
+    if keys:
+        notes.append(f"ignored the edges' {shown(', '.join(keys))} (see --values)")
+
+
+def _json(text: str, key: str) -> Any:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        raise InputError(f"the attribute {key!r} is not valid JSON: {shown(text)}") from None
+
+
+def _listing(attributes: Attributes, key: str, letters: Iterable[str], notes: list[str]) -> list[Any] | None:
+    """An attribute that is a list, JSON of one, or a string of just these letters. Others are not ours."""
+    value = attributes.get(key)
+    if isinstance(value, str) and value.startswith("["):
+        return list(_json(value, key))
+    if sorted(value) == sorted(letters) if isinstance(value, str) else isinstance(value, Iterable):
+        return list(attributes[key])
+    if value is not None and (note := f"ignored the attribute {key!r}, which is not a list") not in notes:
+        notes.append(note)
+    return None
+
+
+def _preferences(
+    nodes: Sequence[Node], numbers: _Numbers, listed: Listed, notes: list[str]
+) -> dict[int, list[int]]:
+    around: dict[int, set[int]] = {v: set() for v, node in enumerate(nodes) if "preferences" in node[1]}
+    for v, u in zip(listed.tails + listed.heads, listed.heads + listed.tails, strict=True) if around else ():
+        around.get(v, set()).add(u)
+    rows = {}
+    for v, neighbours in around.items():
+        row = _listing(nodes[v][1], "preferences", (numbers.labels[u] for u in neighbours), notes)
+        if row is not None:
+            rows[v] = [u for u in map(numbers.of, row) if u != v]
+            if sorted(rows[v]) != sorted(neighbours - {v}):
+                raise InputError(f"the preferences of {shown(numbers.labels[v])} are not its neighbours")
+    return rows
+
+
+def _with_own(graph: Graph, own: Attributes, numbers: _Numbers, notes: list[str]) -> Graph:
+    """The graph with its decision order and its scenarios."""
+    if (order := _listing(own, "order", numbers.labels, notes)) is not None:
+        graph = replace(graph, order=np.array(list(map(numbers.of, order))))
+    if not (scenarios := _listing(own, "scenarios", (), notes)):
+        return graph
+    names = dict(enumerate(numbers.labels))
+    try:
+        given = [
+            (float(p), [(names[numbers.of(v)], names[numbers.of(u)]) for v, u in e]) for p, e in scenarios
+        ]
+    except (TypeError, ValueError, KeyError):
+        raise InputError("each scenario must be a probability and a list of the graph's edges") from None
+    return replace(graph, scenarios=Graph.from_preferences(graph.preferences(), scenarios=given).scenarios)

@@ -1,0 +1,221 @@
+"""Python objects that hold a graph. Each is taken apart as the file of the same content would be.
+
+networkx, rustworkx, SciPy and pandas are known by their methods, so none of them is imported.
+"""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence, Set
+from dataclasses import replace
+from itertools import chain, zip_longest
+from numbers import Number
+from typing import Any
+
+import numpy as np
+
+from hardsearch.errors import InputError
+from hardsearch.formats.assembly import Reading
+from hardsearch.formats.attributed import Edge, from_attributes, from_lists
+from hardsearch.formats.options import ReadOptions
+from hardsearch.formats.tabular import (
+    EDGES,
+    MATRIX,
+    VERTEX,
+    Read,
+    from_edges,
+    from_entries,
+    from_frame,
+    from_grid,
+)
+from hardsearch.formats.text.decoding import fault, shown
+from hardsearch.formats.text.heading import named_ends
+from hardsearch.formats.text.lookalikes import are_mutual
+from hardsearch.instances import Blueprint, Graph
+
+_INSTANCE, _GRAPH = "an instance", "a graph object"
+_VALUES = ("values", "decimal", "duplicates")
+_HEEDED = {
+    _INSTANCE: (),
+    _GRAPH: _VALUES,
+    MATRIX: (*_VALUES, "two_mode"),
+    EDGES: (*_VALUES, "two_mode", "columns"),
+}
+
+
+def members(value: Any) -> tuple[Any, bool]:
+    """The value, whole although an iterator was looked into, and whether it is an iterable of graphs."""
+    if isinstance(value, np.ndarray):
+        return value, value.ndim == 3 or (value.ndim == 1 and not value.dtype.names and members([*value])[1])
+    whole = any(hasattr(value, name) for name in ("is_multigraph", "tocsr", "columns", "node_indices"))
+    if whole or isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
+        return value, False
+    rest, seen = iter(_in_order(value)), []
+    for first in rest:
+        seen.append(first)
+        if not isinstance(first, list | tuple | Set) or first:  # an empty one may be a graph or a row
+            return chain(seen, rest), not _is_row(first)
+    return seen, True
+
+
+def read(value: Any, options: ReadOptions) -> Reading:
+    """The one graph of an object. Where a file's notes count lines, these count items."""
+
+    def placed(text: str) -> str:
+        return re.sub(r"\bline(?= \d)", "item", text)
+
+    try:
+        reading, kind = _read(value, options)
+    except InputError as error:
+        raise type(error)(placed(str(error))) from error
+    except (TypeError, ValueError, OverflowError, RecursionError) as error:
+        raise InputError(f"it does not describe a graph: {' '.join(str(error).split())}") from error
+    idle = options.idle(kind, ("input_format", "encoding", *_HEEDED[kind]))
+    return replace(reading, notes=(*map(placed, reading.notes), *idle))
+
+
+def _read(value: Any, options: ReadOptions) -> Read:
+    if isinstance(value, Graph | Blueprint):
+        return Reading(value, has_preferences=True), _INSTANCE
+    if hasattr(value, "is_multigraph"):
+        defaults = value.graph.get("edge_default") or {}  # as read_graphml leaves them
+        nodes = list(value.nodes(data=True))
+        edges: Iterable[Edge] = (
+            (k, v, u, [defaults | data]) for k, (v, u, data) in enumerate(value.edges(data=True), 1)
+        )
+        adjacency = () if value.is_directed() else (value.adj[v] for v in value)
+        return from_attributes(nodes, edges, value.graph, options, value.is_directed(), adjacency), _GRAPH
+    if hasattr(value, "node_indices"):
+        nodes = [(v, value[v] if isinstance(value[v], Mapping) else {}) for v in value.node_indices()]
+        edges = ((k, v, u, data) for k, (v, u, data) in enumerate(value.weighted_edge_list(), 1))
+        own = value.attrs if isinstance(value.attrs, Mapping) else {}
+        return from_attributes(nodes, edges, own, options, hasattr(value, "in_degree")), _GRAPH
+    if hasattr(value, "tocsr") and value.ndim == 2:
+        (entries := value.tocoo(copy=True)).sum_duplicates()
+        return from_entries((entries.row, entries.col), entries.data, value.shape, options)
+    if hasattr(value, "columns") and hasattr(value, "itertuples"):
+        return from_frame(value, options)
+    if isinstance(value, np.ndarray) and value.dtype.names and value.ndim == 1:
+        return from_edges(value.tolist(), list(value.dtype.names), options)
+    if isinstance(value, np.ndarray) and value.ndim == 2 and value.dtype.kind in "biufc":
+        return from_grid(np.asarray(np.ma.filled(value, 0)), options, typed=False)
+    if isinstance(value, Mapping):
+        return _mapping(value, options)
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes):
+        return _rows(list(value), options)
+    kinds = "a graph, a dictionary of neighbours, a matrix, a frame or a list of edges"
+    raise InputError(f"expected {kinds}, not {type(value).__name__}")
+
+
+def _in_order(items: Iterable[Any]) -> Iterable[Any]:
+    """A set that holds text has another order in every run, and so is sorted."""
+    return sorted(items, key=repr) if isinstance(items, set | frozenset) and "'" in repr(items) else items
+
+
+def _is_pair(item: Any) -> bool:
+    return isinstance(item, tuple | list) and len(item) == 2
+
+
+def _is_row(item: Any) -> bool:
+    """Whether an item of an iterable is an edge or a row of numbers, and not a graph."""
+    if isinstance(item, Mapping):
+        plain = sum(isinstance(value, VERTEX) for value in item.values())
+        return plain > 1 and named_ends(list(map(str, item))) is not None
+    if isinstance(item, np.ndarray):
+        return item.ndim == 1
+    if not isinstance(item, list | tuple | Set):
+        return isinstance(item, Number)
+    first, *rest = item
+    if isinstance(item, tuple | frozenset) and not any(isinstance(one, tuple | list) for one in rest[1:]):
+        return True  # its ends may be tuples themselves
+    return not isinstance(first, list | tuple | Set | Mapping | np.ndarray)
+
+
+def _mapping(value: Mapping[Any, Any], options: ReadOptions) -> Read:
+    if isinstance(value, Set) and callable(value):  # networkx's view of the edges
+        return _rows(list(value(data=True)), options)
+    if isinstance(value.get("instance"), dict) and "kind" in value["instance"]:
+        value = value["instance"]
+    if isinstance(value.get("kind"), str) and not set(value["kind"]) <= set(value):
+        from hardsearch.instances.serial import from_data  # pydantic is slow to import
+
+        return Reading(from_data(value), has_preferences=True), _INSTANCE
+    links = value.get("links", value.get("edges"))
+    if isinstance(links, list) and (not isinstance(links[0], str | Number) if links else "nodes" in value):
+        return _node_link(value, links, options)
+    if set(value) == {"preferences"}:
+        return _read(value["preferences"], options)
+    if {"columns", "data"} <= set(value) <= {"columns", "index", "data"}:  # a frame, as pandas splits it
+        return from_edges(value["data"], list(map(str, value["columns"])), options)
+    if value and all(_is_pair(edge) and isinstance(weight, Number) for edge, weight in value.items()):
+        return from_edges([(*edge, weight) for edge, weight in value.items()], None, options)
+    rows = {}
+    for vertex, row in value.items():
+        if not isinstance(row, Iterable | None) or hasattr(row, "is_multigraph"):
+            raise InputError(f"the key {shown(str(vertex))} should be a vertex, with a list of neighbours")
+        rows[vertex] = row if isinstance(row, Mapping) else list(_in_order(() if row is None else row))
+    names = list(map(str, rows))
+    if set(names).isdisjoint(str(u) for row in rows.values() for u in row):  # so the keys are no vertices
+        if rows and all(isinstance(row, Mapping) and _is_row(row) for row in rows.values()):
+            return _rows(list(rows.values()), options)
+        if named_ends(names):
+            columns = [row.values() if isinstance(row, Mapping) else row for row in rows.values()]
+            return from_edges(list(zip_longest(*columns)), names, options)
+    return _lists(rows, options)
+
+
+def _lists(rows: Mapping[Any, Any], options: ReadOptions) -> Read:
+    # A matrix as a dictionary has the same keys in every row, and zeros where there is no edge.
+    top: Any = next(iter(rows.values()), None)
+    full = all(isinstance(row, Mapping) and row.keys() == top.keys() for row in rows.values())
+    paired = any(isinstance(v, tuple) or str(v).startswith("(") for v in rows)  # then a pair is a vertex
+    lists = []
+    for number, (vertex, row) in enumerate(rows.items(), 1):
+        if isinstance(row, Mapping):
+            pairs = [(u, data) for u, data in row.items() if not (full and data == 0)]
+        else:
+            pairs = [tuple(u) if _is_pair(u) and not paired else (u, None) for u in row]
+        lists.append((number, vertex, pairs))
+    return from_lists(lists, options), _GRAPH
+
+
+def _node_link(value: Mapping[Any, Any], links: list[Any], options: ReadOptions) -> Read:
+    for key in value.keys() - {"nodes", "vertices", "links", "edges", "graph"}:
+        if value[key] and isinstance(value[key], list):
+            raise InputError(f"the list {shown(str(key))} is not read: put each value in its edge")
+    if not isinstance(given := value.get("nodes", value.get("vertices")), list):
+        return _rows(links, options)
+    nodes = [node if isinstance(node, Mapping) else {"id": node} for node in given]
+    named = [(node.get("id", k), node) for k, node in enumerate(nodes)]  # D3 numbers those without an id
+    edges: list[Edge] = []
+    for k, link in enumerate(links, 1):
+        if isinstance(link, Mapping) and (ends := named_ends(keys := list(map(str, link)))):
+            data = {key: link[key] for j, key in enumerate(keys) if j not in ends and key != "key"}
+            edges.append((k, link[keys[ends[0]]], link[keys[ends[1]]], [data]))
+        elif isinstance(link, list | tuple) and len(link) in (2, 3):
+            edges.append((k, link[0], link[1], link[2] if link[2:] else None))
+        else:
+            raise fault(k, f"expected an edge with a source and a target, not {shown(str(link))}")
+    own = value["graph"] if isinstance(value.get("graph"), Mapping) else {}
+    return from_attributes(named, edges, own, options, bool(value.get("directed"))), _GRAPH
+
+
+def _rows(items: list[Any], options: ReadOptions) -> Read:
+    if items and all(isinstance(item, Mapping) for item in items):
+        keys = list(dict.fromkeys(key for item in items for key in item))
+        return from_edges([[item.get(key) for key in keys] for item in items], list(map(str, keys)), options)
+    for number, item in enumerate(items, 1):
+        if not isinstance(item, Sequence | Set | np.ndarray) or isinstance(item, str | bytes):
+            raise fault(number, f"expected an edge such as (0, 1), not {shown(repr(item))}")
+    if items and hasattr(items[0], "_fields"):
+        return from_edges(items, list(items[0]._fields), options)
+    rows = [list(_in_order(item)) for item in items]
+    even = len(set(map(len, rows))) == 1
+    if options.input_format == "adjlist" or (
+        not (options.input_format or isinstance(next(iter(items), ()), tuple))
+        and are_mutual({str(v): list(map(str, row)) for v, row in enumerate(rows)})
+    ):
+        if even and options.input_format is None and len(rows[0]) > 1:
+            raise InputError("row k may be an edge or neighbours of k: give --input-format edgelist|adjlist")
+        return _lists(dict(enumerate(rows)), options)
+    if even and all(isinstance(cell, Number | np.bool_) for row in rows for cell in row):
+        return from_grid(np.array(rows, dtype=object), options, typed=True)
+    return from_edges(rows, None, options)

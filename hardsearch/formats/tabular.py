@@ -1,0 +1,105 @@
+"""Arrays, sparse matrices, frames and rows of Python values, each either a matrix or a list of edges."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Number
+from typing import Any
+
+import numpy as np
+
+from hardsearch.errors import InputError
+from hardsearch.formats import edgelist, matrix
+from hardsearch.formats.assembly import NO_EDGES, Listed, NoEdgesError, Reading
+from hardsearch.formats.options import ReadOptions
+from hardsearch.formats.text.cells import Row
+from hardsearch.formats.text.decoding import fault, shown
+from hardsearch.formats.text.heading import Heading, named_ends
+from hardsearch.formats.text.values import as_word
+from hardsearch.instances import Blueprint, Graph
+
+VERTEX = str | Number | tuple | frozenset | np.generic | None
+MATRIX, EDGES = "a matrix", "a list of edges"
+Read = tuple[Reading, str]  # with the kind of object that it was
+
+
+def from_frame(frame: Any, options: ReadOptions) -> Read:
+    axes = [str(name) for name in (*frame.index.names, frame.columns.name)]
+    crossed = frame.columns.name and named_ends(axes) and set(frame.index) != set(frame.columns)
+    if crossed and not options.two_mode:
+        raise InputError("the sources and the targets differ: give the edges, or --two-mode for two sets")
+    if not named_ends(own := list(map(str, frame.columns))) and named_ends(axes[:-1] + own):
+        frame = frame.reset_index()
+    left, right = ([str(label) for label in axis] for axis in (frame.index, frame.columns))
+    names = None if right == [str(k) for k in range(len(right))] else right
+    numeric = all(dtype.kind in "biuf" for dtype in frame.dtypes)
+    if numeric and not (named_ends(right) and options.input_format != "matrix"):
+        grid, counted = frame.to_numpy(dtype=float, na_value=np.nan), frame.index.dtype.kind == "i"
+        labelled = not counted or frame.columns.name is not None  # as crosstab and pivot leave it
+        if (labelled and set(left) == set(right)) or _is_matrix(grid, options, bool(names), labelled):
+            at = grid.nonzero()
+            return from_entries(
+                at, grid[at], grid.shape, options, left if labelled or not names else None, names
+            )
+    cells = frame.astype(object).where(frame.notna(), None)
+    return from_edges(list(cells.itertuples(index=False, name=None)), names, options)
+
+
+def from_grid(grid: Any, options: ReadOptions, typed: bool) -> Read:
+    if not _is_matrix(numbers := grid.astype(float) if typed else grid, options, typed):
+        return from_edges(grid.tolist(), None, options)
+    at = numbers.nonzero()
+    return from_entries(at, numbers[at], grid.shape, options)
+
+
+def _is_matrix(grid: Any, options: ReadOptions, typed: bool, labelled: bool = False) -> bool:
+    """Whether rows of numbers are a matrix or edges. `typed` rows, unlike an array's, are likelier edges."""
+    if options.input_format in ("matrix", "edgelist") or options.columns:
+        return options.input_format == "matrix"
+    n, m = grid.shape
+    bits = n > 1 and bool(((grid == 0) | (grid == 1)).all())
+    hollow, symmetric = n == m and not grid.diagonal().any(), n == m and np.array_equal(grid, grid.T)
+    if (hollow and (symmetric or n > 2)) or (m > 3 and (symmetric or bits)) or (bits and labelled):
+        return True
+    whole = ~(np.nan_to_num(grid.real.astype(float)) % 1).any(axis=0)
+    if not (bits or labelled) and whole[:2].all() and (m == 2 or (m == 3 and (typed or not whole[2]))):
+        return False
+    advice = "give --input-format matrix, or --input-format edgelist if each row is one edge"
+    raise InputError(f"{n:,} rows of {m:,} numbers may be a matrix or a list of edges: {advice}")
+
+
+def from_entries(
+    at: Any, values: Any, shape: Any, options: ReadOptions, left: Any = None, right: Any = None
+) -> Read:
+    rows, columns = at
+    if not (finite := np.isfinite(values)).all():
+        k = finite.argmin()
+        raise fault(rows[k] + 1, f"{values[k]} is not a value: write 0 where there is no edge")
+    order = np.lexsort((columns, rows))
+    listed = Listed.of(rows[order], columns[order], rows[order] + 1)
+    notes: list[str] = []
+    real = values.dtype.kind != "c"
+    numbers = (values if real else np.abs(values))[order].astype(np.float64)
+    if options.values or (numbers != 1).any():
+        listed = matrix.with_values(listed, numbers, real, options, notes)
+    return matrix.from_entries(listed, shape, options, notes, left, right), MATRIX
+
+
+def from_edges(items: Sequence[Sequence[Any]], names: list[str] | None, options: ReadOptions) -> Read:
+    if options.input_format == "matrix":
+        raise InputError("a matrix needs rows of one length that hold only numbers, and labels as its index")
+    if not items:
+        raise NoEdgesError(NO_EDGES)
+    rows = []
+    for number, item in enumerate(items, 1):
+        if names is None and any(
+            isinstance(end, Graph | Blueprint | Iterable) and not isinstance(end, VERTEX) for end in item[:2]
+        ):
+            raise fault(number, f"expected two vertices, not {shown(repr(item))}")
+        if names is None and item[2:] and isinstance(item[-1], Mapping):  # perhaps after a multigraph's key
+            data = {str(key): as_word(value) for key, value in item[-1].items()}
+            rows.append(Row(number, [as_word(end) for end in item[:2]], data))
+        else:
+            rows.append(Row(number, [as_word(cell) for cell in item]))
+    if not names and len({len(row.cells) for row in rows}) > 1:
+        raise InputError("the rows differ in length: make each one edge, or give a dictionary of neighbours")
+    heading = Heading(1, len(rows[0].cells), names, in_comment=True)
+    return edgelist.from_rows(rows, heading, options, []), EDGES
