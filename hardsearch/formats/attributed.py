@@ -22,6 +22,7 @@ from hardsearch.instances import Graph
 Attributes = Mapping[Any, Any]
 Node = tuple[Any, Attributes]
 Edge = tuple[int, Any, Any, Any]  # its line or place, its ends, and what `_attributes` takes
+_NONE: Attributes = {}
 _ONE_SIDED = "mend it, or give --input-format adjlist if these are adjacency lists that may omit an end"
 
 
@@ -41,7 +42,7 @@ class _Numbers(dict[Any, int]):
 
     def of(self, vertex: Any) -> int:
         """-1 for what is no vertex."""
-        number = self.get(vertex := _hashable(vertex))
+        number = self.get(vertex := _hashable(vertex) if type(vertex) is list else vertex)
         return self.get(str(vertex), -1) if number is None else number
 
 
@@ -63,14 +64,10 @@ def from_attributes(
         for attributes in _attributes(payload):
             listed.add(*ends, line)
             data.append(attributes)
-    _add_values(listed, data, options, notes)
-    graph = assemble(numbers.labels, listed, options, notes)
-    rows = {v: list(map(numbers.of, row)) for v, row in enumerate(adjacency)}
     stated = _preferences(nodes, numbers, listed, notes)
-    if rows := rows | stated:
-        ranks = {(v, u): k for v, row in rows.items() for k, u in enumerate(row)}
-        arcs = zip(graph.owners.tolist(), graph.neighbours.tolist(), strict=True)
-        graph = graph.with_arcs(np.argsort([ranks.get(arc, 0) for arc in arcs], kind="stable"))
+    rows = {v: list(map(numbers.of, row)) for v, row in enumerate(adjacency)} | stated
+    _add_values(listed, data, options, notes)
+    graph = _ranked(assemble(numbers.labels, listed, options, notes), rows)
     graph = _with_own(graph, own, numbers, notes)
     if any("label_json" in attributes for _, attributes in nodes):
         labels = (_json(a["label_json"], "label_json") if "label_json" in a else v for v, a in nodes)
@@ -84,29 +81,44 @@ def from_lists(lists: Sequence[tuple[int, Any, list[tuple[Any, Any]]]], options:
     rows: list[dict[int, Any]] = []
     for line, vertex, row in lists:
         rows.append({})
-        for u, data in row:
-            if numbers.of(u) < 0:
+        for other, payload in row:
+            if (u := numbers.of(other)) < 0:
                 if mutual:
-                    cause = f"one-sided preference: {shown(str(u))} is listed, but has no list"
+                    cause = f"one-sided preference: {shown(str(other))} is listed, but has no list"
                     raise fault(line, f"{cause}: {_ONE_SIDED}")
-                numbers.add(u)
-            if numbers.of(u) in rows[-1] and mutual:
-                raise fault(line, f"repeated preference: {shown(str(vertex))} lists {shown(str(u))} twice")
-            rows[-1][numbers.of(u)] = data
-    names, edges = numbers.labels, []
+                u = len(numbers.labels)
+                numbers.add(other)
+            if mutual and u in rows[-1]:
+                cause = f"{shown(str(vertex))} lists {shown(str(other))} twice"
+                raise fault(line, f"repeated preference: {cause}")
+            rows[-1][u] = payload
+    listed, data = Listed(), []
     for v, (line, _, _) in enumerate(lists):
-        for u, data in rows[v].items():
+        for u, payload in rows[v].items():
             returned = u < len(rows) and v in rows[u]
             if mutual and not returned:
-                cause = (
-                    f"{shown(names[v])} lists {shown(names[u])}, but {shown(names[u])} (line {lists[u][0]})"
-                )
-                raise fault(line, f"one-sided preference: {cause} does not list it: {_ONE_SIDED}")
-            if not (returned and u < v and (rows[u][v] is data or rows[u][v] == data)):
-                edges.append((line, names[v], names[u], data))
-    adjacency = [[names[u] for u in row] for row in rows if mutual]
-    reading = from_attributes([(name, {}) for name in names], edges, {}, options, adjacency=adjacency)
-    return replace(reading, has_preferences=mutual)
+                this, that = shown(numbers.labels[v]), shown(numbers.labels[u])
+                cause = f"{this} lists {that}, but {that} (line {lists[u][0]}) does not list {this}"
+                raise fault(line, f"one-sided preference: {cause}: {_ONE_SIDED}")
+            if not (returned and u < v and (rows[u][v] is payload or rows[u][v] == payload)):
+                for attributes in _attributes(payload):
+                    listed.add(v, u, line)
+                    data.append(attributes)
+    notes: list[str] = []
+    _add_values(listed, data, options, notes)
+    graph = _ranked(assemble(numbers.labels, listed, options, notes), dict(enumerate(rows)) if mutual else {})
+    return Reading(graph, notes=tuple(notes), has_preferences=mutual)
+
+
+def _ranked(graph: Graph, rows: Mapping[int, Iterable[int]]) -> Graph:
+    """The graph with these vertices' neighbours in the order of their rows, which may name others too."""
+    if not rows:
+        return graph
+    starts, ranks = graph.starts.tolist(), [0] * len(graph.neighbours)
+    for v, row in rows.items():
+        rank, arcs = {u: k for k, u in enumerate(row)}, slice(starts[v], starts[v + 1])
+        ranks[arcs] = map(rank.__getitem__, graph.neighbours[arcs].tolist())
+    return graph.with_arcs(np.argsort(ranks, kind="stable"))
 
 
 def _hashable(vertex: Any) -> Any:
@@ -115,13 +127,13 @@ def _hashable(vertex: Any) -> Any:
 
 def _attributes(payload: Any) -> list[Attributes]:
     """Those of each edge between two vertices, from a dictionary, a bare weight, None, or several."""
+    if payload is None:
+        return [_NONE]
     if isinstance(payload, Mapping):
         parallel = payload and all(isinstance(value, Mapping) for value in payload.values())
         return list(payload.values()) if parallel else [payload]
     if isinstance(payload, list) and payload:
         return [one if isinstance(one, Mapping) else _attributes(one)[0] for one in payload]
-    if payload is None:
-        return [{}]
     return [{"weight" if isinstance(payload, Number) or NUMBER.fullmatch(str(payload)) else "label": payload}]
 
 

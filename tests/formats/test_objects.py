@@ -118,6 +118,12 @@ def test_a_zero_weight_stops_only_the_algorithms_that_use_weights(tmp_path):
     assert evaluate(graph, "weighted-greedy", options={"values": "weight"}).edges == 2
 
 
+def test_compare_leaves_out_the_algorithms_that_need_the_lost_weights(monkeypatch):
+    results = [evaluate(path(), name) for name in ("mrg", "weighted-greedy")]
+    monkeypatch.setattr("hardsearch.evaluation.evaluate.evaluate_all", lambda *_, **__: results)
+    assert [r.algorithm for r in hardsearch.compare(path(triples=[(0, 1, 0)]))] == ["mrg"]
+
+
 def test_options_that_do_nothing_are_reported():
     for source in path(), load("paw"), "paw":
         assert (
