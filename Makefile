@@ -11,7 +11,7 @@ demo: $(STAMP)
 	$(BIN)/hardsearch search --time 60 --zoo runs/demo-zoo
 
 test: $(STAMP)
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
 lint: $(STAMP)
 	$(BIN)/ruff check .

@@ -6,7 +6,7 @@ from importlib import import_module
 from benchmarks.measuring import Row, machine
 
 # Each module has `rows()`, which yields a Row for each measure.
-MODULES = ("sampling", "many_types", "own_rules", "scaling", "exact", "searching", "rivals")
+MODULES = ("sampling", "many_types", "own_rules", "scaling", "exact", "streams", "searching", "rivals")
 
 
 def main(names: list[str]) -> int:

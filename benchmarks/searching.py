@@ -20,8 +20,8 @@ from hardsearch.search.driver import Driver
 from hardsearch.search.pool import Pool
 from hardsearch.search.settings import Settings
 from hardsearch.search.spaces import spaces_for
-from hardsearch.search.spaces.space import Outcome, Space, Task
-from hardsearch.search.workers import Workers, send_by_value
+from hardsearch.search.spaces.space import Outcome, Space
+from hardsearch.search.workers import Task, Workers, hired
 from hardsearch.search.writer import RunWriter
 
 SEARCH_SECONDS = 60
@@ -103,9 +103,8 @@ def _long_run(folder: Path, trial_seconds: float) -> Iterator[Row]:
     spaces = [_Replayed(space) for space in spaces_for(SETTINGS, get_algorithm("rdo"), None, None)]
     writer = RunWriter(folder, (name for space in spaces for name in space.distributions))
     writer.update(legs=1, target_trials=10_000)
-    with connected(None, 2):
-        send_by_value(_long_run)
-        Driver(writer, spaces, 1, "replay").run(Workers(2), threading.Event(), lambda _: None)
+    with hired(None, 2, [_long_run]) as workers:
+        Driver(writer, spaces, 1, "replay").run(workers, threading.Event(), lambda _: None)
     early, late = (
         (writer.records[end].elapsed - writer.records[end - 500].elapsed) / 500 for end in (999, -1)
     )

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from hardsearch.api.searching import resume as resume
     from hardsearch.api.searching import run_search as run_search
     from hardsearch.api.searching import shrink as shrink
+    from hardsearch.api.sweeping import sweep as sweep
     from hardsearch.api.viewing import browse as browse
     from hardsearch.errors import CheckError as CheckError
     from hardsearch.errors import HardsearchError as HardsearchError
@@ -60,6 +61,7 @@ _EXPORTS = {
     "api.exporting": ("export",),
     "api.proving": ("prove",),
     "api.searching": ("resume", "run_search", "shrink"),
+    "api.sweeping": ("sweep",),
     "api.viewing": ("browse",),
     "errors": ("CheckError", "HardsearchError", "InputError"),
     "evaluation.result": ("Result",),

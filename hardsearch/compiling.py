@@ -1,28 +1,15 @@
-"""The `kernel` decorator: Numba compilation with a cache that is never stale and never required.
+"""The decorators under which Numba compiles a function, and keeps it in the kernel cache."""
 
-Numba keys its cache on the kernel's own file, so a kernel keeps old code when a helper in another
-file changes. Here each module caches into a folder named by its source and by the source of every
-module that it imports, followed onward through those that are compiled.
-"""
-
-import getpass
-import hashlib
-import os
-import re
-import sys
-import tempfile
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 
+from hardsearch.kernel_cache import KernelCache, cache_root
+
 F = TypeVar("F", bound=Callable[..., Any])
 
-_IMPORT = re.compile(r"^from (hardsearch[\w.]*) import", re.MULTILINE)
 _LEAN = {"_nrt": False, "no_cfunc_wrapper": True, "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
 
 # Casts for kernels, typed as giving the plain integers that they give there.
@@ -66,50 +53,8 @@ def lean_inlined(function: F) -> F:
     return cast(F, numba.njit(function, **options))
 
 
-@cache
-def cache_root() -> Path | None:
-    """The first writable folder for compiled code, or None, and then every process compiles afresh."""
-    for candidate in (_chosen_folder, _home_folder, _temporary_folder):
-        with suppress(OSError, KeyError, RuntimeError):
-            folder = candidate()
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-            return folder
-    return None
-
-
-def _chosen_folder() -> Path:
-    return Path(os.environ["HARDSEARCH_CACHE"]).absolute()
-
-
-def _home_folder() -> Path:
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "hardsearch"
-
-
-def _temporary_folder() -> Path:
-    folder = Path(tempfile.gettempdir()) / f"hardsearch-cache-{getpass.getuser()}"
-    folder.mkdir(mode=0o700, exist_ok=True)
-    if hasattr(os, "getuid") and folder.lstat().st_uid != os.getuid():
-        raise PermissionError(f"{folder} belongs to another user")  # a cache is code
-    return folder
-
-
-@cache
-def _sources(module: str) -> frozenset[str]:
-    """The text of a module and, if it uses Numba, the sources of those that it imports."""
-    file = getattr(sys.modules.get(module), "__file__", None)
-    text = Path(file).read_text(encoding="utf-8") if file else ""
-    if "numba" not in text and "hardsearch.compiling" not in text:
-        return frozenset({text})  # kernels may use its constants
-    return frozenset({text}).union(*(_sources(name) for name in _IMPORT.findall(text) if name != module))
-
-
 def _compile(function: F, **options: Any) -> F:
-    root = cache_root()
-    digest = hashlib.sha256("".join(sorted(_sources(function.__module__))).encode()).hexdigest()[:16]
-    users_choice = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(root / digest) if root else users_choice
-    try:
-        return cast(F, numba.njit(function, cache=bool(root), nogil=True, error_model="numpy", **options))
-    finally:
-        numba.config.CACHE_DIR = users_choice
+    dispatcher = numba.njit(function, nogil=True, error_model="numpy", **options)
+    if (root := cache_root()) and hasattr(dispatcher, "py_func"):  # which NUMBA_DISABLE_JIT leaves out
+        dispatcher._cache = KernelCache(function, root)
+    return cast(F, dispatcher)

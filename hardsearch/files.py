@@ -33,6 +33,32 @@ def write_atomically(path: Path, content: str | bytes) -> None:
                 file.flush()
                 os.fsync(file.fileno())
             draft.replace(path)
+            _sync_folder(path.parent)
         finally:
             with suppress(OSError):
                 draft.unlink()
+
+
+def drop_drafts(folder: Path) -> None:
+    """Delete what killed writers left. The caller holds the folder's lock, so none is at work."""
+    for draft in folder.glob(f".{'[0-9a-f]' * 32}.tmp"):
+        with suppress(OSError):
+            draft.unlink()
+
+
+def drop_torn_line(path: Path) -> None:
+    """Create a file of lines, or cut off the half line that a kill left, which would swallow the next."""
+    with writing(path), path.open("ab+") as file:
+        file.seek(0)
+        if (whole := file.read().rfind(b"\n") + 1) < file.tell():
+            file.truncate(whole)
+
+
+def _sync_folder(folder: Path) -> None:
+    """Have a rename reach the disk before whatever relies on it. Not every system can."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

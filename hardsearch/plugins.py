@@ -1,15 +1,21 @@
-"""Loading a family or an algorithm from the user's own file, named as `FILE.py:NAME`.
+"""Loading a family, an algorithm or a test of graphs from the user's own file, named as `FILE.py:NAME`.
 
 Only a name that the user gives comes here. Nothing read from a zoo entry does.
 """
 
-import runpy
+import hashlib
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
+from types import ModuleType
 from typing import TypeVar
 
 from hardsearch.errors import InputError, unknown
 
 T = TypeVar("T")
+
+USER_MODULE = "hardsearch_user_file"  # how the name of each loaded file's module starts
 
 
 def is_reference(name: str) -> bool:
@@ -23,18 +29,42 @@ def absolute_reference(name: str) -> str:
 
 
 def load_reference(reference: str, kind: type[T], decorator: str) -> T:
-    """Run the file and return its object of that name.
-
-    The file does not stay imported, so its functions are sent to Ray workers by value.
-    """
+    """Run the file and return its object of that name."""
     file, _, name = reference.rpartition(":")
     if not Path(file).is_file():
         raise InputError(f"there is no file {file}")
     try:
-        names = runpy.run_path(file, run_name="hardsearch_user_file")
-    except Exception as error:
+        names = vars(_run(Path(file).absolute()))
+    except (Exception, SystemExit) as error:
         raise InputError(f"{file} failed to load: {type(error).__name__}: {error}") from error
     found = {key: value for key, value in names.items() if isinstance(value, kind)}
     if name.replace("-", "_") not in found:
         raise unknown(f"{decorator} function in {file}", name, found)
     return found[name.replace("-", "_")]
+
+
+def _run(file: Path) -> ModuleType:
+    """The file as a module that stays imported, since Numba finds a cached function's module by its name."""
+    source = file.read_bytes()
+    digest = hashlib.sha256(bytes(file) + b"\0" + source).hexdigest()[:16]
+    module = sys.modules[f"{USER_MODULE}_{digest}"] = ModuleType(f"{USER_MODULE}_{digest}")
+    module.__file__ = str(file)
+    with _own_numba_cache(digest) if b"numba" in source else nullcontext():
+        exec(compile(source, file, "exec", dont_inherit=True), vars(module))
+    return module
+
+
+@contextmanager
+def _own_numba_cache(name: str) -> Iterator[None]:
+    """Keep what `cache=True` stores under our name for the module apart from what a plain import stores."""
+    import numba
+
+    from hardsearch.kernel_cache import cache_root
+
+    before = numba.config.CACHE_DIR
+    if root := cache_root():
+        numba.config.CACHE_DIR = str(root / name)
+    try:
+        yield
+    finally:
+        numba.config.CACHE_DIR = before

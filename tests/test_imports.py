@@ -1,8 +1,10 @@
 """The order of the parts, and what the quick commands may load."""
 
 import ast
+import re
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -20,6 +22,7 @@ PARTS = [
     "analysis",
     "zoo",
     "search",
+    "sweeps",
     "views",
     "api",
     "cli",
@@ -55,6 +58,13 @@ def test_a_part_imports_only_parts_before_it():
         and rank(module.split(".")[1]) > rank(path.relative_to(PACKAGE).parts[0])
     ]
     assert wrong == []
+
+
+def test_every_library_that_is_imported_is_declared():
+    project = tomllib.loads((PACKAGE.parent / "pyproject.toml").read_text())["project"]
+    declared = {re.match(r"\w+", line)[0] for line in project["dependencies"]}
+    imported = {name.partition(".")[0] for path in PACKAGE.rglob("*.py") for name in imported_modules(path)}
+    assert imported - {"hardsearch", *sys.stdlib_module_names} == declared
 
 
 def test_the_front_exports_what_it_tells_type_checkers():

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
 from fractions import Fraction
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,6 +56,24 @@ class Sampler:
         return mates
 
 
+class Batch(NamedTuple):
+    """Small graphs without weights, whose vertices decide in order and prefer lower numbers."""
+
+    adjacent: NDArray[np.uint32]  # [graph, vertex]: a bit for each neighbour
+    vertices: NDArray[np.int64]
+
+
+class WorstPreferences(NamedTuple):
+    """How low any preferences can take the expected size, on graphs of up to `max_vertices`.
+
+    `solve(rows, most)` gives the lowest size and its lists, or None if that size is over `most`.
+    """
+
+    lower_bounds: Callable[[Batch], Values]
+    solve: Callable[[NDArray[np.uint32], float], tuple[float, list[list[int]]] | None]
+    max_vertices: int
+
+
 class Choice(Enum):
     """Which free neighbour a vertex takes, where vertices decide in a uniformly random order."""
 
@@ -86,6 +104,10 @@ class Algorithm:
     """The choice whose differential equation it follows as a blueprint's counts grow."""
     small_score: Choice | DegreeRule | None = None
     """The choice or rule by which a search scores small graphs exactly, in compiled code."""
+    in_bulk: Callable[[Batch], Values] | None = None
+    """The expected sizes of many graphs, to within 1e-13 of each. NaN leaves a graph to the other methods."""
+    worst_preferences: WorstPreferences | None = None
+    """What a sweep needs, where the algorithm uses preferences."""
     gains: Choice | None = None
     """The choice under which the paper shares out its gains."""
     turns: Literal["by rank", "as given"] | None = None

@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
+from importlib import import_module
 from itertools import product
 from numbers import Real
 from typing import Any, NamedTuple
@@ -66,6 +67,9 @@ class DegreeRule:
     def expected_size(self, instance: Instance, steps: int) -> Fraction:
         """Each set of free vertices has its own denominator, so this works in plain fractions."""
         return sum_over_components(instance, steps, 64, self._connected)
+
+    def in_bulk(self, batch: Any) -> Any:
+        return import_module("hardsearch.algorithms.engines.in_bulk").by_degrees(self, batch)
 
     def _ask(self, degree: int, other: int) -> tuple[float, float]:
         call = f"algorithm {self.name}, at degrees {degree} and {other},"

@@ -21,6 +21,7 @@ ALGORITHM = Algorithm(
     exact=partial(rank_orders.expected_size, False),
     published=BOUNDS["franking"],
     uses_order=True,
+    in_bulk=partial(rank_orders.in_bulk, False),
     turns="as given",
     one_vertex_lemma=True,
 )

@@ -5,6 +5,7 @@ equal weights it is Ranking.
 """
 
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
@@ -43,4 +44,10 @@ def exact(instance: Instance, budget: int) -> Fraction:
     return common_weight(instance) * rank_orders.expected_size(True, instance, budget)
 
 
-ALGORITHM = as_built_in(edge_score(falling=True)(score), "harmonic-ranking", sampler=sampler, exact=exact)
+ALGORITHM = as_built_in(
+    edge_score(falling=True)(score),
+    "harmonic-ranking",
+    sampler=sampler,
+    exact=exact,
+    in_bulk=partial(rank_orders.in_bulk, True),
+)

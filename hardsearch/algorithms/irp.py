@@ -4,7 +4,7 @@ from functools import partial
 
 from hardsearch.algorithms import mrg
 from hardsearch.algorithms.algorithm import Algorithm, Sampler
-from hardsearch.algorithms.engines import free_sets
+from hardsearch.algorithms.engines import free_sets, in_bulk
 from hardsearch.algorithms.engines.lists import given_order
 from hardsearch.algorithms.published import BOUNDS
 from hardsearch.instances import Instance
@@ -21,6 +21,7 @@ ALGORITHM = Algorithm(
     exact=partial(free_sets.expected_size, free_sets.FIRST_IN_ORDER, free_sets.AT_RANDOM),
     published=BOUNDS["irp"],
     uses_order=True,
+    in_bulk=partial(in_bulk.in_order, in_bulk.FIRST_AT_RANDOM),
     turns="as given",
     one_vertex_lemma=True,
 )

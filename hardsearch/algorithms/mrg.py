@@ -8,6 +8,7 @@ from functools import cache, partial
 import numpy as np
 
 from hardsearch.algorithms.algorithm import Algorithm, Choice, Mates, Sampler, Values
+from hardsearch.algorithms.degree_rule import DegreeRule
 from hardsearch.algorithms.engines import any_links, cells, couples, free_sets
 from hardsearch.algorithms.engines.engine import Engine, Flat, Table, first_fitting, flat, widest
 from hardsearch.algorithms.engines.lists import RANDOM_ORDER, Rows, on_lists
@@ -150,6 +151,11 @@ def _remove(
     pool[place], place_of[last] = last, place
 
 
+def chance(degree: int, other: int) -> float:
+    """MRG as an adaptive rule: every vertex with an edge is as likely to decide next."""
+    return 1 / degree
+
+
 ALGORITHM = Algorithm(
     name="mrg",
     summary="Random decision order; each vertex takes a random free neighbour.",
@@ -158,6 +164,7 @@ ALGORITHM = Algorithm(
     published=BOUNDS["mrg"],
     limit=Choice.UNIFORM,
     small_score=Choice.UNIFORM,
+    in_bulk=DegreeRule("mrg", chance).in_bulk,
     gains=Choice.UNIFORM,
     turns="by rank",
     one_vertex_lemma=True,

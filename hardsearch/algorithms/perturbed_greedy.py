@@ -10,7 +10,7 @@ from fractions import Fraction
 from functools import partial
 
 from hardsearch.algorithms.algorithm import Algorithm, Choice, Knots, Sampler
-from hardsearch.algorithms.engines import free_sets
+from hardsearch.algorithms.engines import free_sets, in_bulk
 from hardsearch.algorithms.engines.heaviest_first import (
     common_weight,
     greedy_floor,
@@ -45,6 +45,7 @@ ALGORITHM = Algorithm(
     published=BOUNDS["perturbed-greedy"],
     uses_preferences=True,
     uses_weights=True,
+    in_bulk=partial(in_bulk.in_order, in_bulk.FAVOURITE),
     gains=Choice.FAVOURITE,
     one_vertex_lemma=True,
     floor=greedy_floor(PAPERS_G),

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from hardsearch.algorithms.algorithm import Algorithm, Mates, Sampler, Values
+from hardsearch.algorithms.degree_rule import DegreeRule
 from hardsearch.algorithms.engines import free_sets
 from hardsearch.algorithms.engines.lists import Rows, on_lists
 from hardsearch.algorithms.engines.streams import BATCH, Ids, U, shuffle, stream_of
@@ -42,11 +43,20 @@ def _on_lists(rows: Rows, neighbours: Ids, seed: U, first: int, sizes: Values, m
         sizes[sample] = size
 
 
+def chance(degree: int, other: int) -> float:
+    """As an adaptive rule: every remaining edge is as likely to be next."""
+    return 1
+
+
+_RULE = DegreeRule("random-edge", chance)
+
 ALGORITHM = Algorithm(
     name="random-edge",
     summary="Probes the edges in a random order.",
     sampler=sampler,
     exact=partial(free_sets.expected_size, free_sets.ANY_EDGE, free_sets.AT_RANDOM),
     published=BOUNDS["random-edge"],
+    small_score=_RULE,
+    in_bulk=_RULE.in_bulk,
     search_vertices=(150, 1_000),  # as it lists every edge
 )

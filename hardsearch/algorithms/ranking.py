@@ -161,6 +161,7 @@ ALGORITHM = Algorithm(
     exact=partial(rank_orders.expected_size, True),
     published=BOUNDS["ranking"],
     limit=Choice.LOWEST_RANK,
+    in_bulk=partial(rank_orders.in_bulk, True),
     turns="by rank",
     one_vertex_lemma=True,
 )

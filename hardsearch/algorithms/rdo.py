@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hardsearch.algorithms.algorithm import Algorithm, Choice, Mates, Sampler, Values
-from hardsearch.algorithms.engines import any_links, free_sets
+from hardsearch.algorithms.engines import any_links, free_sets, in_bulk, worst_preferences
 from hardsearch.algorithms.engines.components import Words
 from hardsearch.algorithms.engines.engine import Engine, Table, first_fitting, padded, widest
 from hardsearch.algorithms.engines.lists import RANDOM_ORDER, Rows, on_lists
@@ -215,6 +215,8 @@ ALGORITHM = Algorithm(
     uses_preferences=True,
     limit=Choice.FAVOURITE,
     small_score=Choice.FAVOURITE,
+    in_bulk=partial(in_bulk.in_order, in_bulk.FAVOURITE),
+    worst_preferences=worst_preferences.OF_RDO,
     gains=Choice.FAVOURITE,
     turns="by rank",
     one_vertex_lemma=True,

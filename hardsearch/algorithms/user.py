@@ -136,6 +136,7 @@ def adaptive(chance: Chance | None = None, /) -> Algorithm | Callable[[Chance], 
         sampler=partial(_sampler, "by_degrees", (rule,)),
         exact=rule.expected_size,
         small_score=rule,
+        in_bulk=rule.in_bulk,
         starts=(),  # the bombs have pendants, which such a rule sees
         planted=False,
         feels_density=True,

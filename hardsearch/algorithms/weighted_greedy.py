@@ -1,10 +1,12 @@
 """Weighted greedy: probe the edges from the heaviest down. Ties go by decision order, then by preference."""
 
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
 from hardsearch.algorithms.algorithm import Algorithm, Sampler
+from hardsearch.algorithms.engines import in_bulk
 from hardsearch.algorithms.engines.heaviest_first import heaviest_first, link_weights
 from hardsearch.algorithms.engines.lists import given_order
 from hardsearch.algorithms.published import BOUNDS
@@ -41,5 +43,6 @@ ALGORITHM = Algorithm(
     uses_preferences=True,
     uses_order=True,
     uses_weights=True,
+    in_bulk=partial(in_bulk.in_order, in_bulk.FIRST_FAVOURITE),
     turns="as given",
 )

@@ -15,6 +15,7 @@ from hardsearch.errors import InputError, unknown
 from hardsearch.evaluation.result import Method
 from hardsearch.formats.escaping import whole_text
 from hardsearch.formats.options import Options
+from hardsearch.zoo.classes import Graphs, Where, graph_class
 from hardsearch.zoo.entry import Entry, read_entry
 from hardsearch.zoo.listing import to_csv, to_latex
 from hardsearch.zoo.sources import AS_DETECTED, Params, ZooLike, algorithm_of, load_sources
@@ -43,20 +44,25 @@ def add_to_zoo(
     note: str | None = None,
     published: bool = False,
     started_at: str | None = None,
+    graphs: Graphs = "general",
+    max_degree: int | None = None,
+    girth: int | None = None,
+    where: Where = None,
     zoo: ZooLike = None,
     options: Options = AS_DETECTED,
     progress: Progress = None,
 ) -> list[Admission]:
     """Evaluate each graph of a source afresh and keep it for good. A duplicate gains any better evidence.
 
-    `started_at` credits the published family that the instance was derived from.
+    `started_at` credits the published family that the instance was derived from. A class, if given, is
+    checked and recorded.
     """
     from hardsearch.zoo.admission import admit
     from hardsearch.zoo.agreement import changed_code
 
     if started_at is not None and started_at not in CREDITS:
         raise unknown("published family", started_at, CREDITS)
-    store = as_zoo(zoo)
+    store, within = as_zoo(zoo), graph_class(graphs, max_degree, girth, where)
     admissions = []
     chosen = None
     for found in list(load_sources(source, params=params, zoo=store, options=options)):
@@ -85,6 +91,7 @@ def add_to_zoo(
                 seed=seed,
                 threads=threads,
                 known=found.evidence_for(chosen),
+                within=within,
             )
         )
     return admissions

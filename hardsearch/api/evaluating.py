@@ -1,31 +1,15 @@
-"""Evaluating instances. A source is a family, a file, a zoo id, an entry, an instance or a networkx graph."""
+"""Evaluating instances. A source is a family, a file, a zoo id, an entry, or a graph in Python."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
 from typing import Any
 
-from hardsearch.algorithms import get_algorithm
 from hardsearch.algorithms.algorithm import Algorithm
-from hardsearch.errors import HardsearchError, InputError
+from hardsearch.api.ranking import ALL, Ranked, Ranking, noted
+from hardsearch.errors import InputError
 from hardsearch.evaluation.result import Method, Result
-from hardsearch.formats.options import Options
+from hardsearch.formats.options import Options, as_options
 from hardsearch.instances import Instance
-from hardsearch.zoo.sources import AS_DETECTED, Params, Source, ZooLike, load_source, load_sources
-
-ALL = "all"
-
-
-@dataclass(frozen=True)
-class Ranked:
-    """One graph of a file with its result. `notes` say how the graph was read."""
-
-    name: str
-    instance: Instance
-    result: Result
-    notes: tuple[str, ...]
-
-    def to_dict(self) -> dict[str, Any]:
-        return {"name": self.name, **_with_notes(self).to_dict()}
+from hardsearch.sweeps.tally import Progress
+from hardsearch.zoo.sources import AS_DETECTED, Params, ZooLike, load_source, load_sources
 
 
 def load(
@@ -60,8 +44,9 @@ def evaluate(
     if algorithm == ALL:
         raise InputError("evaluate takes one algorithm; hardsearch.compare runs them all")
     found = load_source(source, params=params, zoo=zoo, options=options)
-    [one], _ = rank_sources([found], algorithm, g, method=method, samples=samples, seed=seed, threads=threads)
-    return _with_notes(one)
+    ranking = Ranking(algorithm, g, method=method, samples=samples, seed=seed, threads=threads)
+    ranking.add(found)
+    return noted(ranking.rows()[0])
 
 
 def compare(
@@ -77,8 +62,9 @@ def compare(
 ) -> list[Result]:
     """The result of every algorithm that applies to a source, lowest ratio first."""
     found = load_source(source, params=params, zoo=zoo, options=options)
-    rows, _ = rank_sources([found], ALL, None, method=method, samples=samples, seed=seed, threads=threads)
-    return [_with_notes(row) for row in rows]
+    ranking = Ranking(ALL, None, method=method, samples=samples, seed=seed, threads=threads)
+    ranking.add(found)
+    return list(map(noted, ranking.rows()))
 
 
 def rank_graphs(
@@ -92,46 +78,25 @@ def rank_graphs(
     seed: int = 0,
     threads: int | None = None,
     options: Options = AS_DETECTED,
+    top: int | None = None,
+    progress: Progress | None = None,
 ) -> list[Ranked]:
-    """A result for each graph of a file or an iterable that the algorithm applies to, hardest first."""
-    sources = load_sources(source, params=params, options=options)
-    return rank_sources(sources, algorithm, g, method=method, samples=samples, seed=seed, threads=threads)[0]
+    """A result for each graph of a file or an iterable that the algorithm applies to, hardest first.
+
+    With `top`, just so many, and then graph6 and sparse6 of any length are scored in compiled batches.
+    """
+    ranking = Ranking(algorithm, g, top, method=method, samples=samples, seed=seed, threads=threads)
+    add_all(ranking, source, params, None, options, progress or (lambda _: None))
+    return ranking.rows()
 
 
-def rank_sources(
-    sources: Iterable[Source], algorithm: str | Algorithm | None, g: Any, **how: Any
-) -> tuple[list[Ranked], int]:
-    """The results, hardest first, and the number of graphs that the algorithm does not apply to."""
-    from hardsearch.evaluation.evaluate import applies, evaluate_all, evaluate_instance
+def add_all(
+    ranking: Ranking, source: object, params: Params, zoo: ZooLike, options: Options, progress: Progress
+) -> None:
+    if ranking.top and not params:
+        from hardsearch.api.streaming import rank_stream
 
-    if algorithm == ALL and g is not None:
-        raise InputError("a g belongs to one algorithm, so name that one and not all")
-    rows: list[Ranked] = []
-    unfit: list[Instance] = []
-    chosen = None
-    for number, source in enumerate(sources):
-        instance = source.instance
-        if algorithm != ALL and (chosen is None or source.entry or algorithm is None):
-            chosen = source.algorithm(algorithm, g)
-        if chosen and not applies(chosen, instance):
-            unfit.append(instance)
-            continue
-        try:
-            if chosen:
-                results = [evaluate_instance(instance, source.checked(chosen), **how)]
-            else:
-                results = evaluate_all(instance, **how)
-                if source.lost_weights:
-                    results = [r for r in results if not get_algorithm(r.algorithm).uses_weights]
-        except HardsearchError as error:
-            raise (type(error)(f"{source.name}: {error}") if number else error) from None
-        rows += [Ranked(source.name, instance, result, source.notes) for result in results]
-    if chosen and not rows:
-        evaluate_instance(unfit[0], chosen, **how)  # raises, with the reason
-    if not rows:
-        raise InputError("there is no graph to evaluate")
-    return sorted(rows, key=lambda row: row.result.ratio), len(unfit)
-
-
-def _with_notes(row: Ranked) -> Result:
-    return replace(row.result, notes=(*row.notes, *row.result.notes))
+        if rank_stream(source, ranking, as_options(options), progress):
+            return
+    for found in load_sources(source, params=params, zoo=zoo, options=options):
+        ranking.add(found)

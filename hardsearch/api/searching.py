@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import math
 import secrets
-import time as clock
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Real
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any
 
 from hardsearch.algorithms import NAMES, Algorithm, get_algorithm
 from hardsearch.algorithms.knots import GivenG
-from hardsearch.errors import InputError, unknown
+from hardsearch.api.checks import check_wholes, check_workers, own_or_stored, stored_name, unused_name
+from hardsearch.errors import InputError
 from hardsearch.evaluation.evaluate import applies
 from hardsearch.evaluation.result import Result
 from hardsearch.evidence.proof import check_provable
@@ -21,10 +21,9 @@ from hardsearch.formats.options import Options
 from hardsearch.instances import Instance
 from hardsearch.instances.families import FAMILIES, Family, get_family
 from hardsearch.instances.serial import from_data
-from hardsearch.plugins import absolute_reference, is_reference
+from hardsearch.plugins import absolute_reference
 from hardsearch.search import runs as folders
 from hardsearch.search.campaign import Campaign, SearchResult
-from hardsearch.search.cluster import check_address
 from hardsearch.search.driver import Status
 from hardsearch.search.local import small
 from hardsearch.search.runs import Folder
@@ -32,14 +31,19 @@ from hardsearch.search.settings import Settings, Start
 from hardsearch.search.shrinking import last_standing, shrink_steps
 from hardsearch.search.spaces import spaces_for
 from hardsearch.search.writer import create_run, sole_driver
+from hardsearch.sweeps.tally import Tally
 from hardsearch.zoo.admission import admit
+from hardsearch.zoo.classes import ANY, GraphClass, Graphs, Where, graph_class
 from hardsearch.zoo.confirming import fresh_result
 from hardsearch.zoo.entry import Entry, Origin
 from hardsearch.zoo.sources import AS_DETECTED, ZooLike, load_source
 from hardsearch.zoo.store import as_zoo
 
+if TYPE_CHECKING:
+    from hardsearch.api.sweeping import SweepResult
+
 DEFAULT_SECONDS = 60.0
-Progress = Callable[[Status | str], None] | None
+Progress = Callable[[Status | Tally | str], None] | None
 
 
 @dataclass(frozen=True)
@@ -57,7 +61,10 @@ def run_search(
     *,
     algorithm: str | Algorithm | None = None,
     g: GivenG | None = None,
-    graphs: Literal["general", "bipartite"] = "general",
+    graphs: Graphs = "general",
+    max_degree: int | None = None,
+    girth: int | None = None,
+    where: Where = None,
     family: str | Family | None = None,
     params: Mapping[str, Any] | None = None,
     max_vertices: int | None = None,
@@ -81,13 +88,12 @@ def run_search(
     `start` is `--from`: any source. `params` are those of `start`, or else they fix a parameter of `family`
     or give it a range `(low, high)`. `progress` is called with a Status, or a line on what is going on.
     With `limit`, it minimises a blueprint's limit whatever its size, and archives with a proof.
+    `graphs`, `max_degree`, `girth` and `where`, a test of a networkx graph, give the class to keep to.
     """
     _check_budget(time, trials, workers, address)
-    _check_whole(1, trials=trials)
-    _check_whole(2, max_vertices=max_vertices, max_types=max_types)
-    _check_whole(0, seed=seed)
-    if graphs not in ("general", "bipartite"):
-        raise unknown("class of graphs", graphs, ("general", "bipartite"))
+    check_wholes(1, trials=trials)
+    check_wholes(2, max_vertices=max_vertices, max_types=max_types)
+    check_wholes(0, seed=seed)
     if family is not None and start is not None:
         raise InputError("--family and --from cannot be used together")
     if start is None and (fixed_graph or (params and family is None)):
@@ -96,10 +102,16 @@ def run_search(
     source = None if start is None else load_source(start, params=params, zoo=store, options=options)
     chosen = source.algorithm(algorithm, g) if source else get_algorithm(algorithm or "rdo", g)
     member = None if family is None else get_family(family)
+    within = graph_class(
+        "bipartite" if graphs == "general" and not chosen.general else graphs, max_degree, girth, where
+    )
     settings = Settings(
-        algorithm=absolute_reference(algorithm) if isinstance(algorithm, str) else chosen.name,
+        algorithm=stored_name(algorithm, chosen.name),
         g=chosen.g,
-        graphs="bipartite" if chosen.general is None else graphs,
+        graphs=within.graphs,
+        max_degree=within.max_degree,
+        girth=within.girth,
+        where=within.where and stored_name(where, within.where),
         family=_family_name(family, member) if member else None,
         params={
             k: v if isinstance(v, str | int | float | tuple) else str(v) for k, v in (params or {}).items()
@@ -119,17 +131,17 @@ def run_search(
         workers=workers,
         zoo=None if zoo is None else str(store.folder.absolute()),
     )
-    _check_blueprints_wanted(settings, chosen)
+    _check_blueprints_wanted(settings, chosen, within)
     instance = source.instance if source else None
-    spaces = spaces_for(settings, chosen, member, instance)
-    folder = folders.run_folder(_unused_name(chosen.name, runs) if name is None else name, runs)
+    spaces = spaces_for(settings, chosen, member, instance, within)
+    folder = folders.run_folder(unused_name(chosen.name, runs) if name is None else name, runs)
     store.check_writable()
     report = progress or (lambda _: None)
     for line in source.notes if source else ():
         report(line)
     with sole_driver(folder):
         create_run(folder, settings, instance)
-        return Campaign(folder, settings, chosen, member, spaces, store).carry_on(
+        return Campaign(folder, settings, chosen, member, within, spaces, store).carry_on(
             None, None, workers, address, report
         )
 
@@ -143,25 +155,46 @@ def resume(
     address: str | None = None,
     algorithm: str | Algorithm | None = None,
     family: str | Family | None = None,
+    where: Where = None,
     zoo: ZooLike = None,
     runs: Folder = "runs",
     progress: Progress = None,
-) -> SearchResult:
+) -> SearchResult | SweepResult:
     """Go on for `trials` more, or `time` seconds more. With neither, a stopped run finishes its budget and
-    a finished one has it again. `trials=0` only archives.
+    a finished one has it again. `trials=0` only archives. A sweep goes on to its end.
 
-    `algorithm` and `family` are for a run of your own ones that were given as objects, or whose file moved.
+    `algorithm`, `family` and `where` are for your own ones that were given as objects, or whose file moved.
     """
     _check_budget(time, trials, workers, address)
+    if (folders.run_folder(name, runs) / folders.SWEEP).exists():
+        from hardsearch.api.sweeping import resume_sweep
+
+        if (trials, time, family) != (None, None, None):
+            raise InputError(
+                f"{name!r} is a sweep, which goes on to its end: it takes no --trials, --time or --family"
+            )
+        return resume_sweep(
+            Path(runs, name), workers, address, algorithm, where, zoo, progress or (lambda _: None)
+        )
     folder = folders.open_run(name, runs=runs).folder
     settings = folders.read_model(folder / folders.SETTINGS, Settings)
-    chosen = get_algorithm(_own("algorithm", settings.algorithm, algorithm, NAMES), settings.g)
-    member = get_family(_own("family", settings.family, family, FAMILIES)) if settings.family else None
+    chosen = get_algorithm(own_or_stored("algorithm", settings.algorithm, algorithm, NAMES), settings.g)
+    member = (
+        get_family(own_or_stored("family", settings.family, family, FAMILIES)) if settings.family else None
+    )
+    test = settings.where and own_or_stored("where", settings.where, where)
+    within = graph_class(settings.graphs, settings.max_degree, settings.girth, test)
     instance = from_data(folders.read_json(folder / folders.START)) if settings.start else None
     store = as_zoo(settings.zoo if zoo is None else zoo)
     store.check_writable()
     campaign = Campaign(
-        folder, settings, chosen, member, spaces_for(settings, chosen, member, instance), store
+        folder,
+        settings,
+        chosen,
+        member,
+        within,
+        spaces_for(settings, chosen, member, instance, within),
+        store,
     )
     with sole_driver(folder):
         return campaign.carry_on(
@@ -179,6 +212,10 @@ def shrink(
     time: float = 30.0,
     seed: int = 0,
     add: bool = False,
+    graphs: Graphs = "general",
+    max_degree: int | None = None,
+    girth: int | None = None,
+    where: Where = None,
     zoo: ZooLike = None,
     options: Options = AS_DETECTED,
 ) -> Shrunk:
@@ -186,16 +223,21 @@ def shrink(
     `tolerance`. It searches for at most about `time` seconds. With `add`, the result is kept in the zoo.
 
     A fresh evaluation decides. If it is past the tolerance, an earlier step is taken, or the source itself.
+    It keeps to the class that is given, or else to that of an entry, but for its test.
     """
     _check_budget(time, None, None, None)
-    _check_whole(0, seed=seed)
+    check_wholes(0, seed=seed)
     if not isinstance(tolerance, Real) or not 0 <= tolerance <= 1:
         raise InputError(f"the tolerance must be from 0 to 1, not {tolerance!r}")
     loaded = load_source(source, params=params, zoo=zoo, options=options, warn=True)
     chosen = loaded.algorithm(algorithm, g)
     if not applies(chosen, loaded.instance):
         raise InputError(f"{chosen.name} needs a bipartite graph, and this one has an odd cycle")
-    store, trail = as_zoo(zoo), shrink_steps(loaded.instance, chosen, tolerance, time, seed)
+    within = graph_class(graphs, max_degree, girth, where)
+    if within == ANY and loaded.entry and loaded.is_entry:
+        within = loaded.entry.classes[0].untested
+    within.check(loaded.instance, loaded.name)
+    store, trail = as_zoo(zoo), shrink_steps(loaded.instance, chosen, tolerance, time, seed, within=within)
     before = fresh_result(loaded.instance, chosen, None, None, seed + 1, None)
     results = {loaded.instance: before}
 
@@ -215,16 +257,20 @@ def shrink(
         starts=loaded.origin.sources,
     )
     proved = bool(parent and parent.proved and parent.result.algorithm == chosen.name)
-    entry = admit(store, simple, chosen, origin, kept=True, seed=results[simple].seed, prove=proved).entry
+    entry = admit(
+        store, simple, chosen, origin, kept=True, seed=results[simple].seed, prove=proved, within=within
+    ).entry
     return Shrunk(entry.instance, before, results[simple], entry, simple == loaded.instance)
 
 
-def _check_blueprints_wanted(settings: Settings, algorithm: Algorithm) -> None:
+def _check_blueprints_wanted(settings: Settings, algorithm: Algorithm, within: GraphClass) -> None:
     if not (settings.limit or settings.max_types):
         return
     flag = "--limit" if settings.limit else "--max-types"
     if settings.family or settings.fixed_graph:
         raise InputError(f"{flag} cannot be used with {'--family' if settings.family else '--fixed-graph'}")
+    if not within.takes_joins:
+        raise InputError(f"{flag} is for blueprints, and the class ({within}) rules out their joins")
     if settings.limit and settings.max_vertices:
         raise InputError("--limit puts no cap on the counts, so it cannot be used with --max-vertices")
     if (settings.max_vertices or math.inf) <= small.MAX_VERTICES:
@@ -241,38 +287,8 @@ def _family_name(given: object, family: Family) -> str:
     return family.name if FAMILIES.get(family.name) is family else f"user-{family.name}"
 
 
-def _own(kind: str, stored: str, given: Any, built_in: Any) -> Any:
-    """What a resumed run loads. Only the user's own can be replaced."""
-    if stored in built_in:
-        if given not in (None, stored):
-            raise InputError(f"the run's {kind} is {stored}, and that cannot change")
-        return stored
-    if given is None and not is_reference(stored):
-        raise InputError(f"the run's {kind} is your own {stored}: give it again, as --{kind} FILE.py:NAME")
-    if isinstance(given, str) and given in built_in:
-        raise InputError(f"the run's {kind} is your own {stored}, not {given}")
-    return stored if given is None else given
-
-
-def _unused_name(algorithm: str, runs: Folder) -> str:
-    stem = f"{algorithm}-{clock.strftime('%Y%m%d-%H%M%S')}"
-    while (Path(runs) / (name := f"{stem}-{secrets.token_hex(2)}")).exists():
-        continue
-    return name
-
-
 def _check_budget(time: float | None, trials: int | None, workers: int | None, address: str | None) -> None:
     if time is not None and not (isinstance(time, Real) and 0 < time < math.inf):
         raise InputError(f"the time must be a positive number of seconds, not {time!r}")
-    _check_whole(0, trials=trials)
-    _check_whole(1, workers=workers)
-    if address is not None:
-        check_address(address)
-
-
-def _check_whole(minimum: int, **values: int | None) -> None:
-    for name, value in values.items():
-        if value is not None and not (isinstance(value, Integral) and value >= minimum):
-            raise InputError(
-                f"{name.replace('_', '-')} must be a whole number of at least {minimum}, not {value!r}"
-            )
+    check_wholes(0, trials=trials)
+    check_workers(workers, address)

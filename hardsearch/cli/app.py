@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 import hardsearch
-from hardsearch.cli import analysing, archiving, catalogue, evaluating, proving, searching, viewing
+from hardsearch.cli import analysing, archiving, catalogue, evaluating, proving, searching, sweeping, viewing
 from hardsearch.cli.common import new_group, note
 from hardsearch.errors import CheckError, HardsearchError
 
@@ -22,6 +22,7 @@ zoo_app = new_group("List, show, add, export and browse archived instances.")
 
 evaluating.register(app)
 searching.register(app)
+sweeping.register(app)
 proving.register(app)
 archiving.register(app, zoo_app)
 catalogue.register(app)

@@ -3,7 +3,7 @@
 import shlex
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -12,13 +12,17 @@ from hardsearch.api.exporting import export_source
 from hardsearch.cli.common import (
     AlgorithmOption,
     ExactOption,
+    GirthOption,
     GOption,
+    GraphsOption,
     JsonOption,
+    MaxDegreeOption,
     ParamOption,
     SamplesOption,
     SeedOption,
     SourceArgument,
     ThreadsOption,
+    WhereOption,
     ZooOption,
     at_most_one,
     chosen_method,
@@ -37,7 +41,7 @@ from hardsearch.formats.escaping import whole_text
 from hardsearch.formats.options import ReadOptions
 from hardsearch.instances.serial import to_data
 from hardsearch.zoo.entry import Entry
-from hardsearch.zoo.listing import SHUFFLED, SORT_KEYS, rounded_up
+from hardsearch.zoo.listing import SHUFFLED, SORT_KEYS, classes_text, rounded_up
 from hardsearch.zoo.sources import load_source
 from hardsearch.zoo.store import Zoo
 
@@ -59,9 +63,14 @@ def register(app: typer.Typer, zoo_app: typer.Typer) -> None:
 
 def list_entries(
     algorithm: Annotated[str | None, typer.Option(metavar="NAME", help="Just this algorithm's.")] = None,
-    graphs: Annotated[str | None, typer.Option(metavar="general|bipartite", help="Just this class.")] = None,
+    graphs: Annotated[
+        str | None, typer.Option(metavar="general|bipartite|forest", help="Just this class.")
+    ] = None,
+    max_degree: MaxDegreeOption = None,
+    girth: GirthOption = None,
+    where: WhereOption = None,
     method: Annotated[
-        str | None, typer.Option(metavar="exact|sampled|proved", help="Just this evidence.")
+        str | None, typer.Option(metavar="exact|sampled|proved|exhaustive", help="Just this evidence.")
     ] = None,
     min_vertices: Annotated[int | None, typer.Option(metavar="N", min=0, help="No smaller ones.")] = None,
     max_vertices: Annotated[int | None, typer.Option(metavar="N", min=0, help="No larger ones.")] = None,
@@ -81,6 +90,9 @@ def list_entries(
         min_vertices=min_vertices,
         max_vertices=max_vertices,
         sort=sort,
+        max_degree=max_degree,
+        girth=girth,
+        where=where,
     )
     if as_json:
         print_json([entry.to_dict() for entry in entries])
@@ -126,6 +138,8 @@ def _cells(entry: Entry) -> list[object]:
         entry.proved and rounded_up(entry.proved) + "*" * entry.proved_shuffled,
         " ".join(filter(None, [origin.kind, origin.name]))
         + ", published" * origin.published
+        + ", exhaustive" * bool(entry.exhaustive)
+        + f" ({classes_text(entry)})" * bool(classes_text(entry))
         + f", started at {' and '.join(origin.starts)}" * bool(origin.starts),
     ]
 
@@ -174,6 +188,10 @@ def add(
     started_at: Annotated[
         str | None, typer.Option(metavar="FAMILY", help="Credit the published instance that it derives from.")
     ] = None,
+    graphs: GraphsOption = "general",
+    max_degree: MaxDegreeOption = None,
+    girth: GirthOption = None,
+    where: WhereOption = None,
     zoo: ZooOption = None,
     as_json: JsonOption = False,
     *,
@@ -181,6 +199,7 @@ def add(
 ) -> None:
     """Evaluate an instance afresh and keep it for good."""
     store = Zoo(zoo)
+    within: dict[str, Any] = {"graphs": graphs, "max_degree": max_degree, "girth": girth, "where": where}
     admissions = archiving.add_to_zoo(
         source,
         algorithm,
@@ -193,6 +212,7 @@ def add(
         note=remark,
         published=published,
         started_at=started_at,
+        **within,
         zoo=store,
         options=options,
         progress=note,

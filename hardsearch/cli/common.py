@@ -7,12 +7,13 @@ markup, and control characters in users' text are shown as escapes.
 import inspect
 import json
 import math
+import shlex
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import fields
 from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -22,8 +23,16 @@ from hardsearch.evaluation.confidence import INEQUALITIES
 from hardsearch.evaluation.result import Method, Result
 from hardsearch.formats.escaping import whole_text
 from hardsearch.formats.options import ReadOptions
+from hardsearch.plugins import is_reference
 from hardsearch.zoo.entry import Entry
-from hardsearch.zoo.listing import g_text, rounded_up
+from hardsearch.zoo.listing import classes_text, exhaustive_text, g_text, rounded_up
+
+if TYPE_CHECKING:
+    from hardsearch.api.ranking import Ranked
+    from hardsearch.instances import Instance
+
+RUNS = Path("runs")
+MAX_LINES = 60  # of an instance in words
 
 
 def option(flag: str, metavar: str | None, help: str, **limits: Any) -> Any:
@@ -51,6 +60,17 @@ ZooOption = Annotated[
     Path | None, option("--zoo", "DIR", "Use this zoo alone. Default: instance_zoo and the curated zoo.")
 ]
 RunsOption = Annotated[Path, typer.Option("--runs", metavar="DIR", help="The folder of runs.")]
+RunNameOption = Annotated[str | None, option("--name", "NAME", "The run's name.")]
+WorkersOption = Annotated[
+    int | None, option("--workers", "N", "Tasks at a time. Default: one for each core.")
+]
+AddressOption = Annotated[str | None, option("--address", "HOST:PORT", "Join this Ray cluster.")]
+GraphsOption = Annotated[str, option("--graphs", "general|bipartite|forest", "The class of graphs.")]
+MaxDegreeOption = Annotated[int | None, option("--max-degree", "D", "Only graphs with no higher degree.")]
+GirthOption = Annotated[int | None, option("--girth", "G", "Only graphs with no cycle shorter than G.")]
+WhereOption = Annotated[
+    str | None, option("--where", "FILE.py:NAME", "Only graphs that pass your test of a networkx graph.")
+]
 JsonOption = Annotated[bool, option("--json", None, "Print one JSON value and nothing else.")]
 
 
@@ -223,8 +243,49 @@ def entry_fields(entry: Entry) -> list[tuple[str, object]]:
         *result_fields(entry.result),
         ("limit", limit and _limit_text(*limit)),
         ("proved", entry.proved and proved_text(entry.proved, entry.proved_shuffled)),
+        ("class", classes_text(entry)),
+        ("exhaustive", exhaustive_text(entry)),
     ]
 
 
 def print_result(result: Result) -> None:
     print_fields([*result_fields(result), *(("note", line) for line in result.notes)])
+
+
+def print_ranking(rows: "Sequence[Ranked]", several: bool) -> None:
+    """With several graphs, the last column has the notes that not all of them share."""
+    shared = set.intersection(*(set(row.notes) for row in rows))
+    head = ["graph", "algorithm", "vertices", "edges", "optimum", "ratio", "fraction"]
+    cells = []
+    for row in rows:
+        result = row.result
+        fraction = result.fraction if len(result.fraction or "") <= 24 else None
+        counts = result.vertices, result.edges, f"{result.optimum:.10g}"
+        own = "; ".join(line for line in row.notes[1:] if line not in shared)
+        cells.append([row.name, result.algorithm, *counts, ratio_text(result), fraction, own])
+    head += ["notes"] * (several and any(row[-1] for row in cells))
+    print_table(head, (row[: len(head)] for row in cells), right=head[2:5])
+    note(*dict.fromkeys(line for row in rows for line in row.result.notes))
+
+
+def print_instance(instance: "Instance", algorithm: str) -> None:
+    from hardsearch.views.words import describe_for
+
+    lines = describe_for(instance, algorithm)
+    say(*lines[:MAX_LINES], *["..."] * (len(lines) > MAX_LINES), "")
+
+
+def note_how_to_resume(run: str, runs: Path, address: str | None) -> None:
+    flags = _flag("--runs", None if runs == RUNS else runs) + _flag("--address", address)
+    note(f"stopped; to go on: hardsearch resume {shlex.quote(run)}{flags}")
+
+
+def say_how_to_rerun(entry: Entry, settings: dict[str, Any], zoo: Path | None) -> None:
+    """`settings` are those of the run that found it."""
+    own = settings["algorithm"] if is_reference(settings["algorithm"]) else "FILE.py:NAME"
+    line = f"hardsearch rerun {entry.id}" + _flag("--algorithm", None if entry.built_in else own)
+    say("", line + _flag("--zoo", zoo or settings["zoo"]))
+
+
+def _flag(name: str, value: object) -> str:
+    return "" if value is None else f" {name} {shlex.quote(str(value))}"

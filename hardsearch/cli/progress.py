@@ -1,4 +1,4 @@
-"""A search's progress on standard error: a live display on a terminal, and otherwise a few plain lines."""
+"""Progress on standard error: a live display on a terminal, and otherwise a few plain lines."""
 
 from __future__ import annotations
 
@@ -10,20 +10,21 @@ from contextlib import contextmanager, nullcontext, redirect_stdout
 from typing import TYPE_CHECKING
 
 from hardsearch.cli.common import note, printable
+from hardsearch.sweeps.tally import Tally
 
 if TYPE_CHECKING:
     from hardsearch.search.driver import Status
 
 
 @contextmanager
-def showing_progress() -> Iterator[Callable[[Status | str], None]]:
+def showing_progress() -> Iterator[Callable[[Status | Tally | str], None]]:
     """Meanwhile, whatever Ray or the user's code prints goes to standard error too."""
     with redirect_stdout(sys.stderr), _live() if sys.stderr.isatty() else nullcontext(_PlainLines()) as show:
         yield show
 
 
 @contextmanager
-def _live() -> Iterator[Callable[[Status | str], None]]:
+def _live() -> Iterator[Callable[[Status | Tally | str], None]]:
     from rich.console import Console, Group
     from rich.live import Live
     from rich.progress_bar import ProgressBar
@@ -34,25 +35,27 @@ def _live() -> Iterator[Callable[[Status | str], None]]:
     ) as live:
         drawn = 0.0
 
-        def show(status: Status | str) -> None:
+        def show(status: Status | Tally | str) -> None:
             nonlocal drawn
             if isinstance(status, str):
                 live.console.print(Text(printable(status), style="dim"))
             elif time.monotonic() > drawn + 0.2:
                 drawn = time.monotonic()
                 lines = (Text(printable(line)) for line in (_effort(status), _standing(status)))
-                live.update(Group(ProgressBar(1, _done(status), width=60), Text(), *lines), refresh=True)
+                endless = isinstance(status, Tally) and status.done is None
+                bar = ProgressBar(1, _done(status), width=60, pulse=endless)
+                live.update(Group(bar, Text(), *lines), refresh=True)
 
         yield show
 
 
 class _PlainLines:
-    """A line after 4 seconds, and then each time that the search is twice as old, or an hour older."""
+    """A line after 4 seconds, and then each time that the work is twice as old, or an hour older."""
 
     def __init__(self) -> None:
         self._start, self._due = math.inf, 4.0
 
-    def __call__(self, status: Status | str) -> None:
+    def __call__(self, status: Status | Tally | str) -> None:
         age = time.monotonic() - self._start
         if isinstance(status, str):
             note(status)
@@ -63,7 +66,9 @@ class _PlainLines:
             note(f"{_effort(status)}; {_standing(status)}")
 
 
-def _done(status: Status) -> float:
+def _done(status: Status | Tally) -> float:
+    if isinstance(status, Tally):
+        return status.done or 0.0
     by_time = status.seconds / (
         status.seconds + (math.inf if status.seconds_left is None else status.seconds_left)
     )
@@ -73,14 +78,19 @@ def _done(status: Status) -> float:
     )
 
 
-def _effort(status: Status) -> str:
+def _effort(status: Status | Tally) -> str:
     seconds = max(status.seconds, 1e-3)
+    if isinstance(status, Tally):
+        share = "" if status.done is None else f", {math.floor(100 * status.done)}% done"
+        return f"{status.seconds:.0f} s: {status.graphs:,} graphs{share}"
     failed = f", failed {status.failed:,}" * bool(status.failed)
     rates = f"{status.trials / seconds:.1f} trials/s, {status.evaluations / seconds:,.0f} evaluations/s"
     return f"{status.seconds:.0f} s: trials {status.trials:,}{failed}, workers {status.workers} ({rates})"
 
 
-def _standing(status: Status) -> str:
+def _standing(status: Status | Tally) -> str:
+    if isinstance(status, Tally):
+        return "" if status.best is None else f"lowest so far {status.best:.6f}"
     published = "" if status.published is None else f", published {status.published:.4g}"
     if status.best is None:
         return f"no find yet{published}"

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -12,6 +11,8 @@ import hardsearch
 from hardsearch.api.exporting import export_source
 from hardsearch.cli import common
 from hardsearch.cli.common import (
+    RUNS,
+    AddressOption,
     AlgorithmOption,
     GOption,
     JsonOption,
@@ -19,23 +20,20 @@ from hardsearch.cli.common import (
     RunsOption,
     SeedOption,
     SourceArgument,
+    WorkersOption,
     ZooOption,
     option,
 )
 from hardsearch.cli.progress import showing_progress
+from hardsearch.cli.sweeping import report_sweep
 from hardsearch.formats.escaping import whole_text
 from hardsearch.formats.options import ReadOptions
 from hardsearch.instances.serial import to_data
-from hardsearch.plugins import is_reference
 from hardsearch.zoo.sources import load_source
 from hardsearch.zoo.standings import lowest_bound
 
 if TYPE_CHECKING:
-    from hardsearch.instances import Instance
     from hardsearch.search.campaign import SearchResult
-
-RUNS = Path("runs")
-MAX_LINES = 60
 
 NameArgument = Annotated[str, typer.Argument(metavar="NAME", help="The run's name.")]
 FamilyOption = Annotated[
@@ -44,10 +42,6 @@ FamilyOption = Annotated[
 TimeOption = Annotated[
     float | None, option("--time", "SECONDS", "Search for this long, and then confirm the best.")
 ]
-WorkersOption = Annotated[
-    int | None, option("--workers", "N", "Trials at a time. Default: one for each core.")
-]
-AddressOption = Annotated[str | None, option("--address", "HOST:PORT", "Join this Ray cluster.")]
 
 
 def register(app: typer.Typer) -> None:
@@ -63,7 +57,10 @@ def register(app: typer.Typer) -> None:
 @common.reads_files
 def search(
     algorithm: AlgorithmOption = None,
-    graphs: Annotated[str, option("--graphs", "general|bipartite", "The class of graphs.")] = "general",
+    graphs: common.GraphsOption = "general",
+    max_degree: common.MaxDegreeOption = None,
+    girth: common.GirthOption = None,
+    where: common.WhereOption = None,
     family: FamilyOption = None,
     param: Annotated[
         list[str] | None,
@@ -83,7 +80,7 @@ def search(
     workers: WorkersOption = None,
     address: AddressOption = None,
     seed: SeedOption = None,
-    name: Annotated[str | None, option("--name", "NAME", "The run's name.")] = None,
+    name: common.RunNameOption = None,
     g: GOption = None,
     zoo: ZooOption = None,
     runs: RunsOption = RUNS,
@@ -96,6 +93,9 @@ def search(
         "algorithm": algorithm,
         "g": g,
         "graphs": graphs,
+        "max_degree": max_degree,
+        "girth": girth,
+        "where": where,
         "family": family,
         "start": start,
     }
@@ -133,17 +133,24 @@ def resume(
         str | None, option("--algorithm", "FILE.py:NAME", "Where your algorithm is now.")
     ] = None,
     family: Annotated[str | None, option("--family", "FILE.py:NAME", "Where your family is now.")] = None,
+    where: Annotated[
+        str | None, option("--where", "FILE.py:NAME", "Where your test of graphs is now.")
+    ] = None,
     zoo: Annotated[Path | None, option("--zoo", "DIR", "Archive here. Default: the run's zoo.")] = None,
     runs: RunsOption = RUNS,
     as_json: JsonOption = False,
 ) -> None:
-    """Continue a stopped run, or extend a finished one."""
-    where: dict[str, Any] = {"workers": workers, "address": address, "zoo": zoo, "runs": runs}
+    """Continue a stopped search or sweep, or extend a finished search."""
+    from hardsearch.search.campaign import SearchResult
+
+    places: dict[str, Any] = {"workers": workers, "address": address, "zoo": zoo, "runs": runs}
+    own: dict[str, Any] = {"algorithm": algorithm, "family": family, "where": where}
     with showing_progress() as progress:
-        result = hardsearch.resume(
-            name, trials=trials, time=time, algorithm=algorithm, family=family, progress=progress, **where
-        )
-    _report(result, zoo, runs, address, as_json)
+        result = hardsearch.resume(name, trials=trials, time=time, progress=progress, **own, **places)
+    if isinstance(result, SearchResult):
+        _report(result, zoo, runs, address, as_json)
+    else:
+        report_sweep(result, zoo, runs, address, as_json)
 
 
 @common.reads_files
@@ -156,6 +163,10 @@ def shrink(
     time: Annotated[float, typer.Option(metavar="SECONDS", help="The longest that it tries.")] = 30.0,
     seed: SeedOption = None,
     add: Annotated[bool, option("--add", None, "Keep the result in the zoo.")] = False,
+    graphs: common.GraphsOption = "general",
+    max_degree: common.MaxDegreeOption = None,
+    girth: common.GirthOption = None,
+    where: common.WhereOption = None,
     out: Annotated[
         Path | None, option("--out", "FILE", "Write the result, in the format of the suffix.")
     ] = None,
@@ -170,6 +181,10 @@ def shrink(
         "g": g,
         "params": common.parse_params(param),
         "options": options,
+        "graphs": graphs,
+        "max_degree": max_degree,
+        "girth": girth,
+        "where": where,
     }
     shrunk = hardsearch.shrink(
         source, **what, tolerance=tolerance, time=time, seed=seed or 0, add=add, zoo=zoo
@@ -179,7 +194,7 @@ def shrink(
     if as_json:
         extra = {"id": shrunk.entry and shrunk.entry.id, "before": shrunk.before.to_dict()}
         return common.print_json(shrunk.after.to_dict() | extra | {"instance": to_data(shrunk.instance)})
-    _print_instance(shrunk.instance, shrunk.after.algorithm)
+    common.print_instance(shrunk.instance, shrunk.after.algorithm)
     results = {"before": shrunk.before, "after": shrunk.after}
     rows = (
         [when, whole_text(r.vertices), whole_text(r.edges), common.ratio_text(r)]
@@ -196,9 +211,12 @@ def shrink(
 
 
 def list_runs(runs: RunsOption = RUNS, as_json: JsonOption = False) -> None:
-    """List the runs."""
+    """List the searches, and then the sweeps, whose trials are their parts."""
+    from hardsearch.sweeps.folder import summaries as of_sweeps
+
     problems: list[str] = []
     summaries = [run.summary() for run in hardsearch.list_runs(runs=runs, problems=problems)]
+    summaries += of_sweeps(runs, problems)
     common.note(*(f"warning: {problem}" for problem in problems))
     if as_json:
         common.print_json(summaries)
@@ -219,7 +237,15 @@ def show_run(
     as_json: JsonOption = False,
 ) -> None:
     """Summarise a run, live or not, and write a page with its progress and its best finds."""
+    from hardsearch.search.runs import SWEEP, run_folder
+    from hardsearch.sweeps.folder import summary as of_sweep
+
+    if (run_folder(name, runs) / SWEEP).exists():  # which has no page
+        summary = of_sweep(runs / name)
+        fields = summary | {"archived": " ".join(summary["archived"]) or None}
+        return common.print_json(summary) if as_json else common.print_fields(fields.items())
     run = hardsearch.open_run(name, runs=runs)
+    common.note(*[f"warning: {run.damage}"] * bool(run.damage))
     summary = run.summary() | {"page": str(hardsearch.write_run_page(run, out=out))}
     if as_json:
         return common.print_json(summary | {"settings": run.settings})
@@ -234,8 +260,7 @@ def show_run(
 def _report(result: SearchResult, zoo: Path | None, runs: Path, address: str | None, as_json: bool) -> None:
     best, settings = result.best, hardsearch.open_run(result.run, runs=runs).settings
     if result.interrupted:
-        flags = _flag("--runs", None if runs == RUNS else runs) + _flag("--address", address)
-        common.note(f"stopped; to go on: hardsearch resume {shlex.quote(result.run)}{flags}")
+        common.note_how_to_resume(result.run, runs, address)
     if as_json:
         entries = [entry.id for entry in result.entries]
         found = best and best.to_dict() | {"listed": result.listed}
@@ -244,25 +269,17 @@ def _report(result: SearchResult, zoo: Path | None, runs: Path, address: str | N
         )
     if best is None:
         return common.say(f"run {result.run} has no find yet")
-    _print_instance(best.instance, best.result.algorithm)
+    common.print_instance(best.instance, best.result.algorithm)
     rows = [("run", f"{result.run}, trials: {result.trials:,}"), *common.entry_fields(best)]
-    rows += common.verdicts([result.published, result.best_known], lowest_bound(best))
+    bounds, lowest = [result.published, result.best_known], lowest_bound(best)
+    if any(map(settings.get, ("max_degree", "girth", "where"))) or settings["graphs"] == "forest":
+        bounds = [
+            bound for bound in bounds if bound and bound.beaten_by(lowest)
+        ]  # they are for wider classes
+    rows += common.verdicts(bounds, lowest)
     rows.append(("started at", best.origin.credit or None))
     if others := [entry for entry in result.entries if entry.id != best.id]:
         rows.append(("also stored", f"smaller instances: {len(others)}; see `hardsearch zoo list`"))
     unlisted = "" if result.listed else " (not listed: the zoo has one like it that is as hard)"
     common.print_fields([*rows, ("entry", best.id + unlisted)])
-    own = settings["algorithm"] if is_reference(settings["algorithm"]) else "FILE.py:NAME"
-    line = f"hardsearch rerun {best.id}" + _flag("--algorithm", None if best.built_in else own)
-    return common.say("", line + _flag("--zoo", zoo or settings["zoo"]))
-
-
-def _print_instance(instance: Instance, algorithm: str) -> None:
-    from hardsearch.views.words import describe_for
-
-    lines = describe_for(instance, algorithm)
-    common.say(*lines[:MAX_LINES], *["..."] * (len(lines) > MAX_LINES), "")
-
-
-def _flag(name: str, value: object) -> str:
-    return "" if value is None else f" {name} {shlex.quote(str(value))}"
+    return common.say_how_to_rerun(best, settings, zoo)

@@ -6,7 +6,7 @@ the estimate depends on the seed and the number of samples alone, to the last bi
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
@@ -21,6 +21,7 @@ from hardsearch.evaluation.result import Inequality
 from hardsearch.instances import Graph, Instance
 from hardsearch.instances.optimum import optimum
 
+S = TypeVar("S")
 T = TypeVar("T")
 
 CHUNK_NANOSECONDS = 4e7  # long enough to hide a call's set-up, short enough for a prompt Ctrl-C
@@ -132,14 +133,19 @@ def in_chunks(draw: Callable[[int, int], T], first: int, count: int, size: int, 
     """`draw(first, count)` for consecutive chunks, in order, with only a few in memory at a time."""
     end = first + count
     chunks = ((start, min(size, end - start)) for start in range(first, end, size))
-    if threads == 1 or count <= size:
-        yield from (draw(*chunk) for chunk in chunks)
+    return in_order(lambda chunk: draw(*chunk), chunks, threads if count > size else 1)
+
+
+def in_order(work: Callable[[S], T], items: Iterable[S], threads: int) -> Iterator[T]:
+    """`map` on threads, which takes only a few items ahead."""
+    if threads == 1:
+        yield from map(work, items)
         return
     pool = ThreadPoolExecutor(threads)
     pending: deque[Future[T]] = deque()
     try:
-        for chunk in chunks:
-            pending.append(pool.submit(draw, *chunk))
+        for item in items:
+            pending.append(pool.submit(work, item))
             if len(pending) > 4 * threads:
                 yield pending.popleft().result()
         yield from (future.result() for future in pending)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import secrets
-import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -17,16 +16,16 @@ from hardsearch.algorithms.published import Bound, Bounds
 from hardsearch.errors import InputError
 from hardsearch.instances import Instance
 from hardsearch.instances.families import Family
-from hardsearch.machine import usable_cpus
-from hardsearch.search.cluster import connected
 from hardsearch.search.driver import Driver, Status
 from hardsearch.search.harvest import harvest
 from hardsearch.search.pool import Pool, eligible
 from hardsearch.search.runs import FINDS
 from hardsearch.search.settings import Settings
+from hardsearch.search.signals import stopping_on_signals
 from hardsearch.search.spaces import Space
-from hardsearch.search.workers import Workers, send_by_value, warm_up
+from hardsearch.search.workers import hired, warm_up
 from hardsearch.search.writer import RunWriter
+from hardsearch.zoo.classes import GraphClass
 from hardsearch.zoo.entry import Entry
 from hardsearch.zoo.store import Zoo
 
@@ -60,6 +59,7 @@ class Campaign:
     settings: Settings
     algorithm: Algorithm
     family: Family | None
+    within: GraphClass
     spaces: list[Space]
     zoo: Zoo
 
@@ -73,8 +73,10 @@ class Campaign:
     ) -> SearchResult:
         """Search for so much longer; with neither budget, finish the last one or else repeat the first."""
         stop = threading.Event()
-        with _quiet_optuna(), _stopping_on_signals(stop):
+        with _quiet_optuna(), stopping_on_signals(stop):
             writer = RunWriter(self.folder, (name for space in self.spaces for name in space.distributions))
+            for line in writer.notes:
+                progress(line)
             self._set_targets(writer, seconds, trials)
             if writer.state.target_trials != len(writer.records):
                 self._search(writer, workers, address, stop, progress)
@@ -86,7 +88,9 @@ class Campaign:
             admissions = []
             if found:
                 progress("proving the best" if self.settings.limit else "confirming the best")
-                admissions = harvest(writer, self.spaces, self.algorithm, self.settings, self.zoo)
+                admissions = harvest(
+                    writer, self.spaces, self.algorithm, self.settings, self.within, self.zoo
+                )
         entries = tuple({a.entry.id: a.entry for a in admissions if a.outcome != "outranked"}.values())
         archived = dict.fromkeys([*(entry.id for entry in entries), *writer.state.archived])
         writer.update(finished=not interrupted, archived=list(archived))
@@ -106,7 +110,7 @@ class Campaign:
 
     def _bounds(self, best: Instance | None) -> Bounds:
         """The bounds to beat, on the class of graphs that the best find is in."""
-        return self.algorithm.bounds(best.bipartite if best else self.settings.graphs == "bipartite")
+        return self.algorithm.bounds(best.bipartite if best else self.within.bipartite)
 
     def _search(
         self,
@@ -124,11 +128,10 @@ class Campaign:
             if stop.is_set():
                 return
         driver = Driver(writer, self.spaces, self.settings.seed, key, lambda best: self._bounds(best).hardest)
-        cpus = workers or usable_cpus()
+        own = [self.family and self.family.function, self.algorithm.function, self.within.test]
         # Ray installs a handler for SIGTERM, so ours go in again.
-        with connected(address, cpus) as embedded, _stopping_on_signals(stop):
-            self._send_users_code()
-            driver.run(Workers(cpus if embedded else workers, embedded), stop, progress)
+        with hired(address, workers, own) as hands, stopping_on_signals(stop):
+            driver.run(hands, stop, progress)
 
     def _set_targets(self, writer: RunWriter, seconds: float | None, trials: int | None) -> None:
         state = writer.state
@@ -143,11 +146,6 @@ class Campaign:
             target_trials=None if trials is None else len(writer.records) + trials,
             finished=False,
         )
-
-    def _send_users_code(self) -> None:
-        for function in (self.family and self.family.function, self.algorithm.function):
-            if callable(function):
-                send_by_value(function)
 
 
 def _why_nothing(writer: RunWriter) -> str:
@@ -170,21 +168,3 @@ def _quiet_optuna() -> Iterator[None]:
         yield
     finally:
         optuna.logging.set_verbosity(before)
-
-
-@contextmanager
-def _stopping_on_signals(stop: threading.Event) -> Iterator[None]:
-    """The first Ctrl-C or SIGTERM sets `stop`. A later Ctrl-C interrupts whatever is going on."""
-
-    def handle(number: int, _frame: object) -> None:
-        if stop.is_set() and number == signal.SIGINT:
-            raise KeyboardInterrupt
-        stop.set()
-
-    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
-    before = {number: signal.signal(number, handle) for number in numbers}
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)

@@ -10,16 +10,20 @@ import logging
 import os
 import secrets
 import shutil
+import signal
 import site
 import socket
 import tempfile
+import threading
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from hardsearch.compiling import cache_root
+from filelock import FileLock
+
 from hardsearch.errors import InputError
+from hardsearch.kernel_cache import cache_root
 
 QUIET = {
     "RAY_USAGE_STATS_ENABLED": "0",
@@ -28,30 +32,34 @@ QUIET = {
 }
 LOOPBACK = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
 CONNECT_SECONDS = 4.0
+_MARK, _LOCK = "ray_bootstrap_config.yaml", "search.lock"
 _OPTIONS: dict[str, Any] = {"logging_level": logging.ERROR, "log_to_driver": False}
 
 
 def private_environment(home: Path) -> dict[str, str]:
     """The variables under which Ray's processes stay on loopback, with `home` made ready for them."""
-    (home / "ray_bootstrap_config.yaml").write_text("{}\n")
+    (home / _MARK).write_text("{}\n")
     (home / ".ray").mkdir(mode=0o700, exist_ok=True)
     token = home / ".ray" / "auth_token"
     token.touch(0o600)
     token.write_text(secrets.token_hex(32))  # or Ray makes one, and says so
     cache = {"HARDSEARCH_CACHE": str(root)} if (root := cache_root()) else {}
     user_site = {"PYTHONUSERBASE": site.getuserbase()}  # which would move with HOME
-    return {**QUIET, **LOOPBACK, **cache, **user_site, "HOME": str(home)}
+    return {**QUIET, **LOOPBACK, **cache, **user_site, "HOME": str(home), "USERPROFILE": str(home)}
 
 
 @contextmanager
 def connected(address: str | None, workers: int) -> Iterator[bool]:
     """Be connected to the cluster at `address`, or else to an embedded Ray with this many workers.
 
-    A program that has started Ray itself keeps its own connection. Yields whether Ray is embedded.
+    A program that has started Ray itself keeps its own connection, and a job joins the cluster that it was
+    submitted to. Yields whether Ray is embedded. Afterwards the process is as it was.
     """
+    import ray
+
+    if address is None and "RAY_JOB_CONFIG_JSON_ENV_VAR" in os.environ:
+        address = "auto"
     with ExitStack() as stack:
-        with _environment(QUIET):
-            import ray
         if embedded := address is None and not ray.is_initialized():
             _start(stack, workers)
         elif address is not None and not ray.is_initialized():
@@ -61,30 +69,52 @@ def connected(address: str | None, workers: int) -> Iterator[bool]:
 
 def _start(stack: ExitStack, workers: int) -> None:
     # Ray's sockets live in this folder, and their paths may have only about 100 characters.
-    home = Path(tempfile.mkdtemp(prefix="hs-", dir="/tmp" if len(tempfile.gettempdir()) > 24 else None))
+    short = len(tempfile.gettempdir()) <= 24 or not os.path.isdir("/tmp")
+    home = Path(tempfile.mkdtemp(prefix="hs-", dir=None if short else "/tmp"))
     stack.callback(shutil.rmtree, home, ignore_errors=True)
-    stack.enter_context(_loopback_mode())
+    stack.enter_context(FileLock(home / _LOCK))
+    _drop_abandoned(home.parent)
+    stack.enter_context(_ray_constant("ENABLE_RAY_CLUSTER", False))
     options = {"num_cpus": workers, "num_gpus": 0, "object_store_memory": 2**28, "_temp_dir": str(home)}
     with _environment(private_environment(home)):
+        if Path.home() != home:
+            raise InputError("Ray cannot be given a private home here, and would reach outside this machine")
         _init(stack, "Ray did not start", address="local", include_dashboard=False, **options)
+
+
+def _drop_abandoned(temporary: Path) -> None:
+    """Delete the homes of killed searches. A home is locked before it is marked, and until its end."""
+    for lock in temporary.glob(f"hs-*/{_LOCK}"):
+        with suppress(OSError):  # it is in use, or another user's
+            if lock.with_name(_MARK).exists():
+                with FileLock(lock, timeout=0):
+                    shutil.rmtree(lock.parent, ignore_errors=True)
 
 
 def _join(stack: ExitStack, address: str) -> None:
     host, port = check_address(address)
     if ipaddress.ip_address(host).is_loopback:
-        stack.enter_context(_loopback_mode())
+        stack.enter_context(_ray_constant("ENABLE_RAY_CLUSTER", False))
     where = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
-    _init(stack, f"cannot join the Ray cluster at {address}", address=where)
+    with _environment(QUIET):
+        _init(stack, f"cannot join the Ray cluster at {address}", address=where)
 
 
 def _init(stack: ExitStack, failure: str, **options: Any) -> None:
     import ray
     from ray._private.authentication.authentication_token_setup import AuthenticationTokenLoader
 
-    AuthenticationTokenLoader.instance().reset_cache()  # it holds the token of this process's last cluster
+    tokens = AuthenticationTokenLoader.instance()
+    tokens.reset_cache()  # it holds the token of this process's last cluster
+    stack.callback(tokens.reset_cache)
+    if threading.current_thread() is threading.main_thread():
+        stack.callback(signal.signal, signal.SIGTERM, signal.getsignal(signal.SIGTERM) or signal.SIG_DFL)
+    log = logging.getLogger("ray")
+    stack.callback(log.setLevel, log.level)
     stack.callback(ray.shutdown)
     try:
-        ray.init(**_OPTIONS, **options)
+        with _ray_constant("RAY_ENABLE_UV_RUN_RUNTIME_ENV", False):
+            ray.init(**_OPTIONS, **options)
     except Exception as error:
         raise InputError(f"{failure}: {' '.join(str(error).split())}") from error
 
@@ -94,7 +124,9 @@ def check_address(address: str) -> tuple[str, int]:
     if address == "auto":
         from ray._private.utils import read_ray_address
 
-        address = os.environ.get("RAY_ADDRESS") or read_ray_address() or ""
+        address = os.environ.get("RAY_ADDRESS", "")
+        if address in ("", "auto") or address.startswith("http"):  # a dashboard's, for `ray job submit`
+            address = read_ray_address()
         if not address:
             raise InputError("--address auto found no Ray cluster that was started on this machine")
     host, _, port = address.rpartition(":")
@@ -115,26 +147,26 @@ def check_address(address: str) -> tuple[str, int]:
 
 
 @contextmanager
-def _loopback_mode() -> Iterator[None]:
-    """Ray reads LOOPBACK as it is imported, which the caller's program may have done already."""
+def _ray_constant(name: str, value: bool) -> Iterator[None]:
+    """Ray reads these from the environment once, as it is imported, for us and for the caller's program."""
     from ray._private import ray_constants
 
-    before, ray_constants.ENABLE_RAY_CLUSTER = ray_constants.ENABLE_RAY_CLUSTER, False
+    before = getattr(ray_constants, name)
+    setattr(ray_constants, name, value)
     try:
         yield
     finally:
-        ray_constants.ENABLE_RAY_CLUSTER = before
+        setattr(ray_constants, name, before)
 
 
 @contextmanager
 def _environment(changes: Mapping[str, str]) -> Iterator[None]:
-    before = {name: os.environ.get(name) for name in changes}
+    """Afterwards, whatever Ray has set meanwhile is undone too."""
+    before = dict(os.environ)
     os.environ.update(changes)
     try:
         yield
     finally:
-        for name, value in before.items():
-            if value is None:
-                os.environ.pop(name, None)
-            else:
-                os.environ[name] = value
+        for name in os.environ.keys() - before.keys():
+            del os.environ[name]
+        os.environ.update(before)

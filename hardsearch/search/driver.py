@@ -87,35 +87,31 @@ class Driver:
         target = self._writer.state.target_trials
         return math.inf if target is None else target - len(self._writer.records)
 
-    def run(self, workers: Workers[Ticket], stop: Event, progress: Callable[[Status], None]) -> None:
+    def run(self, workers: Workers[Ticket], stop: Event, progress: Callable[[Status | str], None]) -> None:
         if not self._writer.pool.finds():  # however short the time, the first trials get a second
             self._origin += max(0.0, 1 - self.seconds_left)
-        try:
-            while not stop.is_set() and self.seconds_left > -(GRACE if self._writer.records else FIRST_GRACE):
-                started = time.perf_counter()
-                while len(workers) < min(workers.capacity, self.trials_left) and self.seconds_left > 0.2:
-                    if stop.is_set() or (ticket := self.propose()) is None:
-                        break
-                    space = ticket.proposer.space
-                    task = space.task(ticket.values, self._writer.pool, ticket.seed)
-                    workers.submit(
-                        ticket, f"{self._key} {space.name}", task, self._stretch, self.seconds_left
-                    )
-                if not workers and (self.trials_left <= 0 or self.seconds_left <= 0.2 or self._exhausted):
+        while not stop.is_set() and self.seconds_left > -(GRACE if self._writer.records else FIRST_GRACE):
+            started = time.perf_counter()
+            while len(workers) < min(workers.room, self.trials_left) and self.seconds_left > 0.2:
+                if stop.is_set() or (ticket := self.propose()) is None:
                     break
-                progress(self.status(workers.capacity))
-                busy = time.perf_counter() - started
-                ended = workers.collect(0.25)
-                started = time.perf_counter()
-                for ticket, report in ended:
-                    if not (report.lost and stop.is_set()):  # a signal to the whole group reaches workers too
-                        self.record(ticket, report, workers.capacity)
-                if ended:
-                    self._pace(
-                        (busy + time.perf_counter() - started) / len(ended), ended[0][1], workers.capacity
-                    )
-        finally:
-            workers.abandon()
+                space = ticket.proposer.space
+                task = space.task(ticket.values, self._writer.pool, ticket.seed)
+                workers.submit(ticket, f"{self._key} {space.name}", task, self._stretch, self.seconds_left)
+            if not workers and (self.trials_left <= 0 or self.seconds_left <= 0.2 or self._exhausted):
+                break
+            workers.say_what_is_awaited(progress)
+            progress(self.status(workers.capacity))
+            busy = time.perf_counter() - started
+            ended = workers.collect(0.25)
+            if not workers.capacity:  # the clock stands while there is nothing to search with
+                self._origin += time.perf_counter() - started
+            started = time.perf_counter()
+            for ticket, report in ended:
+                if not (report.lost and stop.is_set()):  # a signal to the whole group reaches workers too
+                    self.record(ticket, report, workers.capacity)
+            if ended:
+                self._pace((busy + time.perf_counter() - started) / len(ended), ended[0][1], workers.capacity)
 
     def propose(self) -> Ticket | None:
         while proposer := choose(self._proposers, self._writer.pool, self._given):

@@ -10,6 +10,7 @@ from hardsearch.errors import TooLargeError
 from hardsearch.instances import Blueprint, Graph, Instance
 from hardsearch.instances.links import BLOCK_JOIN
 from hardsearch.instances.resizing import scaled
+from hardsearch.search.journal import LOST
 from hardsearch.search.local import small
 from hardsearch.search.local.measuring import measure
 from hardsearch.search.pool import Find, eligible
@@ -18,6 +19,7 @@ from hardsearch.search.shrinking import last_standing, shrink_steps
 from hardsearch.search.spaces import FamilySpace, Space
 from hardsearch.search.writer import RunWriter
 from hardsearch.zoo.admission import Admission, admit
+from hardsearch.zoo.classes import GraphClass
 from hardsearch.zoo.entry import Origin
 from hardsearch.zoo.store import Zoo
 
@@ -29,7 +31,12 @@ BLOCK_DOUBT = 2e-4  # about the error of what the search takes a blueprint to lo
 
 
 def harvest(
-    writer: RunWriter, spaces: list[Space], algorithm: Algorithm, settings: Settings, zoo: Zoo
+    writer: RunWriter,
+    spaces: list[Space],
+    algorithm: Algorithm,
+    settings: Settings,
+    within: GraphClass,
+    zoo: Zoo,
 ) -> list[Admission]:
     """Admit the best find, and then those that are the hardest for their size.
 
@@ -47,9 +54,11 @@ def harvest(
         # A family's instance is left as it is, so that its parameters describe it.
         if not isinstance(spaces[0], FamilySpace) and not settings.fixed_graph:
             seconds = SHRINK_SECONDS / 2 / len(others) if place and not settings.limit else SHRINK_SECONDS
-            instance = _simplified(find, algorithm, settings, seconds, place > 0 and find.space == "graph")
+            instance = _simplified(
+                find, algorithm, settings, within, seconds, place > 0 and find.space == "graph"
+            )
         try:
-            admissions.append(admit(zoo, instance, algorithm, origin, prove=settings.limit))
+            admissions.append(admit(zoo, instance, algorithm, origin, prove=settings.limit, within=within))
         except TooLargeError:
             if not place:  # any but the best may go without a proof, so that the others keep theirs
                 raise
@@ -60,7 +69,10 @@ def harvest(
 
 def _origin(find: Find, writer: RunWriter, space: Space, algorithm: Algorithm, settings: Settings) -> Origin:
     values, starts, note = writer.records[find.trial].values, find.starts, None
-    if isinstance(space, FamilySpace):
+    if writer.records[find.trial].note == LOST:
+        note = "Its trial's parameters were lost with a damaged line of the run's journal."
+        starts = (settings.family,) if settings.family else starts
+    elif isinstance(space, FamilySpace):
         values, starts = space.parameters(values), (settings.family or "",)
     else:
         values = {k: float(f"{v:.3g}") if isinstance(v, float) else v for k, v in values.items()}
@@ -115,12 +127,17 @@ def _small_champions(finds: list[Find], settings: Settings) -> Iterator[Find]:
 
 
 def _simplified(
-    find: Find, algorithm: Algorithm, settings: Settings, seconds: float, keep_vertices: bool
+    find: Find,
+    algorithm: Algorithm,
+    settings: Settings,
+    within: GraphClass,
+    seconds: float,
+    keep_vertices: bool,
 ) -> Instance:
     """A shrink stands unless fresh samples, other than those that will be stored, show it to have failed."""
     tolerance = min(8 * find.stderr, 5e-4) or (0.0 if isinstance(find.instance, Graph) else TOLERANCE)
     original, seed = find.instance, settings.seed
-    trail = shrink_steps(original, algorithm, tolerance, seconds, seed, keep_vertices, settings.limit)
+    trail = shrink_steps(original, algorithm, tolerance, seconds, seed, keep_vertices, settings.limit, within)
     if settings.limit:  # judged by the limit, which is what will be proved
         return trail[-1]
     before = cache(partial(measure, original, algorithm, seed + 1, CHECK_SECONDS))

@@ -1,26 +1,30 @@
 """A run's Optuna study, in a journal file that a kill at any moment leaves readable.
 
 A trial is written once, whole, when it ends, so none is ever left RUNNING. The run's own lock admits one
-writer, so the journal needs no lock file, which a kill would leave behind.
+writer, so the journal needs no lock file, which a kill would leave behind. A line that the disk or an editor
+has damaged costs its own trial alone.
 """
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, replace
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any, Literal
 
 import optuna
 from optuna.storages import JournalStorage
-from optuna.storages.journal import JournalFileBackend
+from optuna.storages.journal import BaseJournalBackend, JournalFileBackend
 from optuna.trial import TrialState
 
 from hardsearch.errors import InputError
-from hardsearch.files import writing
+from hardsearch.files import drop_torn_line, write_atomically, writing
 
 STUDY = "hardsearch"
+LOST = "its line of the journal was damaged"  # the note of a trial that stands in for a lost one
+_DAMAGE = ValueError, LookupError, TypeError, AttributeError, AssertionError, RecursionError
 _STATES = {"complete": TrialState.COMPLETE, "pruned": TrialState.PRUNED, "failed": TrialState.FAIL}
 
 
@@ -53,64 +57,139 @@ class _NoLock:
         """There is nothing to release."""
 
 
-class Journal:
-    """The writer. Parameters are stored as `space.name`, since two spaces may give a name two ranges."""
+class _InMemory(BaseJournalBackend):
+    def __init__(self, lines: Iterable[bytes] = ()) -> None:
+        self.logs = [json.loads(line) for line in lines]
 
-    def __init__(self, path: Path) -> None:
+    def read_logs(self, log_number_from: int) -> list[dict[str, Any]]:
+        return self.logs[log_number_from:]
+
+    def append_logs(self, logs: list[dict[str, Any]]) -> None:
+        self.logs += logs
+
+    def lines(self) -> list[bytes]:
+        return [json.dumps(log, separators=(",", ":")).encode() for log in self.logs]
+
+
+class Journal:
+    """The writer. Parameters are stored as `space.name`, since two spaces may give a name two ranges.
+
+    It mends a damaged journal, and says so in `notes`. The mended one has at least so many `trials`.
+    """
+
+    def __init__(self, path: Path, trials: int = 0) -> None:
         self._path = path
+        self.notes: list[str] = []
+        drop_torn_line(path)
+        self._records, lines, damaged = _read(path, trials)
+        if damaged:
+            copy = next(c for n in range(1, 1 << 30) if not (c := path.with_suffix(f".damaged-{n}")).exists())
+            write_atomically(copy, path.read_bytes())
+            write_atomically(path, b"".join(line + b"\n" for line in lines))
+            self.notes.append(
+                f"{_damage(path, damaged)}; the rest is recovered, and the original is {copy.name}"
+            )
+        lock: Any = _NoLock()
         with writing(path):
-            with path.open("ab+") as file:
-                file.seek(0)
-                file.truncate(file.read().rfind(b"\n") + 1)  # a half line would swallow the next one
-            self._study = _open(path) or optuna.create_study(study_name=STUDY, storage=_storage(path))
+            storage = JournalStorage(JournalFileBackend(str(path.absolute()), lock_obj=lock))
+            open_study = optuna.load_study if lines else optuna.create_study
+            self._study = open_study(study_name=STUDY, storage=storage)
 
     def records(self) -> list[Record]:
-        return _records(self._study)
+        """The trials that it had when it was opened."""
+        return self._records
 
     def append(self, record: Record, distributions: Mapping[str, Any]) -> None:
-        trial = optuna.trial.create_trial(
-            state=_STATES[record.state],
-            value=record.score,
-            params={f"{record.space}.{name}": value for name, value in record.values.items()},
-            distributions={f"{record.space}.{name}": d for name, d in distributions.items()},
-            user_attrs={
-                k: v for k, v in asdict(record).items() if k not in ("number", "state", "score", "values")
-            },
-        )
-        trial.datetime_start = datetime.now() - timedelta(seconds=record.seconds)
         with writing(self._path):
-            self._study.add_trial(trial)
+            self._study.add_trial(_trial(record, distributions))
 
 
-def read_records(path: Path) -> list[Record]:
-    """The trials so far. It writes nothing and takes no lock, so the search may be going."""
-    study = _open(path) if path.exists() else None
-    return _records(study) if study else []
+def read_records(path: Path) -> tuple[list[Record], str | None]:
+    """The trials so far, and any damage. It writes nothing and takes no lock, so the search may be going."""
+    records, _, damaged = _read(path)
+    return records, _damage(path, damaged) if damaged else None
 
 
-def _storage(path: Path) -> JournalStorage:
-    lock: Any = _NoLock()
-    return JournalStorage(JournalFileBackend(str(path.absolute()), lock_obj=lock))
+def _damage(path: Path, numbers: list[int]) -> str:
+    lines = f"line{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:5]))}{', ...' * (len(numbers) > 5)}"
+    return f"{path} is a damaged journal, at {lines}"
 
 
-def _open(path: Path) -> optuna.Study | None:
+def _read(path: Path, trials: int = 0) -> tuple[list[Record], list[bytes], list[int]]:
+    """The trials, the lines of a sound journal that has them, and the numbers of the damaged lines."""
     try:
-        storage = _storage(path)
-        return optuna.load_study(study_name=STUDY, storage=storage) if storage.get_all_studies() else None
-    except (ValueError, KeyError, TypeError, AssertionError) as error:
-        raise InputError(f"{path} is a damaged journal: {error}") from error
+        lines = path.read_bytes().split(b"\n")[:-1] if path.exists() else []
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror or error}") from error
+    try:
+        records = _records(lines) if lines else []
+        if [record.number for record in records] == list(range(len(lines) - 1)):
+            return records, lines, []
+    except _DAMAGE:
+        pass
+    return _salvage(lines, trials)
 
 
-def _records(study: optuna.Study) -> list[Record]:
+def _salvage(lines: list[bytes], trials: int) -> tuple[list[Record], list[bytes], list[int]]:
+    """A failed trial stands in for each that is lost, since finds go by their trials' numbers."""
+    head = _InMemory()
+    JournalStorage(head).create_new_study([optuna.study.StudyDirection.MINIMIZE], STUDY)
+    [opening] = head.lines()
+    sound: dict[int, tuple[Record, bytes]] = {}
+    damaged, number = [], -1
+    for place, line in enumerate(lines, 1):
+        try:
+            if place == 1 and not _records([line]):
+                continue
+        except _DAMAGE:
+            pass
+        try:
+            [record] = _records([opening, line], number + 1)
+        except _DAMAGE:
+            damaged.append(place)
+            number += place > 1 and b'"number"' not in lines[min(place, len(lines) - 1)]  # an older run's
+            continue
+        if record.number != number + 1 and damaged[-1:] != [place - 1]:  # a line is missing, or repeated
+            damaged.append(place)
+        if number < record.number < number + 1_000_000:
+            sound[number := record.number] = record, line
+    records: list[Record] = []
+    mended = [opening]
+    stand_in = Record(number=0, state="failed", space="", elapsed=0.0, seed=0, note=LOST, values={})
+    count = max(number + 1, trials)
+    for number in range(count):
+        if number not in sound:
+            record = replace(stand_in, number=number, elapsed=records[-1].elapsed if records else 0.0)
+            backend = _InMemory([opening])
+            optuna.load_study(study_name=STUDY, storage=JournalStorage(backend)).add_trial(_trial(record, {}))
+            sound[number] = record, backend.lines()[-1]
+        records.append(sound[number][0])
+        mended.append(sound[number][1])
+    return records, mended, damaged or [1]
+
+
+def _trial(record: Record, distributions: Mapping[str, Any]) -> optuna.trial.FrozenTrial:
+    trial = optuna.trial.create_trial(
+        state=_STATES[record.state],
+        value=record.score,
+        params={f"{record.space}.{name}": value for name, value in record.values.items()},
+        distributions={f"{record.space}.{name}": d for name, d in distributions.items()},
+        user_attrs={k: v for k, v in asdict(record).items() if k not in ("state", "score", "values")},
+    )
+    trial.datetime_start = datetime.now() - timedelta(seconds=record.seconds)
+    return trial
+
+
+def _records(lines: list[bytes], first: int = 0) -> list[Record]:
+    """A trial of an older run does not hold its own number, and is counted from `first`."""
+    study = optuna.load_study(study_name=STUDY, storage=JournalStorage(_InMemory(lines)))
     states: dict[TrialState, Any] = {state: name for name, state in _STATES.items()}
     known = Record.__dataclass_fields__.keys()
-    return [
-        Record(
-            number=trial.number,
-            state=states[trial.state],
-            score=trial.value,
-            values={k.removeprefix(trial.user_attrs["space"] + "."): v for k, v in trial.params.items()},
-            **{key: value for key, value in trial.user_attrs.items() if key in known},
-        )
-        for trial in study.get_trials(deepcopy=False)
-    ]
+    records = []
+    for trial in study.get_trials(deepcopy=False):
+        fields: dict[str, Any] = {"number": first + trial.number} | {
+            k: v for k, v in trial.user_attrs.items() if k in known
+        }
+        values = {k.removeprefix(trial.user_attrs["space"] + "."): v for k, v in trial.params.items()}
+        records.append(Record(state=states[trial.state], score=trial.value, values=values, **fields))
+    return records

@@ -28,6 +28,7 @@ Folder = str | os.PathLike[str]
 
 SETTINGS, STATE, START, JOURNAL = "settings.json", "ledger.json", "start.json", "study.journal"
 TABLE, FINDS, LOCK = "trials.csv", "finds", "driver.lock"
+SWEEP = "sweep.json"  # in place of the settings, in the folder of a sweep
 COLUMNS = [name for name in Record.__dataclass_fields__ if name != "values"]
 
 
@@ -50,23 +51,22 @@ class Run:
     @property
     def live(self) -> bool:
         """Whether a driver is at work on it."""
-        try:
-            with suppress(PermissionError), FileLock(self.folder / LOCK, timeout=0):
-                return False
-        except Timeout:
-            return True
-        except OSError:
-            pass
-        return False
+        return is_live(self.folder)
+
+    @property
+    def damage(self) -> str | None:
+        """Which lines of its journal cannot be read, if any. The other trials are all there."""
+        return self._journal[1] and f"{self._journal[1]}; `hardsearch resume` recovers the rest"
 
     def summary(self) -> dict[str, Any]:
         """`best_score` is the search's own estimate; the confirmed ratios are in the zoo."""
-        records = self._records
+        records = self._journal[0]
         states = Counter(record.state for record in records)
         scores = [r.score for r in records if r.state == "complete" and r.score is not None]
+        status = "damaged" if self.damage else "finished" if self._state.finished else "stopped"
         return {
             "run": self.name,
-            "status": "live" if self.live else "finished" if self._state.finished else "stopped",
+            "status": "live" if self.live else status,
             **{key: self.settings[key] for key in ("algorithm", "graphs", "family")},
             "trials": len(records),
             **{state: states[state] for state in ("complete", "pruned", "failed")},
@@ -80,7 +80,7 @@ class Run:
         """A row for each finished trial, with a `params_` column for each parameter."""
         import pandas as pd
 
-        rows = [row_of(record) for record in self._records]
+        rows = [row_of(record) for record in self._journal[0]]
         extra = list(dict.fromkeys(key for row in rows for key in row if key not in COLUMNS))
         return pd.DataFrame(rows, columns=COLUMNS + extra).astype({"score": float})
 
@@ -89,29 +89,42 @@ class Run:
         return sorted(read_finds(self.folder), key=lambda find: find.score)[:count]
 
     @cached_property
-    def _records(self) -> list[Record]:
+    def _journal(self) -> tuple[list[Record], str | None]:
         return read_records(self.folder / JOURNAL)
+
+
+def is_live(folder: Path) -> bool:
+    try:
+        with suppress(PermissionError), FileLock(folder / LOCK, timeout=0):
+            return False
+    except Timeout:
+        return True
+    except OSError:
+        pass
+    return False
 
 
 def open_run(name: str, *, runs: Folder = "runs") -> Run:
     """The run of this name in the folder `runs`."""
     folder = run_folder(name, runs)
     if not (folder / SETTINGS).exists():
-        raise InputError(f"there is no run {name!r} in {runs}")
+        sweep = ", but a sweep, which `hardsearch runs list` shows" * (folder / SWEEP).exists()
+        raise InputError(f"there is no run {name!r} in {runs}{sweep}")
     return Run(folder)
 
 
 def list_runs(*, runs: Folder = "runs", problems: list[str] | None = None) -> list[Run]:
-    """Every run that opens, oldest first. Why another does not is added to `problems`."""
+    """Every run that opens, oldest first. Why another does not, and any damage, is added to `problems`."""
     found = []
     for settings in sorted(Path(runs).glob(f"*/{SETTINGS}"), key=lambda path: path.stat().st_mtime):
         try:
             run = Run(settings.parent)
-            run.summary()
+            problem = run.damage
             found.append(run)
         except InputError as error:
-            if problems is not None:
-                problems.append(str(error))
+            problem = str(error)
+        if problem and problems is not None:
+            problems.append(problem)
     return found
 
 

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict
 
 from hardsearch.algorithms.algorithm import Knots
+from hardsearch.zoo.classes import Graphs
 
 FORMAT = 2
 
@@ -20,14 +21,18 @@ class Start(BaseModel):
 
 
 class Settings(BaseModel):
-    """`algorithm` and `family` are names or `FILE.py:NAME`. `seconds` and `trials` are the first budget."""
+    """`algorithm`, `family` and `where` are names or `FILE.py:NAME`. `seconds` and `trials` are the first
+    budget."""
 
     model_config = ConfigDict(frozen=True)
 
     format: Literal[1, 2] = 2
     algorithm: str
     g: Knots | None = None
-    graphs: Literal["general", "bipartite"] = "general"
+    graphs: Graphs = "general"
+    max_degree: int | None = None
+    girth: int | None = None
+    where: str | None = None
     family: str | None = None
     params: dict[str, Any] = {}
     max_vertices: int | None = None

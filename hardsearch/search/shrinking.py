@@ -15,6 +15,7 @@ from hardsearch.evaluation.sampled import Estimator, fewest_samples, samples_for
 from hardsearch.instances import Blueprint, Instance
 from hardsearch.search import simplify_blueprint, simplify_graph
 from hardsearch.search.local.measuring import exact_score
+from hardsearch.zoo.classes import ANY, GraphClass
 
 NEAR_LIMIT = 10_000  # vertices from which a blueprint is judged by its limit
 BUDGET = 5 * CHEAP  # of one exact evaluation
@@ -31,8 +32,9 @@ def shrink_steps(
     seed: int = 0,
     keep_vertices: bool = False,
     shuffled: bool = False,
+    within: GraphClass = ANY,
 ) -> list[Instance]:
-    """Ever simpler instances, from this one on, found in about this time. None is confirmed yet.
+    """Ever simpler instances of the class, from this one on, found in about this time. None is confirmed.
 
     Each kind of step is tried until none helps. If `shuffled`, the limit is that of joins read at random.
     """
@@ -46,7 +48,7 @@ def shrink_steps(
         for step in steps:
             candidates, place = list(step(instance)), 0
             while place < len(candidates) and time.monotonic() < deadline:
-                if simpler := _attempt(candidates[place], instance, algorithm, passes):
+                if simpler := _attempt(candidates[place], instance, algorithm, within, passes):
                     instance, candidates = simpler, list(step(simpler))  # and go on from the same place
                     trail.append(simpler)
                 else:
@@ -66,11 +68,20 @@ def last_standing(trail: list[Instance], stands: Callable[[Instance], bool]) -> 
 
 
 def _attempt(
-    make: Callable[[], Instance], instance: Instance, algorithm: Algorithm, passes: Callable[[Instance], bool]
+    make: Callable[[], Instance],
+    instance: Instance,
+    algorithm: Algorithm,
+    within: GraphClass,
+    passes: Callable[[Instance], bool],
 ) -> Instance | None:
     with suppress(InputError):  # what is left may have no edge, or no known optimum
         candidate = make()
-        if candidate != instance and applies(algorithm, candidate) and passes(candidate):
+        if (
+            candidate != instance
+            and applies(algorithm, candidate)
+            and within.has(candidate)
+            and passes(candidate)
+        ):
             return candidate
     return None
 

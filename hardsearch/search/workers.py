@@ -1,4 +1,4 @@
-"""Trials as Ray tasks. Ray keeps its worker processes alive between tasks, and replaces those that die."""
+"""Trials, and parts of sweeps, as Ray tasks. Ray keeps its workers alive, and replaces those that die."""
 
 from __future__ import annotations
 
@@ -6,28 +6,48 @@ import math
 import pickle
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 from filelock import FileLock
 
-from hardsearch import __version__
-from hardsearch.compiling import cache_root
 from hardsearch.errors import HardsearchError, InputError
 from hardsearch.files import write_atomically
-from hardsearch.search.spaces.space import Outcome, Task
+from hardsearch.kernel_cache import cache_root, compiler_key
+from hardsearch.machine import usable_cpus
+from hardsearch.plugins import USER_MODULE
+from hardsearch.search.cluster import connected
+from hardsearch.search.front_door import front_door
 
 T = TypeVar("T")
 
+WARM_UP_SECONDS = 300  # that a worker waits for another's compiling, before it compiles for itself
+SILENCE = 20.0  # seconds without a first answer, after which the user is told why that may be
+
+_EVERYWHERE = {"__main__", "hardsearch", "networkx", "numba", *sys.stdlib_module_names}
+
 _warm: set[str] = set()
+
+
+class Task(Protocol):
+    """A worker's piece of work. It holds all that it needs, so a worker needs no file."""
+
+    def warm_up(self) -> None:
+        """Compile or load every kernel that a task of this kind may need."""
+        ...
+
+    def run(self, stretch: float, deadline: float) -> Any:
+        """Do `stretch` times the usual work, and end by the `deadline` on `time.monotonic`."""
+        ...
 
 
 @dataclass(frozen=True)
 class Report:
     """What came back from a worker: an outcome or else an error. `lost` means that the worker died."""
 
-    outcome: Outcome | None
+    outcome: Any
     seconds: float = 0.0
     error: str = ""
     lost: bool = False
@@ -36,21 +56,24 @@ class Report:
 def warm_up(key: str, task: Task) -> None:
     """Load a kind of task's kernels, once in a process. `key` names the kind, for this leg of this run.
 
-    On each machine the first process does so alone, since several that fill a cold cache at once can
-    crash. It leaves the key behind, so that the others need not queue.
+    Among the processes that share a cache and a kind of processor, the first does so alone, so that only
+    one compiles. It leaves the key behind, and then the others need not queue.
     """
     if key in _warm:
         return
-    if root := cache_root():
-        recent = root / "warm.txt"
-        with FileLock(root / "warm.lock"):
-            keys = recent.read_text(encoding="utf-8").splitlines() if recent.exists() else []
-            if key not in keys:
-                task.warm_up()
+    with ExitStack() as first:
+        keys = []
+        if root := cache_root():
+            recent = root / f"warm-{compiler_key()}.txt"
+            with suppress(OSError):
+                first.enter_context(FileLock(recent.with_suffix(".lock"), timeout=WARM_UP_SECONDS))
+                keys = recent.read_text(encoding="utf-8", errors="replace").splitlines()
+        if key in keys:
+            first.close()
+        task.warm_up()
+        if root and key not in keys:
+            with suppress(InputError):
                 write_atomically(recent, "\n".join([*keys[-50:], key]))
-                _warm.add(key)
-                return
-    task.warm_up()
     _warm.add(key)
 
 
@@ -68,40 +91,36 @@ def perform(payload: bytes, stretch: float, seconds_left: float) -> Report:
         return Report(None, time.perf_counter() - start, " ".join(cause.split()))
 
 
-def _front_door(version: str) -> Callable[[bytes, float, float], Any]:
-    """A function that travels by value, so it runs even on a node with another hardsearch, or none."""
-
-    def trial(payload: bytes, stretch: float, seconds_left: float) -> Any:
-        import socket
-
+@contextmanager
+def hired(address: str | None, most: int | None, functions: list[Any]) -> Iterator[Workers[Any]]:
+    """Workers on the cluster at `address` or else on this machine, which can run the user's `functions`."""
+    cpus = most or usable_cpus()
+    with connected(address, cpus) as embedded, _sent_by_value(functions):
+        workers: Workers[Any] = Workers(cpus if embedded else most, embedded)
         try:
-            from hardsearch import __version__ as found
-        except ImportError:
-            found = "missing"
-        if found != version:
-            return f"hardsearch is {found} on node {socket.gethostname()} and {version} here; they must agree"
-        from hardsearch.search.workers import perform
-
-        return perform(payload, stretch, seconds_left)
-
-    return trial
+            yield workers
+        finally:
+            workers.abandon()
 
 
-def send_by_value(function: Callable[..., Any]) -> None:
-    """Have the user's module travel with the tasks, as the workers may not have its file."""
+@contextmanager
+def _sent_by_value(functions: list[Any]) -> Iterator[None]:
+    """Have the user's modules travel with the tasks, as the workers may not have their files."""
     from ray import cloudpickle
 
-    module = sys.modules.get(getattr(function, "__module__", ""))
-    if module is not None and module.__name__.partition(".")[0] not in (
-        "hardsearch",
-        "__main__",
-        "functools",
-    ):
-        cloudpickle.register_pickle_by_value(module)
+    names = {getattr(function, "__module__", None) or "" for function in functions}
+    names = {name for name in names if name.partition(".")[0] not in _EVERYWHERE}
+    names |= {name for name in list(sys.modules) if name.startswith(USER_MODULE)}
+    names -= cloudpickle.cloudpickle.list_registry_pickle_by_value()
+    with ExitStack() as stack:
+        for module in filter(None, map(sys.modules.get, names)):
+            cloudpickle.register_pickle_by_value(module)
+            stack.callback(cloudpickle.unregister_pickle_by_value, module)
+        yield
 
 
 class Workers(Generic[T]):
-    """The trials in flight, each with the caller's tag. `most` caps them; else every CPU of Ray gets one.
+    """The tasks in flight, each with the caller's tag. `most` caps them; else every CPU of Ray gets one.
 
     An `embedded` Ray is not asked for its CPUs, of which it has `most`. A SIGTERM to the process group ends
     its head too, and Ray ends a process that waits a minute for a dead head, before anything is archived.
@@ -111,9 +130,11 @@ class Workers(Generic[T]):
         import ray
 
         self._ray, self._most = ray, most
-        self._remote = ray.remote(num_cpus=1, max_retries=0)(_front_door(__version__))
+        self._remote = ray.remote(num_cpus=1, max_retries=0)(front_door())
         self._flying: dict[Any, T] = {}
         self._cpus, self._counted = (most, math.inf) if embedded and most else (0, -1.0)
+        self._silent_since = math.inf if embedded else time.monotonic()
+        self._said: set[str] = set()
 
     def __len__(self) -> int:
         return len(self._flying)
@@ -125,21 +146,44 @@ class Workers(Generic[T]):
             self._cpus, self._counted = int(self._ray.cluster_resources().get("CPU", 0)), time.monotonic()
         return min(self._cpus, self._most or self._cpus)
 
+    @property
+    def room(self) -> int:
+        """How many tasks to have in flight. An autoscaler adds nodes only for those that wait for a CPU."""
+        return min(self._most or max(1, self.capacity), 2 * self.capacity + 1)
+
+    def say_what_is_awaited(self, say: Callable[[str], object]) -> None:
+        """Each line is said once."""
+        line = ""
+        if not self.capacity:
+            self._silent_since = max(self._silent_since, time.monotonic())
+            line = (
+                "waiting for a CPU: the cluster has none. One is asked for, and a node may join at any time"
+            )
+        elif self.capacity < (self._most or 0):
+            line = f"the cluster has fewer than {self._most} CPUs; more are asked for, and used as they join"
+        if time.monotonic() > self._silent_since + SILENCE:
+            line = "waiting for the first worker: it may be compiling, or other jobs may hold every CPU"
+        if line and line not in self._said:
+            self._said.add(line)
+            say(line)
+
     def submit(self, tag: T, key: str, task: Task, stretch: float, seconds_left: float) -> None:
         from ray import cloudpickle
 
         try:
             payload = cloudpickle.dumps((key, task))
         except Exception as error:
-            raise InputError(f"your family or algorithm cannot be sent to a worker: {error}") from error
+            raise InputError(f"your own code cannot be sent to a worker: {error}") from error
         self._flying[self._remote.remote(payload, stretch, seconds_left)] = tag
 
     def collect(self, timeout: float) -> list[tuple[T, Report]]:
-        """The trials that have ended, after waiting at most so long for the first."""
+        """The tasks that have ended, after waiting at most so long for the first."""
         if not self._flying:
             time.sleep(timeout)
             return []
         ready, rest = self._ray.wait(list(self._flying), timeout=timeout)
+        if ready:
+            self._silent_since = math.inf
         if ready and rest:
             ready += self._ray.wait(rest, num_returns=len(rest), timeout=0)[0]
         return [(self._flying.pop(reference), self._report(reference)) for reference in ready]

@@ -13,7 +13,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from hardsearch.errors import InputError
-from hardsearch.files import write_atomically, writing
+from hardsearch.files import drop_drafts, write_atomically, writing
 from hardsearch.formats.escaping import csv_cell, readable_json
 from hardsearch.instances import Instance
 from hardsearch.instances.serial import to_data
@@ -34,17 +34,23 @@ def sole_driver(folder: Path) -> Iterator[None]:
         except Timeout:
             raise InputError(f"run {folder.name!r} is being searched by another process") from None
     try:
+        drop_drafts(folder)
+        drop_drafts(folder / runs.FINDS)
         yield
     finally:
         lock.release()
 
 
-def create_run(folder: Path, settings: Settings, start: Instance | None) -> None:
-    """The settings go last, since a folder without them is not yet a run."""
-    if (folder / runs.SETTINGS).exists():
+def check_unused(folder: Path) -> None:
+    if (folder / runs.SETTINGS).exists() or (folder / runs.SWEEP).exists():
         raise InputError(
             f"run {folder.name!r} exists: continue it with `hardsearch resume`, or choose another name"
         )
+
+
+def create_run(folder: Path, settings: Settings, start: Instance | None) -> None:
+    """The settings go last, since a folder without them is not yet a run."""
+    check_unused(folder)
     if start is not None:
         write_atomically(folder / runs.START, json.dumps(to_data(start)))
     write_atomically(folder / runs.SETTINGS, readable_json(settings.model_dump(mode="json")))
@@ -56,9 +62,9 @@ class RunWriter:
     def __init__(self, folder: Path, parameters: Iterable[str]) -> None:
         self.folder = folder
         self.state = runs.read_state(folder)
-        self._journal = Journal(folder / runs.JOURNAL)
-        self.records = self._journal.records()
         finds = runs.read_finds(folder)
+        self._journal = Journal(folder / runs.JOURNAL, max((find.trial + 1 for find in finds), default=0))
+        self.records, self.notes = self._journal.records(), self._journal.notes
         self._drop(find for find in finds if find.trial >= len(self.records))  # killed before its trial was
         self.pool = Pool(find for find in finds if find.trial < len(self.records))
         names = [*parameters, *(name for record in self.records for name in record.values)]

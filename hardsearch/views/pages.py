@@ -7,10 +7,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 import hardsearch
 from hardsearch.evaluation.confidence import INEQUALITIES
+from hardsearch.instances import sparsity
 from hardsearch.views import numbers
 from hardsearch.views.scene import printable
 from hardsearch.zoo import standings
-from hardsearch.zoo.listing import g_text, rounded_up
+from hardsearch.zoo.listing import classes_text, exhaustive_text, g_text, rounded_up
 
 GENERATOR = '<meta name="generator" content="hardsearch">'
 
@@ -34,6 +35,10 @@ def _environment() -> Environment:
         "beaten": standings.beaten,
         "inequality": INEQUALITIES.get,
         "ceiling": numbers.ceiling,
+        "classes_text": classes_text,
+        "exhaustive_text": exhaustive_text,
+        "known_girth": sparsity.known_girth,
+        "largest_degree": sparsity.largest_degree,
         "g_text": g_text,
         "grouped": numbers.grouped,
         "interval": numbers.interval_text,

@@ -41,7 +41,7 @@ def _page(run: Run) -> str:
     trials = run.trials()
     scored = trials[trials["state"].isin(["complete", "pruned"]) & trials["score"].notna()]
     finds = run.finds()
-    bipartite = finds[0].instance.bipartite if finds else run.settings["graphs"] == "bipartite"
+    bipartite = finds[0].instance.bipartite if finds else run.settings["graphs"] != "general"
     # The name of a user's algorithm is never loaded: looking at a run runs none of their code.
     name = run.settings["algorithm"]
     algorithm = get_algorithm(name) if name in NAMES else None

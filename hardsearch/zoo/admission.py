@@ -8,10 +8,12 @@ from hardsearch.algorithms.algorithm import Algorithm
 from hardsearch.errors import CheckError, InputError
 from hardsearch.evaluation.result import Method, Result
 from hardsearch.evidence.proof import certify
+from hardsearch.files import drop_drafts
 from hardsearch.instances import Instance
 from hardsearch.zoo.agreement import changed_code, faults
+from hardsearch.zoo.classes import ANY, GraphClass
 from hardsearch.zoo.confirming import EXACT_VERTICES, fresh_result, limit_of
-from hardsearch.zoo.entry import Entry, Origin
+from hardsearch.zoo.entry import Entry, Origin, Sweep
 from hardsearch.zoo.rerun import proof_faults
 from hardsearch.zoo.sameness import same_instance, same_shape
 from hardsearch.zoo.store import Zoo
@@ -42,12 +44,15 @@ def admit(
     threads: int | None = None,
     prove: bool = False,
     known: Entry | None = None,
+    within: GraphClass = ANY,
+    swept: int | None = None,
 ) -> Admission:
     """Evaluate afresh and store the entry if it earns a place, which a `kept` one always does.
 
     With no `method`, small graphs are exact where feasible, and `samples` counts for the others. A blueprint
     gets a proof if it is too large to sample, or with `prove`. It is a CheckError if the fresh result
     contradicts the zoo's entry for the instance, or the `known` one that the instance was taken from.
+    It must be `within` the class, and competes there. `swept` marks it as the minimum of so many graphs.
     """
     if method not in (None, "exact", "sampled"):
         raise InputError(
@@ -56,22 +61,30 @@ def admit(
     zoo.check_writable()
     if twin := _twin(zoo, instance, algorithm):
         instance = twin.instance  # new evidence must replay on the labels that are stored
+    within.check(instance, "the instance")
     result = fresh_result(instance, algorithm, method, samples, seed, threads)
     prove = prove or result.method == "limit" or bool(known and known.proved)
     proved = certify(instance, algorithm).bound if prove else None
-    entry = Entry(instance, result, origin, limit_of(instance, algorithm), kept, proved)
+    sweeps = (Sweep(replace(within, test=None), swept),) if swept else ()
+    within = within if within.narrow else ANY  # a cell has bipartite graphs alone, or none
+    classes = (replace(within, test=None),)
+    entry = Entry(instance, result, origin, limit_of(instance, algorithm), kept, proved, classes, sweeps)
     if known is not None and known != twin:
         _check_against(known, entry, algorithm)
     with zoo.locked():
+        drop_drafts(zoo.folder)
         if twin := _twin(zoo, instance, algorithm):
             _check_against(twin, entry, algorithm)
             return Admission(_merge(zoo, twin, entry), "duplicate")
-        rival, evicted = (None, []) if kept else _contest(entry, list(zoo.own_files().values()))
+        rival, evicted = (None, []) if kept else _contest(entry, within, list(zoo.own_files().values()))
         if rival:
             return Admission(entry, "outranked", rival)
         zoo.save(entry)
         for loser in evicted:  # only now, so that a failed write costs nothing
-            zoo.evict(loser)
+            if others := tuple(other for other in loser.classes if other != within):
+                zoo.save(replace(loser, classes=others))
+            else:
+                zoo.evict(loser)
     return Admission(entry, "added")
 
 
@@ -131,7 +144,11 @@ def _merge(zoo: Zoo, stored: Entry, new: Entry) -> Entry:
             merged = replace(merged, result=new.result, limit=new.limit)
         if (new.proved or math.inf) < (stored.proved or math.inf):
             merged = replace(merged, proved=new.proved)
+    if new.kept or not stored.kept:
+        merged = replace(merged, classes=tuple(dict.fromkeys(stored.classes + new.classes)))
     if new.kept:
+        sweeps = {sweep.within: sweep for sweep in stored.exhaustive + new.exhaustive}
+        merged = replace(merged, exhaustive=tuple(sweeps.values()))
         note, published = (
             new.origin.note or stored.origin.note,
             new.origin.published or stored.origin.published,
@@ -153,10 +170,11 @@ def _better_evidence(new: Result, old: Result) -> bool:
     return (new.upper_bound or 1) - new.ratio < (old.upper_bound or 1) - old.ratio
 
 
-def _contest(entry: Entry, stored: list[Entry]) -> tuple[Entry | None, list[Entry]]:
-    """The entry that outranks the newcomer, or else the entries that make way for it."""
+def _contest(entry: Entry, within: GraphClass, stored: list[Entry]) -> tuple[Entry | None, list[Entry]]:
+    """The entry that outranks the newcomer, or else the entries that make way for it, within its class."""
     cell = sorted(
-        (other for other in stored if _cell(other) == _cell(entry)), key=lambda e: e.proved or e.result.ratio
+        (other for other in stored if _cell(other) == _cell(entry) and within in other.classes),
+        key=lambda e: e.proved or e.result.ratio,
     )
     copies = [other for other in cell if same_shape(other.instance, entry.instance)]
     for other in copies:

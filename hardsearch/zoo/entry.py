@@ -19,6 +19,7 @@ from hardsearch.formats.escaping import readable_json
 from hardsearch.instances import Blueprint, Instance
 from hardsearch.instances.serial import first_fault, from_data, to_data
 from hardsearch.instances.sides import lasting_side
+from hardsearch.zoo.classes import ANY, GraphClass
 
 FORMAT = 2
 ID_LENGTH = 12
@@ -36,13 +37,24 @@ class Limit(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Sweep:
+    """A sweep of this many `graphs` found none harder: all connected ones of one size `within` a class."""
+
+    within: GraphClass
+    graphs: int
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"within": self.within.to_dict(), "graphs": self.graphs}
+
+
+@dataclass(frozen=True)
 class Origin:
     """Where an instance came from. `parent` is an entry's id, and `published` marks the literature's.
 
     `starts` names the published instances, as families, that a search or a change began at.
     """
 
-    kind: Literal["family", "file", "search", "user", "shrink"]
+    kind: Literal["family", "file", "search", "user", "shrink", "sweep"]
     name: str | None = None
     parameters: dict[str, Any] = field(default_factory=dict)
     run: str | None = None
@@ -85,6 +97,7 @@ class Entry:
 
     `proved` is a proved upper bound on a blueprint's limit, for RDO with each join read in a random order.
     The result is exact or sampled, or else the limit of a proved blueprint that is too large to sample.
+    `classes` are those that it competes in, and `exhaustive` has the sweeps whose minimum it is.
     """
 
     instance: Instance
@@ -93,6 +106,8 @@ class Entry:
     limit: Limit | None = None
     kept: bool = False
     proved: float | None = None
+    classes: tuple[GraphClass, ...] = (ANY,)
+    exhaustive: tuple[Sweep, ...] = ()
 
     @cached_property
     def id(self) -> str:
@@ -135,6 +150,7 @@ class Entry:
             "limit": self.limit and self.limit._asdict(),
             "types": self.types,
             "proved": self.proved,
+            **self._claims(),
             "kept": self.kept,
             "origin": asdict(self.origin),
         }
@@ -151,9 +167,14 @@ class Entry:
             "result": result,
             "limit": self.limit and self.limit._asdict(),
             "proved": self.proved,
+            **(self._claims() if self.classes != (ANY,) or self.exhaustive else {}),
             "instance": to_data(self.instance),
         }
         return readable_json(data).rstrip("\n") + "\n"
+
+    def _claims(self) -> dict[str, Any]:
+        sweeps = [sweep.to_dict() for sweep in self.exhaustive]
+        return {"classes": [within.to_dict() for within in self.classes], "exhaustive": sweeps or None}
 
 
 class _File(BaseModel):
@@ -166,6 +187,8 @@ class _File(BaseModel):
     result: Result
     limit: Limit | None = None
     proved: float | None = None
+    classes: tuple[GraphClass, ...] = (ANY,)
+    exhaustive: tuple[Sweep, ...] | None = None
     instance: Any
 
 
@@ -197,7 +220,8 @@ def parse_entry(data: object) -> Entry:
     result = file.result
     if file.format == 1 and result.method == "sampled":  # which knew one inequality
         result = replace(result, inequality="bernstein")
-    entry = Entry(from_data(file.instance), result, file.origin, file.limit, file.kept, file.proved)
+    claims = file.proved, file.classes or (ANY,), file.exhaustive or ()
+    entry = Entry(from_data(file.instance), result, file.origin, file.limit, file.kept, *claims)
     _check_evidence(entry)
     if entry.id != file.id:
         raise InputError(
@@ -213,6 +237,8 @@ def _check_evidence(entry: Entry) -> None:
         raise InputError("its result is a limit without a proof, and not that of a finite instance")
     if entry.proved is not None and (entry.types is None or not 0 < entry.proved < 1e3):
         raise InputError("its proved bound is out of range, or its instance is no blueprint")
+    if entry.exhaustive and (result.method != "exact" or min(s.graphs for s in entry.exhaustive) < 1):
+        raise InputError("the minimum of a sweep must be exact, and of at least one graph")
     if result.method == "exact" and result.fraction is None:
         raise InputError("its exact result has no fraction")
     if result.method == "sampled" and (result.seed is None or result.seed < 0 or (result.samples or 0) < 2):

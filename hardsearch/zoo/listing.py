@@ -32,14 +32,13 @@ _RESULT_COLUMNS = (
 )
 COLUMNS = (
     *("id", *_RESULT_COLUMNS, "limit", "limit_error", "g", "kept", "published", "origin", "note"),
-    *("inequality", "types", "proved", "proved_shuffled"),
+    *("inequality", "types", "proved", "proved_shuffled", "classes", "exhaustive"),
 )
 
 
 def select(
     entries: Iterable[Entry],
     algorithm: str | None,
-    graphs: str | None,
     method: str | None,
     min_vertices: int | None,
     max_vertices: int | None,
@@ -49,8 +48,7 @@ def select(
     entries = list(entries)
     for what, value, known in (
         ("algorithm", algorithm, dict.fromkeys([*NAMES, *(e.result.algorithm for e in entries)])),
-        ("class of graphs", graphs, ("general", "bipartite")),
-        ("method", method, ("exact", "sampled", "proved")),
+        ("method", method, ("exact", "sampled", "proved", "exhaustive")),
         ("sort key", sort, SORT_KEYS),
     ):
         if value is not None and value not in known:
@@ -59,8 +57,8 @@ def select(
         entry
         for entry in entries
         if algorithm in (None, entry.result.algorithm)
-        and graphs in (None, "bipartite" if entry.result.bipartite else "general")
-        and method in (None, entry.result.method, "proved" * bool(entry.proved))
+        and method
+        in (None, entry.result.method, "proved" * bool(entry.proved), "exhaustive" * bool(entry.exhaustive))
         and (min_vertices is None or entry.result.vertices >= min_vertices)
         and (max_vertices is None or entry.result.vertices <= max_vertices)
     ]
@@ -82,6 +80,17 @@ def rounded_up(value: float, digits: int = 6) -> str:
 def g_text(g: Iterable[tuple[float, float]]) -> str:
     """The corners of g as `--g` takes them."""
     return ",".join(f"{y!r}:{value!r}" for y, value in g)
+
+
+def classes_text(entry: Entry) -> str | None:
+    """The narrower classes that it was sought in."""
+    return "; ".join(str(within) for within in entry.classes if within.narrow) or None
+
+
+def exhaustive_text(entry: Entry) -> str | None:
+    n = entry.result.vertices
+    sweeps = (f"all {s.graphs:,} connected graphs of {n} vertices ({s.within})" for s in entry.exhaustive)
+    return f"the lowest of {', and of '.join(sweeps)}" if entry.exhaustive else None
 
 
 def to_frame(entries: Iterable[Entry]) -> pd.DataFrame:
@@ -166,4 +175,6 @@ def _row(entry: Entry) -> list[Any]:
         entry.types,
         entry.proved,
         entry.proved_shuffled,
+        classes_text(entry),
+        exhaustive_text(entry),
     ]

@@ -80,7 +80,17 @@ def rerun_entry(
     if check == "statistical":
         allowed = agreement.tolerance(instance, algorithm, stored, result)
         notes.append(f"these samples can tell an error of {allowed:.2g} from chance")
-    faults = *agreement.faults(entry, result, algorithm), *proof_faults(entry, algorithm)
+    if any(within.where for within in entry.classes):
+        notes.append("a --where test is not stored, so it is not tried again")
+    for sweep in entry.exhaustive:
+        own = stored.algorithm if entry.built_in else "FILE.py:NAME"
+        line = f"hardsearch sweep --vertices {stored.vertices} --algorithm {own}{sweep.within.flags}"
+        notes.append(f"that no graph is harder is checked by `{line}`")
+    faults = (
+        *agreement.faults(entry, result, algorithm),
+        *proof_faults(entry, algorithm),
+        *_class_faults(entry),
+    )
     return Rerun(entry, check, result, faults, "; ".join(notes) or None)
 
 
@@ -91,3 +101,8 @@ def proof_faults(entry: Entry, algorithm: Algorithm) -> tuple[str, ...]:
     except (CheckError, InputError) as error:
         return (f"proof: {error}",)
     return ()
+
+
+def _class_faults(entry: Entry) -> list[str]:
+    classes = dict.fromkeys([*entry.classes, *(sweep.within for sweep in entry.exhaustive)])
+    return [f"class ({within}): {fault}" for within in classes if (fault := within.fault(entry.instance))]

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 from hardsearch.errors import InputError
 from hardsearch.files import write_atomically, writing
+from hardsearch.zoo.classes import Where, graph_class
 from hardsearch.zoo.entry import Entry, read_entry
 from hardsearch.zoo.listing import select, to_frame
 
@@ -52,10 +53,21 @@ class Zoo:
         min_vertices: int | None = None,
         max_vertices: int | None = None,
         sort: str = "ratio",
+        max_degree: int | None = None,
+        girth: int | None = None,
+        where: Where = None,
     ) -> list[Entry]:
-        """The readable entries, hardest first. `graphs` is "bipartite", or "general" for the others."""
+        """The readable entries, hardest first.
+
+        `graphs` is "forest", "bipartite", or "general" for those that are not bipartite.
+        The filters of class look at the graphs themselves, whatever search they came from.
+        """
+        within = graph_class(graphs or "general", max_degree, girth, where)
         by_id = {entry.id: entry for entry in self._files().values() if isinstance(entry, Entry)}
-        return select(by_id.values(), algorithm, graphs, method, min_vertices, max_vertices, sort)
+        chosen = select(by_id.values(), algorithm, method, min_vertices, max_vertices, sort)
+        return [
+            e for e in chosen if not (graphs == "general" and e.result.bipartite) and within.has(e.instance)
+        ]
 
     def frame(self) -> pd.DataFrame:
         """The entries as a pandas frame, a row for each."""

@@ -1,5 +1,5 @@
-"""A Ray cluster on loopback, run as a program: each line of input, `add NAME` or `kill NAME`, is answered
-with the head's address. `ray start` would refuse a second node in loopback mode."""
+"""A Ray cluster on loopback, run as a program: each line of input, `add NAME CPUS` or `kill NAME`, is
+answered with the head's address. `ray start` would refuse a second node in loopback mode."""
 
 import os
 import sys
@@ -9,10 +9,10 @@ from ray.cluster_utils import Cluster
 if __name__ == "__main__":
     cluster, nodes = Cluster(), {}
     for line in sys.stdin:
-        verb, name = line.split()
+        verb, name, *cpus = line.split()
         if verb == "add":
             os.environ["TEST_NODE"] = name
-            nodes[name] = cluster.add_node(include_dashboard=False)
+            nodes[name] = cluster.add_node(num_cpus=int(*cpus), include_dashboard=False)
         else:
             cluster.remove_node(nodes[name], allow_graceful=False)
         print("done", cluster.address, flush=True)

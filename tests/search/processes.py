@@ -51,7 +51,7 @@ def end(process):
 
 @contextmanager
 def started(line, env=None):
-    command = [sys.executable, "-m", "hardsearch", *line.split()]
+    command = [sys.executable, "-P", "-m", "hardsearch", *line.split()]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with psutil.Popen(command, **pipes, text=True, env=env, start_new_session=True) as process:
         try:

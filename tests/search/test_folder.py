@@ -28,7 +28,7 @@ PAW = FAMILIES["paw"]()
 
 def leg(folder, trials, family="planted", note=""):
     """Record made-up outcomes for real proposals, as one start or resumption of a run would."""
-    settings = Settings(algorithm="rdo", family=family, seed=3)
+    settings = Settings(algorithm="rdo", family=family, seed=3, trials=1)
     if not (folder / "settings.json").exists():
         create_run(folder, settings, None)
     spaces = spaces_for(settings, get_algorithm("rdo"), FAMILIES[family], None)
@@ -109,9 +109,50 @@ def test_a_newer_or_damaged_run_is_named_and_hides_no_other(cli):
     journal = Path("runs/torn/study.journal")
     journal.write_bytes(journal.read_bytes().replace(b"}\n", b"\n", 2))
     assert "run format 3" in cli("resume new").err
-    assert "damaged journal" in cli("resume torn").err
     listed = cli("runs list --json")
-    assert ([run["run"] for run in listed.json], listed.err.count("warning")) == (["good"], 2)
+    assert {run["run"]: run["status"] for run in listed.json} == {"torn": "damaged", "good": "stopped"}
+    assert listed.err.count("warning") == 2 and "damaged journal, at lines 1, 2;" in listed.err
+
+
+DAMAGE = {
+    "bad bytes": (lambda lines: [*lines[:3], b"\xff\xfe" + lines[3][2:], *lines[4:]], "line 4", {2}),
+    "zeros over three": (
+        lambda lines: [*lines[:2], bytes(900) + lines[4][99:], *lines[5:]],
+        "line 3",
+        {1, 2, 3},
+    ),
+    "other JSON": (lambda lines: [*lines[:2], b"[1]", lines[3], b"{}", *lines[5:]], "lines 3, 5", {1, 3}),
+    "a line gone": (lambda lines: [*lines[:2], *lines[3:]], "line 3", {1}),
+    "a line twice": (lambda lines: [*lines[:3], *lines[2:]], "line 4", set()),
+    "the first": (lambda lines: [b"?", *lines[1:]], "line 1", set()),
+    "the last": (lambda lines: [*lines[:-1], lines[-1][:-9]], "line 7", {5}),
+}
+
+
+@pytest.mark.parametrize("kind", DAMAGE)
+def test_a_damaged_journal_is_named_by_line_and_resume_recovers_the_rest(cli, kind):
+    spoil, where, lost = DAMAGE[kind]
+    before, journal = leg(Path("runs/r"), 6).records, Path("runs/r/study.journal")
+    journal.write_bytes(spoilt := b"\n".join([*spoil(journal.read_bytes().splitlines()), b""]))
+    assert f"at {where};" in cli("runs list").err and journal.read_bytes() == spoilt
+    done = cli("resume r --trials 0 --zoo z --json")
+    assert f"at {where}; the rest is recovered" in done.err
+    assert done.json["best"]["origin"]["trial"] == 5
+    assert bool(done.json["best"]["origin"]["parameters"]) == (5 not in lost)
+    assert Path("runs/r/study.damaged-1").read_bytes() == spoilt
+    after = leg(Path("runs/r"), 1).records
+    assert {r.number for r in after if r.state == "failed"} == lost and len(after) == 7
+    assert [r for r in after[:6] if r.number not in lost] == [r for r in before if r.number not in lost]
+    assert cli("runs list").err == ""
+
+
+@pytest.mark.parametrize("folder", STORED_RUNS[:1])
+def test_an_older_journal_whose_trials_hold_no_numbers_is_recovered_too(cli, folder):
+    before = hardsearch.open_run(folder.name, runs=folder.parent).trials()
+    shutil.copytree(folder, "runs/r")
+    first, _, *rest = Path("runs/r/study.journal").read_bytes().splitlines(keepends=True)
+    Path("runs/r/study.journal").write_bytes(b"".join([first, b"\xff\n", *rest]))
+    assert list(hardsearch.open_run("r").trials()["seed"]) == [0, *before["seed"][1:]]
 
 
 @pytest.mark.parametrize("folder", STORED_RUNS, ids=lambda folder: folder.name)
@@ -148,6 +189,17 @@ def test_the_pool_keeps_the_best_few_distinct_finds():
         ("--from paw --fixed-graph --algorithm mrg", "nothing to search"),
         ("--from paw --graphs bipartite", "bipartite"),
         ("--from bomb --max-vertices 10", "200 vertices"),
+        ("--from paw --graphs forest", "cycle of 3"),
+        ("--from bomb --max-degree 3", "degree 100"),
+        ("--family paw --graphs bipartite", "cannot meet the class"),
+        ("--family bomb --param n=5..9 --girth 4", "any of 10 values"),
+        ("--max-degree 0", "empty"),
+        ("--girth 2", "at least 3"),
+        ("--max-degree 3 --limit", "rules out"),
+        ("--where planar", "FILE.py:NAME"),
+        ("--where mine.py:never --max-vertices 8", "seems empty"),
+        ("--where mine.py:check_planarity", "True or False, not tuple"),
+        ("--where mine.py:broken", "ZeroDivisionError"),
         ("--graphs planar", "unknown class"),
         ("--time -1", "positive"),
         ("--time nan", "positive"),
@@ -162,6 +214,9 @@ def test_the_pool_keeps_the_best_few_distinct_finds():
 )
 def test_a_bad_search_is_refused_before_it_leaves_a_run(cli, flags, cause):
     Path("file").touch()
+    Path("mine.py").write_text(
+        "from networkx import check_planarity\nnever = lambda g: False\nbroken = lambda g: 1 / 0"
+    )
     done = cli(f"search {flags}")
     assert (done.status, done.out, done.err.count("\n")) == (2, "", 1)
     assert cause in done.err

@@ -15,6 +15,7 @@ from hardsearch.search.local import annealing, breeding, moves, small, walk
 from hardsearch.search.local.genome import JOIN, KIND, LEVEL, PAIR, RANK, SIZE, Genome, bare, build, encode
 from hardsearch.search.local.measuring import measure
 from hardsearch.search.local.polishing import polish
+from hardsearch.search.local.sampled_stage import SampledStage
 from hardsearch.zoo.sameness import same_instance, same_shape
 from tests.search.genomes import random_genome
 
@@ -43,7 +44,7 @@ def assert_sound(genome, algorithm, sized, bipartite):
     instance = build(genome, algorithm, 60 if sized else None)
     assert sized or genome.links[KIND].max() == PAIR
     assert instance.bipartite or not bipartite
-    stage = annealing.SampledStage(algorithm, 60 if sized else None)
+    stage = SampledStage(algorithm, 60 if sized else None)
     assert float(optimum(instance.expand(), algorithm.uses_weights)) == pytest.approx(
         stage._optimum(genome, instance)
     )

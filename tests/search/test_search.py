@@ -226,3 +226,59 @@ def test_a_search_finds_the_lowest_ratio_of_the_users_adaptive_rule(cli, quick_a
     found = cli("search --algorithm mine.py:min_greedy --max-vertices 6 --trials 2 --zoo z --json").json
     assert (found["best"]["algorithm"], found["best"]["fraction"]) == ("user-min-greedy", "5/6")
     assert cli("rerun --all --algorithm mine.py:min_greedy --zoo z").status == 0
+
+
+def test_a_search_from_a_single_edge_grows():
+    best = hardsearch.run_search(start=nx.path_graph(2), max_vertices=6, trials=6, seed=0, zoo="z").best
+    assert best.result.fraction == "5/8"
+    assert hardsearch.run_search(start=nx.path_graph(2), trials=1, zoo="z").trials == 1
+    assert (
+        hardsearch.run_search(start=nx.path_graph(2), fixed_graph=True, trials=1, zoo="z").best.result.ratio
+        == 1
+    )
+
+
+def is_cubic(graph):
+    return all(degree == 3 for _, degree in graph.degree)
+
+
+@pytest.mark.parametrize(
+    ("name", "within", "check", "lowest"),
+    [
+        ("mrg", {"max_degree": 3}, lambda g: max(dict(g.degree).values()) <= 3, 0.778182045),
+        ("mrg", {"girth": 4}, lambda g: nx.girth(g) >= 4, 0.779826776),
+        ("mrg", {"graphs": "forest"}, nx.is_forest, 0.834077381),
+        ("random-edge", {"where": nx.is_planar}, nx.is_planar, 13 / 18),
+        ("mrg", {"where": is_cubic}, is_cubic, 3431 / 4050),
+    ],
+)
+def test_a_search_keeps_to_its_class_and_reaches_the_sweeps_minimum(name, within, check, lowest):
+    result = hardsearch.run_search(algorithm=name, **within, max_vertices=10, trials=4, seed=0, zoo="z")
+    finds = hardsearch.open_run(result.run).finds(99)
+    assert all(check(hardsearch.to_networkx(found.instance)) for found in (*finds, *result.entries))
+    assert result.best.result.ratio <= lowest
+    assert all(entry.classes[0].narrow for entry in result.entries)
+
+
+def test_a_large_forest_is_harder_than_any_small_one(cli):
+    found = cli("search --algorithm mrg --graphs forest --trials 4 --seed 1 --name f --zoo z --json").json[
+        "best"
+    ]
+    assert found["vertices"] >= 100 and found["upper_bound"] < 0.825  # the hardest tree of 14 has 0.8287
+    assert nx.is_forest(hardsearch.to_networkx(hardsearch.load(found["id"], zoo="z")))
+    assert cli("resume f --trials 1 --json").json["best"]["classes"] == [{"graphs": "forest"}]
+
+
+def test_a_search_from_a_large_cubic_graph_keeps_every_degree(cli):
+    Path("mine.py").write_text("def cubic(g):\n    return all(d == 3 for _, d in g.degree)")
+    start = nx.random_regular_graph(3, 100, seed=0)
+    result = hardsearch.run_search(start=start, where="mine.py:cubic", trials=2, seed=0, zoo="z")
+    assert is_cubic(hardsearch.to_networkx(result.best.instance))
+    assert result.best.result.upper_bound < hardsearch.evaluate(start).ratio
+    Path("mine.py").unlink()
+    assert "no file" in cli(f"resume {result.run} --trials 0").err
+
+
+def test_a_family_is_searched_where_it_meets_the_class():
+    result = hardsearch.run_search(family="bomb", max_degree=3, trials=3, zoo="z")
+    assert result.best.result.vertices <= 6

@@ -16,6 +16,7 @@ from hardsearch.search.local.measuring import exact_score
 from hardsearch.search.pool import Find
 from hardsearch.search.settings import Settings
 from hardsearch.search.shrinking import last_standing, shrink_steps
+from hardsearch.zoo.classes import ANY
 from tests.search.genomes import random_genome
 from tests.strategies import blueprints, graphs
 
@@ -94,7 +95,7 @@ def test_a_tiny_part_with_a_low_limit_does_not_lure_a_shrink(quick_archiving):
 def test_the_fresh_result_decides_whatever_the_steps_promised(monkeypatch, quick_archiving, tmp_path, add):
     good, bad = FAMILIES["bipartite-bomb"](n=5000), FAMILIES["double-bomb"](n1=2, n2=3)
     for trail, expected in ([LURE, good, bad], good), ([LURE, bad], LURE):
-        monkeypatch.setattr("hardsearch.api.searching.shrink_steps", lambda *_, trail=trail: trail)
+        monkeypatch.setattr("hardsearch.api.searching.shrink_steps", lambda *_, trail=trail, **__: trail)
         shrunk = hardsearch.shrink(LURE, tolerance=0.001, add=add, zoo=tmp_path)
         assert shrunk.instance == expected and shrunk.after.ratio <= shrunk.before.ratio + 0.001
         assert not add or shrunk.entry.origin.parameters == {"tolerance": 0.001}
@@ -104,7 +105,7 @@ def test_a_search_does_not_archive_a_shrink_that_failed(monkeypatch):
     trail = [LURE, FAMILIES["double-bomb"](n1=2, n2=3)]
     monkeypatch.setattr("hardsearch.search.harvest.shrink_steps", lambda *_: trail)
     find, run = Find(0, "blueprint", 0.667, LURE), Settings(algorithm="rdo", seed=0)
-    assert harvest._simplified(find, RDO, run, 1, False) == LURE
+    assert harvest._simplified(find, RDO, run, ANY, 1, False) == LURE
 
 
 def test_a_retreat_halves_the_way():

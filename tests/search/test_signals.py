@@ -4,13 +4,19 @@ import json
 import os
 import random
 import signal
+import subprocess
+import sys
+import tempfile
 import time
 from contextlib import ExitStack
+from pathlib import Path
 
 import pytest
+from filelock import FileLock
 
 import hardsearch
-from hardsearch.machine import usable_cpus
+from hardsearch.machine import cgroup_quotas, usable_cpus
+from hardsearch.search import cluster
 from tests.search.processes import QUICK, await_trials, finished_trials, running, started, until
 
 
@@ -79,3 +85,71 @@ def test_an_embedded_ray_is_not_asked_for_its_cpus_as_a_signal_may_have_ended_it
 def test_slurm_limits_the_workers(monkeypatch):
     monkeypatch.setenv("SLURM_CPUS_PER_TASK", "1")
     assert usable_cpus() == 1
+
+
+@pytest.mark.parametrize(
+    ("groups", "files", "cores"),
+    [
+        ("0::/a/b", {"cpu.max": "max 100000", "a/cpu.max": "250000 100000", "a/b/cpu.max": "max 100000"}, 3),
+        ("4:cpu,cpuacct:/job\n3:memory:/", {"cpu,cpuacct/job/cpu.cfs_quota_us": "50000"}, 1),
+        ("4:cpu,cpuacct:/docker/abc", {"cpu/cpu.cfs_quota_us": "200000"}, 2),
+        ("4:cpu:/", {"cpu/cpu.cfs_quota_us": "-1"}, None),
+    ],
+)
+def test_a_quota_counts_in_either_version_of_cgroups(tmp_path, groups, files, cores):
+    periods = {name.replace("quota", "period"): "100000" for name in files if "quota" in name}
+    for name, text in [("../../../proc/self/cgroup", groups), *(files | periods).items()]:
+        (path := (tmp_path / "sys/fs/cgroup" / name).resolve()).parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text + "\n")
+    assert min(cgroup_quotas(tmp_path), default=None) == cores
+
+
+AFTERWARDS = """import os, signal, sys, hardsearch, ray
+from ray._private import ray_constants
+
+def state():
+    settings = ray_constants.ENABLE_RAY_CLUSTER, ray_constants.RAY_ENABLE_UV_RUN_RUNTIME_ENV
+    handlers = [signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)]
+    return dict(os.environ), settings, handlers, ray.cloudpickle.cloudpickle.list_registry_pickle_by_value()
+
+import mine
+before = state()
+hardsearch.run_search(family=mine.windmill, trials=1, zoo="z")
+assert state() == before and not ray.is_initialized()
+ray.init(address="local", include_dashboard=False, num_cpus=1, object_store_memory=2**27)
+print(ray.get(ray.remote(lambda: 42).remote()))
+"""
+
+
+def test_a_search_leaves_the_process_as_it_was_and_fit_for_a_ray_of_its_own(cli):
+    Path("mine.py").write_text((Path(__file__).parents[2] / "docs/examples/my_family.py").read_text())
+    with tempfile.TemporaryDirectory(prefix="hs-", dir="/tmp", ignore_cleanup_errors=True) as home:
+        env = os.environ | cluster.private_environment(Path(home)) | {"RAY_TMPDIR": home}
+        del env["RAY_ENABLE_UV_RUN_RUNTIME_ENV"]
+        done = subprocess.run(
+            [sys.executable, "-c", AFTERWARDS], env=env, capture_output=True, text=True, timeout=240
+        )
+    assert done.stdout.split()[-1:] == ["42"], done.stderr
+
+
+def test_the_home_of_a_killed_search_is_deleted_and_a_live_one_is_not(tmp_path):
+    for name in "hs-killed", "hs-live", "hs-starting", "hs-other":
+        (tmp_path / name).mkdir()
+    for name in "hs-killed", "hs-live", "hs-other":
+        cluster.private_environment(tmp_path / name)
+    for name in "hs-killed", "hs-starting":
+        (tmp_path / name / "search.lock").touch()
+    with FileLock(tmp_path / "hs-live" / "search.lock"):
+        cluster._drop_abandoned(tmp_path)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["hs-live", "hs-other", "hs-starting"]
+
+
+def test_the_private_home_holds_on_windows_and_ray_is_not_started_where_it_does_not(tmp_path, monkeypatch):
+    import ntpath
+
+    with cluster._environment(cluster.private_environment(tmp_path)):
+        assert ntpath.expanduser("~") == str(tmp_path)
+    monkeypatch.setattr(Path, "home", lambda: tmp_path)
+    monkeypatch.setattr("ray.init", lambda **_: pytest.fail("it would ask where it runs"))
+    with pytest.raises(hardsearch.InputError, match="private home"), cluster.connected(None, 1):
+        pass

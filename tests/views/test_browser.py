@@ -59,6 +59,17 @@ def test_the_table_sorts_by_number_and_filters(page):
     page.select_option("[name=algorithm]", '<b>"mine"</b>')
     assert sizes(page) == ["6"]
     page.select_option("[name=algorithm]", "")
+    for name, value, expected in (
+        ("degree", "3", ["4"]),
+        ("degree", "100", ["200", "6", "4"]),
+        ("girth", "5", []),
+    ):
+        page.fill(f"[name={name}]", value)
+        assert sizes(page) == expected
+    page.fill("[name=degree]", "")
+    page.fill("[name=girth]", "4")
+    assert sizes(page)[0] == "80,000" and not {"200", "4"} & set(sizes(page))
+    page.fill("[name=girth]", "")
     page.fill("[name=vertices]", "200")
     assert sizes(page) == ["200", "6", "4"]
     page.fill("[name=text]", "BOMB family")

@@ -8,9 +8,11 @@ vertices that can still be matched. A node stands for all the permutations that 
 import math
 from fractions import Fraction
 from functools import partial
+from typing import Any
 
 import numpy as np
 
+from hardsearch.algorithms.algorithm import Batch, Values
 from hardsearch.algorithms.engines.components import (
     SLICE,
     Budget,
@@ -22,15 +24,34 @@ from hardsearch.algorithms.engines.components import (
 )
 from hardsearch.algorithms.engines.streams import ONE, U
 from hardsearch.bits import count_bits, lowest_bit
-from hardsearch.compiling import inlined, kernel
+from hardsearch.compiling import inlined, kernel, signed
 from hardsearch.instances import Instance
 
 MAX_VERTICES = 16  # the revealed ranks are packed into one word, four bits each
+MAX_IN_BULK = 11  # vertices, of which a graph may take a second
 
 
 def expected_size(in_rank_order: bool, instance: Instance, steps: int) -> Fraction:
     """Vertices decide by rank if `in_rank_order`, and otherwise in the instance's order."""
     return sum_over_components(instance, steps, MAX_VERTICES, partial(_connected, in_rank_order))
+
+
+def in_bulk(in_rank_order: bool, batch: Batch) -> Values:
+    return _sizes(batch.adjacent.astype(np.uint64), batch.vertices, in_rank_order)
+
+
+@kernel
+def _sizes(adjacent: Words, vertices: Any, in_rank_order: bool) -> Values:
+    sizes, stack = np.full(len(vertices), np.nan), np.zeros((MAX_IN_BULK**2, 4), np.uint64)
+    for graph in np.flatnonzero(vertices <= MAX_IN_BULK):
+        free, permutations = _with_a_neighbour(adjacent[graph], (ONE << U(vertices[graph])) - ONE), 1
+        for count in range(1, count_bits(free) + 1):
+            permutations *= count
+        stack[0, 0], stack[0, 1], stack[0, 2], stack[0, 3] = free, 0, 0, permutations
+        sizes[graph] = (
+            _walk(adjacent[graph], in_rank_order, stack, signed(1), signed(1 << 62))[1] / permutations
+        )
+    return sizes
 
 
 def _connected(in_rank_order: bool, lists: Lists, budget: Budget) -> Fraction:

@@ -1,4 +1,4 @@
-"""Simulated annealing of a genome, on an exact, a limit or a sampled score."""
+"""Simulated annealing of a genome, and its stages on the scores that have no noise."""
 
 import math
 import time
@@ -14,14 +14,16 @@ from hardsearch.algorithms.degree_rule import DegreeRule
 from hardsearch.evaluation import limit
 from hardsearch.instances.arrays import LINK, LinkTable
 from hardsearch.search.local import moves, scores, small, walk
-from hardsearch.search.local.genome import KIND, Genome, build, link_weights
+from hardsearch.search.local.genome import TIGHTNESS, Genome
 from hardsearch.search.local.moves import Rules
 from hardsearch.search.local.small_by_degrees import TAKES_NOTHING
-from hardsearch.search.local.walk import BEST, HERE, Walker
+from hardsearch.search.local.walk import BEST, Walker
+from hardsearch.zoo.classes import ANY, GraphClass
 
 STAGES = 40
 MAX_TYPES = 62  # of a genome, whose moves keep a set of types in a word
 MAX_STATES = 1500  # of a gadget in the limit; larger ones cost more than they have been seen to gain
+RETURN, TEST = 30_000, 400_000  # modelled nanoseconds of a return to Python, and of the user's test
 
 Stage = Callable[[Walker, float, int], int]
 """Walk at a temperature for a budget of modelled nanoseconds, and return what was spent."""
@@ -45,8 +47,13 @@ def move_rules(
     bipartite: bool,
     top_level: int = 0,
     shuffled: bool = False,
+    within: GraphClass = ANY,
+    copies: int = 1,
 ) -> Rules:
-    """The odds of each move, for what this algorithm lets the adversary choose."""
+    """The odds of each move, for what this algorithm lets the adversary choose.
+
+    A cycle of a cell may be long among its `copies`, so there the girth is left to the score.
+    """
     odds = np.zeros(moves.MOVES)
     odds[[moves.LINK, moves.UNLINK, moves.REWIRE, moves.MIMIC]] = 3, 2.5, 2, 0.7
     if algorithm.uses_preferences:
@@ -57,13 +64,26 @@ def move_rules(
     odds[moves.SWITCH] = 0.7 * (not algorithm.planted and not sized)
     if top_level:
         odds[[moves.THIN, moves.SPREAD]] = 4, 1
-    return Rules(odds / odds.sum(), float(pair_share), bool(bipartite), int(top_level))
+    odds[moves.SWAP] = 2 * (within.narrow and not sized)  # which keeps every degree
+    odds[moves.SLIDE] = 2 * (copies > 1)
+    girth = int(min(within.shortest, MAX_TYPES + 1)) if copies == 1 else 3
+    limits = int(top_level), int(copies), min(within.max_degree or 0, MAX_TYPES), girth
+    return Rules(
+        odds / odds.sum(), float(pair_share), bool(bipartite), *limits, np.zeros(MAX_TYPES, np.int64)
+    )
+
+
+def repaired(genome: Genome, rules: Rules, rng: np.random.Generator) -> Genome:
+    """The genome without the links that the rules' class forbids."""
+    genome = genome.copy()
+    moves.repair(genome.links, rules, rng.integers(2**64, size=1, dtype=np.uint64))
+    return genome
 
 
 def new_walker(genome: Genome, rules: Rules, seed: int) -> Walker:
     rng = np.random.default_rng(seed).integers(2**64, size=1, dtype=np.uint64)
     links, traits = (np.stack([array] * 3) for array in genome)
-    return Walker(links, traits, np.full(3, np.inf), rules, rng, np.zeros(2, np.int64))
+    return Walker(links, traits, np.full(3, np.inf), rules, rng, np.zeros(4, np.int64))
 
 
 def anneal(
@@ -108,6 +128,31 @@ def exact_stage(algorithm: Algorithm, vertices: int) -> Stage:
     return partial(walk.walk_exact, scores.Exact(_tables(vertices), algorithm.small_score is Choice.UNIFORM))
 
 
+def asking(stage: Stage, allows: Callable[[Genome], bool]) -> Stage:
+    """The stage, but it steps to other edges only where the user's test allows them.
+
+    That test is slow, so it is put only to what the walk would accept, and once to each set of edges.
+    """
+    answers: dict[bytes, bool] = {}
+
+    def asks(walker: Walker, heat: float, budget: int) -> int:
+        spent, walker.steps[walk.ASKS] = 0, 1
+        while spent <= budget:
+            spent += stage(walker, heat, budget - spent) + RETURN
+            if walker.steps[walk.ASKING]:
+                walker.steps[walk.ASKING] = 0
+                genome = Genome(walker.links[walk.NEXT], walker.traits[walk.NEXT])
+                if (edges := np.packbits(genome.links[TIGHTNESS] != 0).tobytes()) not in answers:
+                    start = time.perf_counter_ns()
+                    answers[edges] = allows(genome)
+                    spent += max(TEST, (time.perf_counter_ns() - start) // 3)
+                if answers[edges]:
+                    walk.accept(walker)
+        return spent
+
+    return asks
+
+
 class LimitScore:
     """A genome's limit, with what a uniform choice loses at so many `vertices`, and the tolls on its links.
 
@@ -145,52 +190,3 @@ class LimitScore:
     @property
     def stage(self) -> Stage:
         return partial(self._walk, self._given)
-
-
-class SampledStage:
-    """Scores on common random numbers, drawn anew for each stage so that luck does not last.
-
-    A step takes about as many samples as make the noise equal to the heat, and a candidate that is
-    clearly worse on the first of them is dropped there.
-    """
-
-    OVERHEAD = 300_000  # nanoseconds to build an instance and its sampler
-
-    def __init__(self, algorithm: Algorithm, vertices: int | None) -> None:
-        self._algorithm, self._vertices = algorithm, vertices
-        self._held = self._last = np.empty(0)
-        self._last_score = math.nan
-
-    def __call__(self, walker: Walker, heat: float, budget: int) -> int:
-        walker.scores[:], walker.steps[walk.STARTED] = np.inf, 0
-        self._held, self._last_score = np.empty(0), math.nan
-        given = walker, heat, int(moves.uniform(walker.rng) * 2**53), budget
-        spent = walk.walk.py_func(self._score, given, walker, heat, budget)  # type: ignore[attr-defined]
-        walker.links[BEST], walker.traits[BEST] = walker.links[HERE], walker.traits[HERE]
-        return int(spent)
-
-    def _score(self, given: Any, links: Any, traits: Any) -> tuple[float, int]:
-        walker, heat, seed, budget = given
-        if walker.scores[HERE] == self._last_score:
-            self._held = self._last
-        genome = Genome(links, traits)
-        instance = build(genome, self._algorithm, self._vertices)
-        sampler, best = self._algorithm.sampler(instance), self._optimum(genome, instance)
-        wanted = min(0.04 / heat**2 / instance.vertices, budget / 25 / sampler.cost)
-        count = len(self._held) or max(8, int(wanted))
-        values = np.empty(0)
-        for size in (count // 16, count // 4, count):
-            if size >= 6 and size > len(values):
-                values = np.r_[values, sampler(seed, len(values), size - len(values)) / best]
-                gap = values - self._held[:size] if len(self._held) else np.zeros(1)
-                if size < count and gap.mean() - 2 * gap.std() / math.sqrt(size) > 3 * heat:
-                    return math.inf, self.OVERHEAD + int(size * sampler.cost)
-        self._last, self._last_score = values, float(values.mean())
-        return self._last_score, self.OVERHEAD + int(count * sampler.cost)
-
-    def _optimum(self, genome: Genome, instance: Any) -> float:
-        """The planted matching's size or weight."""
-        evens = np.arange(0, len(genome.links[KIND]), 2)
-        counts = 1 if self._vertices is None else np.diff(instance.offsets)[evens]
-        each = link_weights(genome)[evens, evens + 1] if self._algorithm.uses_weights else np.ones(len(evens))
-        return float((counts * each).sum())

@@ -82,6 +82,15 @@ def lift(graph: Genome, bipartite: bool, rng: Generator) -> Genome:
     return reranked(links, graph.traits, keys)
 
 
+def thinned(genome: Genome, rng: Generator) -> Genome:
+    """Without one of the links that are not planted, if it has one."""
+    links = genome.links.copy()
+    if spare := [(a, b) for a, b in np.argwhere(links[KIND]) if b != a ^ 1]:
+        a, b = spare[rng.integers(len(spare))]
+        links[KIND, a, b] = links[KIND, b, a] = NONE
+    return reranked(links, genome.traits)
+
+
 def _both_ends(pairs: Any) -> Any:
     return (2 * np.asarray(pairs)[:, None] + [0, 1]).ravel()
 

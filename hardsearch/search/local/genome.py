@@ -5,11 +5,15 @@ even types are one side. A small graph is a genome with pair links alone, built 
 With weights, each type has a price, and a link weighs at most the sum of its ends' prices, a planted
 link exactly that. By LP duality the planted matching is then the heaviest. Only a small graph for
 an algorithm that is not `planted` may have a planted link switched off, by a TIGHTNESS of 0.
+
+A large sparse graph is a genome of pair links too, built as many copies of that *cell*. A link with SHIFT s
+runs from each copy to the one that is s further on, so one move changes every copy alike.
 """
 
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,8 +27,8 @@ from hardsearch.instances.sides import type_sides
 
 # The planes of `links`, each indexed [type, other type]. TIGHTNESS is the weight, in thousandths of the most
 # that the prices allow. A join has `base ** LEVEL` blocks, where the base belongs to the search.
-KIND, RANK, DESCENDING, TIGHTNESS, LEVEL = range(5)
-PLANES = 5
+KIND, RANK, DESCENDING, TIGHTNESS, LEVEL, SHIFT = range(6)
+PLANES = 6
 NONE, PAIR, JOIN = range(3)  # the values of KIND
 SIZE, PRICE, TURN = range(3)  # the rows of `traits`; types decide by rising TURN
 TIGHT = 1000
@@ -51,8 +55,18 @@ class Genome(NamedTuple):
     def from_data(data: dict[str, Any]) -> Genome:
         traits, rows = np.array(data["traits"], dtype=float), np.array(data["links"])
         links = np.zeros((PLANES, traits.shape[1], traits.shape[1]), np.int16)
-        links[: rows.shape[1] - 2, rows[:, 0], rows[:, 1]] = rows[:, 2:].T  # format 1 has no LEVEL
+        links[: rows.shape[1] - 2, rows[:, 0], rows[:, 1]] = rows[:, 2:].T  # older runs lack the last planes
         return Genome(links, traits)
+
+
+class Tiling(NamedTuple):
+    """So many copies of a cell, around a ring or else in a row, whose ends lose their outward links."""
+
+    copies: int = 1
+    ring: bool = True
+
+
+ONE_COPY = Tiling()
 
 
 def bare(pairs: int) -> Genome:
@@ -104,7 +118,9 @@ def unfold(genome: Genome) -> Genome:
     return reranked(links, genome.traits[:, originals])
 
 
-def build(genome: Genome, algorithm: Algorithm, vertices: int | None, base: int = 2) -> Instance:
+def build(
+    genome: Genome, algorithm: Algorithm, vertices: int | None, base: int = 2, tiling: Tiling = ONE_COPY
+) -> Instance:
     """The explicit graph or, given about how many `vertices` to have at most, the blueprint.
 
     What the algorithm does not use is left at its plainest.
@@ -113,16 +129,11 @@ def build(genome: Genome, algorithm: Algorithm, vertices: int | None, base: int 
     ranks = links[RANK] if algorithm.uses_preferences else np.broadcast_to(np.arange(k), (k, k))
     owners, others = np.nonzero(links[KIND] * (links[TIGHTNESS] > 0))
     others = others[np.lexsort((ranks[owners, others], owners))]
-    starts = np.searchsorted(owners, np.arange(k + 1))
     weights = link_weights(genome)[owners, others] if algorithm.uses_weights else None
     order = genome.traits[TURN].argsort(kind="stable") if algorithm.uses_order else None
-    if vertices is None and not algorithm.planted:  # a vertex whose links are all off is left out
-        kept, numbers = np.unique(others, return_inverse=True)
-        return Graph(
-            tuple(map(str, range(len(kept)))), np.r_[starts[kept], len(others)], numbers.astype(np.int32)
-        )
     if vertices is None:
-        return Graph(tuple(map(str, range(k))), starts, others.astype(np.int32), weights, order)
+        return _tiled(k, owners, others, links[SHIFT, owners, others], weights, order, tiling)
+    starts = np.searchsorted(owners, np.arange(k + 1))
     names = [f"{'UV'[a % 2]}{a // 2 + 1}" for a in range(k)]
     joins = links[KIND, owners, others] == JOIN
     descending = joins & (links[DESCENDING, owners, others] == 1) & algorithm.uses_preferences
@@ -135,6 +146,28 @@ def build(genome: Genome, algorithm: Algorithm, vertices: int | None, base: int 
     counts = _counts(genome.traits[SIZE], vertices, grains)
     types = tuple(VertexType(names[a], counts[a], tuple(ends[starts[a] : starts[a + 1]])) for a in range(k))
     return Blueprint(types, None if order is None else tuple(Turn(names[a]) for a in order))
+
+
+def _tiled(k: int, owners: Any, others: Any, shifts: Any, weights: Any, order: Any, tiling: Tiling) -> Graph:
+    """The graph with these arcs in each copy. A vertex whose links are all off is left out."""
+    copies = np.arange(tiling.copies)[:, None]
+    far = (copies + shifts) % tiling.copies if tiling.ring else copies + shifts
+    inside = (far >= 0) & (far < tiling.copies)
+    tails, heads = (k * copies + owners)[inside], (k * far + others)[inside]
+    degrees = np.bincount(tails, minlength=k * tiling.copies)
+    numbers, kept = np.cumsum(degrees > 0) - 1, degrees[degrees > 0]
+    return Graph(
+        _labels(len(kept)),
+        np.concatenate([[0], np.cumsum(kept)]),
+        numbers[heads],
+        None if weights is None else np.broadcast_to(weights, inside.shape)[inside],
+        None if order is None else (k * copies + order).T.ravel(),
+    )
+
+
+@lru_cache(maxsize=64)
+def _labels(count: int) -> tuple[str, ...]:
+    return tuple(map(str, range(count)))
 
 
 def encode(instance: Instance, algorithm: Algorithm, base: int | None = None) -> Genome | None:
@@ -186,7 +219,7 @@ def _encode_links(instance: Instance, weighted: bool, base: int | None) -> Genom
     k, listed = len(sizes), table.links
     owners = np.repeat(np.arange(k), np.diff(table.starts))
     links = np.zeros((PLANES, k, k), np.int16)
-    links[:, owners, listed["target"]] = (
+    links[:SHIFT, owners, listed["target"]] = (
         np.where(listed["by_index"], PAIR, JOIN),
         np.arange(len(listed)) - table.starts[owners],
         listed["descending"],

@@ -3,7 +3,9 @@
 import math
 from typing import Any, NamedTuple
 
+from hardsearch.bits import count_bits
 from hardsearch.compiling import lean_helper, lean_inlined, lean_kernel, signed, unsigned
+from hardsearch.instances.masks import on_short_cycle
 from hardsearch.search.local.genome import (
     DESCENDING,
     JOIN,
@@ -13,6 +15,7 @@ from hardsearch.search.local.genome import (
     PAIR,
     PRICE,
     RANK,
+    SHIFT,
     SIZE,
     TIGHT,
     TIGHTNESS,
@@ -20,8 +23,8 @@ from hardsearch.search.local.genome import (
 )
 
 LINK, UNLINK, REWIRE, MIMIC, PREFER, PROMOTE, REVERSE = range(7)
-RESIZE, REWEIGH, REORDER, THIN, SPREAD, SWITCH = range(7, 13)
-MOVES = 13
+RESIZE, REWEIGH, REORDER, THIN, SPREAD, SWITCH, SWAP, SLIDE = range(7, 15)
+MOVES = 15
 
 SMALLEST = 0.005  # of a type's size against the largest: less would need a huge instance to show
 
@@ -31,6 +34,10 @@ class Rules(NamedTuple):
     pair_share: float  # of the new links; the rest are joins
     bipartite: bool
     top_level: int  # of a join
+    copies: int  # of a cell
+    max_degree: int  # 0 is no limit
+    girth: int  # 3 is no limit
+    rows: Any  # room for a mask of each type's neighbours
 
 
 @lean_kernel
@@ -52,6 +59,35 @@ def mutate(links: Any, traits: Any, rules: Rules, rng: Any) -> None:
             break
     if rules.top_level:
         _ground_levels(links)
+    repair(links, rules, rng)
+
+
+@lean_kernel
+def repair(links: Any, rules: Rules, rng: Any) -> None:
+    """Drop links at random, never planted ones, until no degree is too high and no cycle too short.
+
+    So a move that would leave the class becomes an exchange of one link for another.
+    """
+    k, rows = links.shape[1], rules.rows
+    if not rules.max_degree and rules.girth <= 3:
+        return
+    for a in range(k):
+        rows[a] = 0
+        for b in range(k):
+            rows[a] |= signed(links[KIND, a, b] != NONE and links[TIGHTNESS, a, b] != 0) << b
+    first = int(uniform(rng) * k)
+    for step in range(k):
+        a = (first + step) % k
+        start = int(uniform(rng) * k)
+        for other in range(k):
+            b = (start + other) % k
+            if b == a ^ 1 or not rows[a] >> b & 1:
+                continue
+            crowded = 0 < rules.max_degree < count_bits(rows[a])
+            if crowded or (rules.girth > 3 and (a == b or on_short_cycle(rows, a, b, rules.girth))):
+                _unlink(links, a, b)
+                rows[a] &= ~(1 << b)
+                rows[b] &= ~(1 << a)
 
 
 @lean_helper
@@ -60,9 +96,8 @@ def _move(links: Any, traits: Any, rules: Rules, rng: Any, move: int) -> bool:
     k = links.shape[1]
     a, other = int(uniform(rng) * k), int(uniform(rng) * k)
     degree = _degree(links, a)
-    rank, b = int(uniform(rng) * degree), 0
-    while links[KIND, a, b] == NONE or links[RANK, a, b] != rank:
-        b += 1
+    rank = int(uniform(rng) * degree)
+    b = _ranked(links, a, rank)
     stranger = _across_from(a, other) if rules.bipartite else other  # a type that `a` may be linked to
     if move == LINK:
         kind = PAIR if uniform(rng) < rules.pair_share else JOIN
@@ -70,12 +105,23 @@ def _move(links: Any, traits: Any, rules: Rules, rng: Any, move: int) -> bool:
             return False
         level = _some_level(links, rng, a, stranger, rules.top_level) if rules.top_level else 0
         _link(links, traits, rng, a, stranger, kind, level * (kind == JOIN))
+        if rules.copies > 1:
+            _shift(links, a, stranger, _some_shift(rng, rules.copies))
     elif move == UNLINK and b != a ^ 1:
         _unlink(links, a, b)
     elif move == REWIRE and b != a ^ 1 and stranger != a and links[KIND, a, stranger] == NONE:
-        _link(links, traits, rng, a, stranger, signed(links[KIND, a, b]), signed(links[LEVEL, a, b]))
-        _place(links, a, stranger, signed(links[RANK, a, b]))
-        _unlink(links, a, b)
+        _rewire(links, traits, rng, a, b, stranger)
+    elif move == SWAP and b != a ^ 1 and stranger != a and links[KIND, a, stranger] == NONE:
+        fourth = _ranked(links, stranger, int(uniform(rng) * _degree(links, stranger)))
+        if fourth == stranger ^ 1 or fourth == b or links[KIND, b, fourth] != NONE:
+            return False
+        _rewire(links, traits, rng, a, b, stranger)
+        _rewire(links, traits, rng, fourth, stranger, b)
+    elif move == SLIDE and b != a ^ 1:
+        shift = _some_shift(rng, rules.copies)
+        changed = shift != links[SHIFT, a, b]
+        _shift(links, a, b, shift)
+        return bool(changed)
     elif move == MIMIC:
         return _mimic(links, traits, rng, a, stranger ^ 1 if rules.bipartite else stranger)
     elif move == PREFER and degree > 1:
@@ -115,6 +161,36 @@ def _move(links: Any, traits: Any, rules: Rules, rng: Any, move: int) -> bool:
 def _across_from(a: int, other: int) -> int:
     """`other` or its planted partner: the one that is not on a's side of a bipartite genome."""
     return other ^ 1 if other % 2 == a % 2 else other
+
+
+@lean_helper
+def _ranked(links: Any, a: int, rank: int) -> int:
+    """The type at this rank in a's list."""
+    b = 0
+    while links[KIND, a, b] == NONE or links[RANK, a, b] != rank:
+        b += 1
+    return b
+
+
+@lean_helper
+def _rewire(links: Any, traits: Any, rng: Any, a: int, old: int, new: int) -> None:
+    _link(links, traits, rng, a, new, signed(links[KIND, a, old]), signed(links[LEVEL, a, old]))
+    _place(links, a, new, signed(links[RANK, a, old]))
+    _shift(links, a, new, signed(links[SHIFT, a, old]))
+    _unlink(links, a, old)
+
+
+@lean_helper
+def _some_shift(rng: Any, copies: int) -> int:
+    """Within the copy, to the next one, or anywhere, which closes no short cycle."""
+    draw = uniform(rng)
+    reach = 0 if draw < 0.4 else 1 if draw < 0.8 else int(uniform(rng) * copies)
+    return reach if uniform(rng) < 0.5 else -reach
+
+
+@lean_helper
+def _shift(links: Any, a: int, b: int, shift: int) -> None:
+    links[SHIFT, a, b], links[SHIFT, b, a] = shift, -shift
 
 
 @lean_helper
@@ -210,11 +286,10 @@ def _mimic(links: Any, traits: Any, rng: Any, a: int, model: int) -> bool:
             _unlink(links, a, b)
     behind = signed(uniform(rng) < 0.5)
     for rank in range(_degree(links, model) - 1, -1, -1):
-        b = 0
-        while links[KIND, model, b] == NONE or links[RANK, model, b] != rank:
-            b += 1
+        b = _ranked(links, model, rank)
         if b >> 1 != a >> 1 and b >> 1 != model >> 1:
             _link(links, traits, rng, a, b, signed(links[KIND, model, b]), signed(links[LEVEL, model, b]))
+            _shift(links, a, b, signed(links[SHIFT, model, b]))
             _place(links, a, b, signed(0))
             _place(links, b, a, _degree(links, b) - 1)
             _place(links, b, a, links[RANK, b, model] + behind)
@@ -228,9 +303,7 @@ def _mimic(links: Any, traits: Any, rng: Any, a: int, model: int) -> bool:
 @lean_helper
 def _promote(links: Any, a: int, b: int) -> None:
     """Wherever b stands behind the type that `a` ranks just ahead of it, move b ahead of that type."""
-    rival = 0
-    while links[KIND, a, rival] == NONE or links[RANK, a, rival] != links[RANK, a, b] - 1:
-        rival += 1
+    rival = _ranked(links, a, links[RANK, a, b] - 1)
     for v in range(links.shape[1]):
         if (
             links[KIND, v, b] != NONE

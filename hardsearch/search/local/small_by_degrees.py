@@ -10,8 +10,8 @@ import numpy as np
 
 from hardsearch.algorithms.degree_rule import DegreeTable
 from hardsearch.bits import count_bits, lowest_bit
-from hardsearch.compiling import allocating_kernel, lean_inlined, lean_kernel, signed, unsigned
-from hardsearch.instances.blossom import blossom_matching
+from hardsearch.compiling import lean_inlined, lean_kernel, signed, unsigned
+from hardsearch.instances.masks import maximum_size
 from hardsearch.search.local.genome import KIND, NONE, TIGHTNESS
 from hardsearch.search.local.small import Tables, longest, push
 
@@ -45,7 +45,7 @@ def adaptive_ratio(memory: Tables, links: Any, table: DegreeTable) -> float:
             if n > 19 and longest(memory.lengths, size) > room:
                 matches = np.inf
         memory.lengths[size] = 0
-    optimum = planted if 2 * planted == n else _maximum_size(memory.adjacent, n)
+    optimum = planted if 2 * planted == n else maximum_size(memory.adjacent, n)
     memory.work[0] = (2 if table.chances.shape[1] == 1 else 4) * steps + 5 * n * n + 1000 * (2 * planted < n)
     return TAKES_NOTHING if stuck else matches / optimum if optimum else np.inf
 
@@ -95,14 +95,3 @@ def _list_moves(memory: Tables, table: DegreeTable, free: Any, size: int) -> tup
             count += unsigned(odds > 0)
             total += odds
     return signed(count), total
-
-
-@allocating_kernel
-def _maximum_size(adjacent: Any, n: int) -> int:
-    starts, neighbours = np.zeros(n + 1, np.int64), np.empty(n * n, np.int32)
-    for v in range(n):
-        end, rest = starts[v], signed(adjacent[v])
-        while rest:
-            neighbours[end], end, rest = lowest_bit(rest), end + 1, rest & (rest - 1)
-        starts[v + 1] = end
-    return int((blossom_matching(starts, neighbours) >= 0).sum()) // 2

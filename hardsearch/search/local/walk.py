@@ -5,11 +5,12 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from hardsearch.compiling import inlined, lean_kernel, unsigned
+from hardsearch.search.local.genome import TIGHTNESS
 from hardsearch.search.local.moves import Rules, mutate, uniform
 from hardsearch.search.local.scores import adaptive_score, exact_score, limit_score, ranking_score
 
 HERE, BEST, NEXT = range(3)
-SCORED, STARTED = range(2)
+SCORED, STARTED, ASKS, ASKING = range(4)
 
 
 class Walker(NamedTuple):
@@ -20,7 +21,7 @@ class Walker(NamedTuple):
     scores: Any
     rules: Rules
     rng: Any
-    steps: Any  # the genomes SCORED so far, and whether the walk has STARTED
+    steps: Any  # the genomes SCORED, whether it has STARTED, whether it ASKS about new edges, and is ASKING
 
 
 @lean_kernel
@@ -36,6 +37,24 @@ def _copy(walker: Walker, source: int, target: int) -> None:
     walker.scores[target] = walker.scores[source]
 
 
+@lean_kernel
+def accept(walker: Walker) -> None:
+    _copy(walker, NEXT, HERE)
+    if walker.scores[HERE] < walker.scores[BEST]:
+        _copy(walker, HERE, BEST)
+
+
+@lean_kernel
+def _has_other_edges(walker: Walker) -> bool:
+    """A link that is absent or off has no tightness."""
+    here, there = walker.links[HERE, TIGHTNESS], walker.links[NEXT, TIGHTNESS]
+    for a in range(len(here)):
+        for b in range(a):
+            if (here[a, b] == 0) != (there[a, b] == 0):
+                return True
+    return False
+
+
 @inlined
 def walk(
     score: Callable[..., tuple[float, int]], given: Any, walker: Walker, heat: float, budget: int
@@ -43,9 +62,10 @@ def walk(
     """Walk at this temperature until the scores' modelled nanoseconds pass `budget`, and return them.
 
     `score(given, links, traits)` is a ratio and its cost. The first step of a walker is to score
-    its genome as it is.
+    its genome as it is. One that ASKS returns instead of stepping to other edges, for its caller to `accept`.
     """
-    spent = 0
+    spent, k = 0, walker.traits.shape[2]
+    repairing = (600 + 8 * k * k) * (walker.rules.max_degree > 0 or walker.rules.girth > 3)
     while spent <= budget:
         _copy(walker, HERE, NEXT)
         if walker.steps[STARTED]:
@@ -53,11 +73,12 @@ def walk(
         walker.scores[NEXT], cost = score(given, walker.links[NEXT], walker.traits[NEXT])
         walker.steps[SCORED] += 1
         walker.steps[STARTED] = 1
-        spent += cost
+        spent += cost + repairing
         if walker.scores[NEXT] <= walker.scores[HERE] - heat * math.log(1 - uniform(walker.rng)):
-            _copy(walker, NEXT, HERE)
-            if walker.scores[HERE] < walker.scores[BEST]:
-                _copy(walker, HERE, BEST)
+            if walker.steps[ASKS] and _has_other_edges(walker):
+                walker.steps[ASKING] = 1
+                break
+            accept(walker)
     return spent
 
 

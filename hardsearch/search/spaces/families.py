@@ -1,22 +1,28 @@
 """The space of a family's parameters."""
 
 import math
-from collections.abc import Mapping
+import random
+import time
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import islice, product
 from typing import Any
 
 from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
 
 from hardsearch.algorithms.algorithm import Algorithm
-from hardsearch.errors import InputError
+from hardsearch.errors import InputError, TooLargeError
+from hardsearch.instances import Instance
 from hardsearch.instances.families import Family, Parameter
 from hardsearch.search.local.measuring import measure, warm_up
 from hardsearch.search.pool import Pool
 from hardsearch.search.settings import Settings
 from hardsearch.search.spaces.space import Outcome
+from hardsearch.zoo.classes import ANY, GraphClass
 
 SECONDS = 0.25
 NEAR = 0.001  # a candidate this close to the best is worth knowing well
+TRIES, TRYING_SECONDS = 500, 10.0  # to find one instance in the class, before a search is refused
 
 
 @dataclass(frozen=True)
@@ -24,7 +30,7 @@ class FamilyTask:
     family: Family
     values: dict[str, Any]
     algorithm: Algorithm
-    bipartite: bool
+    within: GraphClass
     max_vertices: float
     bar: float
     seed: int
@@ -34,10 +40,8 @@ class FamilyTask:
 
     def run(self, stretch: float, deadline: float) -> Outcome:
         instance = self.family(**self.values)
-        if instance.vertices > self.max_vertices:
-            return Outcome(None, instance.vertices, note=f"it has more than {self.max_vertices} vertices")
-        if self.bipartite and not instance.bipartite:
-            return Outcome(None, instance.vertices, note="it is not bipartite")
+        if fault := _fault(instance, self.within, self.max_vertices):
+            return Outcome(None, instance.vertices, note=fault)
         score = measure(instance, self.algorithm, self.seed, SECONDS * min(stretch, 4), self.bar)
         return Outcome(score.ratio, instance.vertices, None if score.pruned else instance, score.stderr)
 
@@ -48,9 +52,10 @@ class FamilySpace:
     resolution = 1e-12
     repeatable = True
 
-    def __init__(self, family: Family, algorithm: Algorithm, settings: Settings) -> None:
+    def __init__(self, family: Family, algorithm: Algorithm, settings: Settings, within: GraphClass) -> None:
         self.name = family.name
-        self._family, self._algorithm, self._settings = family, algorithm, settings
+        self._family, self._algorithm, self._within = family, algorithm, within
+        self._most = settings.max_vertices or math.inf
         self._fixed: dict[str, Any] = {}
         searched = {parameter.name: parameter for parameter in family.parameters}
         for name, value in settings.params.items():
@@ -61,15 +66,60 @@ class FamilySpace:
                 self._fixed[name] = searched.pop(name).parse(value)
         self.distributions = {name: _distribution(parameter) for name, parameter in searched.items()}
         self.first = [{name: _opening(parameter) for name, parameter in searched.items()}]
+        if within != ANY:
+            self.first = [self._in_class(list(searched.values()))]
 
     def parameters(self, values: Mapping[str, Any]) -> dict[str, Any]:
         return self._family.complete({**values, **self._fixed})
 
     def task(self, values: dict[str, Any], pool: Pool, seed: int) -> FamilyTask:
-        settings = self._settings
         bar = min((find.score for find in pool.finds()), default=math.inf) + NEAR
-        bipartite, most = settings.graphs == "bipartite", settings.max_vertices or math.inf
-        return FamilyTask(self._family, self.parameters(values), self._algorithm, bipartite, most, bar, seed)
+        parameters = self.parameters(values)
+        return FamilyTask(self._family, parameters, self._algorithm, self._within, self._most, bar, seed)
+
+    def _in_class(self, searched: list[Parameter]) -> dict[str, Any]:
+        """Values that give an instance of the class."""
+        faults, deadline = [], time.monotonic() + TRYING_SECONDS
+        for values in islice(_spread(self.first[0], searched), TRIES):
+            try:
+                fault = _fault(self._family(**self.parameters(values)), self._within, self._most)
+            except InputError as error:
+                fault = str(error)
+            if fault is None:
+                return values
+            faults.append(fault)
+            if time.monotonic() > deadline:
+                break
+        raise InputError(
+            f"family {self.name} cannot meet the class ({self._within}) at any of {len(faults):,} values "
+            f"tried: {faults[0]}. If it can at others, give their range with --param"
+        )
+
+
+def _fault(instance: Instance, within: GraphClass, most: float) -> str | None:
+    try:
+        return f"it has more than {most} vertices" if instance.vertices > most else within.fault(instance)
+    except TooLargeError as error:
+        return str(error)
+
+
+def _spread(first: dict[str, Any], searched: list[Parameter]) -> Iterator[dict[str, Any]]:
+    """The first values, the corners of the ranges, and then all the rest or, if too many, some at random."""
+    yield first
+    rng = random.Random(0)
+    ends: list[Any] = [list(map(str, p.choices)) or [p.low, p.high] for p in searched]
+    every: list[Any] = [
+        e if p.choices or not p.whole else range(e[0], e[1] + 1) for p, e in zip(searched, ends, strict=True)
+    ]
+    finite = all(p.choices or p.whole for p in searched) and math.prod(map(len, every)) < TRIES
+    for point in product(*every) if finite else islice(product(*ends), TRIES // 4):
+        if point != tuple(first.values()):
+            yield dict(zip(first, point, strict=True))
+    while not finite:
+        yield {
+            p.name: rng.choice(values) if p.choices or p.whole else rng.uniform(p.low, p.high)
+            for p, values in zip(searched, every, strict=True)
+        }
 
 
 def _span(parameter: Parameter, value: Any) -> tuple[float, float] | None:

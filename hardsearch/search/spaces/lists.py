@@ -22,6 +22,7 @@ from hardsearch.search.local.measuring import exact_score, measure, warm_up
 from hardsearch.search.pool import Pool
 from hardsearch.search.settings import Settings
 from hardsearch.search.spaces.space import Outcome
+from hardsearch.zoo.classes import GraphClass
 
 SECONDS = 2.0
 STEP_SECONDS = 0.004
@@ -51,12 +52,49 @@ def _reweigh(graph: Graph, rng: Generator) -> Graph:
 
 
 def _flip_edge(graph: Graph, rng: Generator) -> Graph:
-    """Remove an edge, or add one with the weight of another, anywhere in both lists."""
-    arc = rng.integers(2 * graph.edges)
+    """Remove an edge, or add one."""
+    arc = int(rng.integers(2 * graph.edges))
     if rng.random() < 0.5 and graph.edges > 1:
-        return graph.with_arcs(np.delete(np.arange(2 * graph.edges), [arc, graph.reverse_arcs[arc]]))
-    v, u = sorted(rng.integers(graph.vertices, size=2))
-    if v == u or u in graph.neighbours[graph.starts[v] : graph.starts[v + 1]]:
+        return _without(graph, arc)
+    v = int(rng.integers(graph.vertices))
+    return _with_edge(graph, v, _stranger(graph, v, rng), arc, rng)
+
+
+def _move_edges(graph: Graph, rng: Generator) -> Graph:
+    """Move one end of an edge to another vertex, which may give an edge back and so keep every degree."""
+    arc = int(rng.integers(2 * graph.edges))
+    v, old = int(graph.owners[arc]), int(graph.neighbours[arc])
+    new = _stranger(graph, v, rng)
+    grown, dropped = _with_edge(graph, v, new, arc, rng), [(v, old)]
+    if grown is not graph and rng.random() < 0.5 and len(others := _near(graph, new)):
+        fourth = int(rng.choice(others))
+        grown, dropped = _with_edge(grown, fourth, old, arc, rng), [*dropped, (new, fourth)]
+    if grown.edges != graph.edges + len(dropped):
+        return graph
+    return _without(grown, *(grown.starts[a] + _near(grown, a).tolist().index(b) for a, b in dropped))
+
+
+def _near(graph: Graph, v: int) -> Any:
+    return graph.neighbours[graph.starts[v] : graph.starts[v + 1]]
+
+
+def _stranger(graph: Graph, v: int, rng: Generator) -> int:
+    """Any vertex, or one a short walk away, as a sparse graph would otherwise never gain a short cycle."""
+    if rng.random() < 0.5 or not len(_near(graph, v)):
+        return int(rng.integers(graph.vertices))
+    for _ in range(rng.integers(2, 5)):
+        v = int(rng.choice(_near(graph, v)))
+    return v
+
+
+def _without(graph: Graph, *arcs: int) -> Graph:
+    return graph.with_arcs(np.delete(np.arange(2 * graph.edges), [*arcs, *graph.reverse_arcs[list(arcs)]]))
+
+
+def _with_edge(graph: Graph, v: int, u: int, arc: int, rng: Generator) -> Graph:
+    """With a new edge that weighs as `arc` does, anywhere in both lists."""
+    v, u = sorted((v, u))
+    if v == u or u in _near(graph, v):
         return graph
     places = [rng.integers(graph.starts[end], graph.starts[end + 1] + 1) for end in (v, u)]
     numbers = np.arange(graph.vertices + 1)
@@ -73,7 +111,7 @@ class ListsTask:
     graph: Graph
     algorithm: Algorithm
     moves: list[Move]
-    bipartite: bool
+    within: GraphClass
     values: dict[str, float]
     seed: int
 
@@ -92,9 +130,10 @@ class ListsTask:
                 held = self._score(graph, seed, samples)
             candidate = self.moves[rng.integers(len(self.moves))](graph, rng)
             steps += 1
-            if candidate.bipartite if self.bipartite else True:
+            if candidate is not graph and self.within.untested.has(candidate):
                 score = self._score(candidate, seed, samples)
-                graph, held = (candidate, score) if score <= held else (graph, held)
+                if score <= held and (not self.within.test or self.within.has(candidate)):
+                    graph, held = candidate, score
         final = measure(graph, self.algorithm, int(rng.integers(2**62)), 0.3 * min(stretch, 1))
         return Outcome(final.ratio, graph.vertices, graph, final.stderr, evaluations=steps + 1)
 
@@ -122,14 +161,15 @@ class ListsSpace:
     resolution = 1e-9
     repeatable = False
 
-    def __init__(self, graph: Graph, algorithm: Algorithm, settings: Settings) -> None:
-        self._graph, self._algorithm, self._bipartite = graph, algorithm, settings.graphs == "bipartite"
+    def __init__(self, graph: Graph, algorithm: Algorithm, settings: Settings, within: GraphClass) -> None:
+        self._graph, self._algorithm, self._within = graph, algorithm, within
         free = not settings.fixed_graph
         allowed: dict[Move, bool] = {
             _prefer: algorithm.uses_preferences,
             _reorder: algorithm.uses_order,
             _reweigh: algorithm.uses_weights and free,
             _flip_edge: free and not graph.stochastic,
+            _move_edges: free and not graph.stochastic,
         }
         self._moves = [move for move, used in allowed.items() if used]
         if not self._moves:
@@ -147,4 +187,4 @@ class ListsSpace:
 
     def task(self, values: dict[str, Any], pool: Pool, seed: int) -> ListsTask:
         best = next((find.instance.expand() for find in pool.finds()), self._graph)
-        return ListsTask(best, self._algorithm, self._moves, self._bipartite, values, seed)
+        return ListsTask(best, self._algorithm, self._moves, self._within, values, seed)

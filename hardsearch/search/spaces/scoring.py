@@ -10,7 +10,7 @@ from hardsearch.evaluation.result import Method
 from hardsearch.search.local.annealing import Densities
 from hardsearch.search.settings import Settings
 
-Form = Literal["graph", "blueprint", "folded", "gadget"]
+Form = Literal["graph", "tiled", "blueprint", "folded", "gadget"]
 
 LIMIT_FROM = 400  # vertices; smaller blueprints are too far from their limit to be annealed on it
 NEAR_LIMIT = 20_000  # vertices from which the limit stands for the ratio
@@ -42,6 +42,8 @@ class Scoring:
 def scoring_for(form: Form, algorithm: Algorithm, settings: Settings) -> Scoring:
     if form == "graph":
         return Scoring("exact" if algorithm.small_score else "sampled")
+    if form == "tiled":
+        return Scoring("sampled")
     by_density = algorithm.feels_density
     if settings.limit:
         return Scoring("limit", None, NEAR_LIMIT, UNBOUNDED if by_density else PLAIN, unbounded=True)

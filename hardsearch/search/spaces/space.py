@@ -5,6 +5,7 @@ from typing import Any, Protocol
 
 from hardsearch.instances import Instance
 from hardsearch.search.pool import Pool
+from hardsearch.search.workers import Task
 
 
 @dataclass(frozen=True)
@@ -21,23 +22,11 @@ class Outcome:
     starts: tuple[str, ...] = ()
 
 
-class Task(Protocol):
-    """One trial's work. It holds all that it needs, so a worker needs no file."""
-
-    def warm_up(self) -> None:
-        """Compile or load every kernel that a task of this kind may need."""
-        ...
-
-    def run(self, stretch: float, deadline: float) -> Outcome:
-        """Do `stretch` times the usual work, and end by the `deadline` on `time.monotonic`."""
-        ...
-
-
 class Space(Protocol):
     """Optuna proposes values from `distributions`, after those in `first`, and `task` makes a trial of them.
 
-    Scores within `resolution` count as one find. In a space that is `repeatable`, the same values give the
-    same instance, so they are never proposed twice.
+    A trial gives an Outcome. Scores within `resolution` count as one find. In a space that is `repeatable`,
+    the same values give the same instance, so they are never proposed twice.
     """
 
     name: str

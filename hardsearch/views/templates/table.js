@@ -22,6 +22,8 @@ function filter() {
     row.hidden = !(
       ["algorithm", "graphs", "method"].every((key) => !wanted[key] || row.dataset[key].split(" ").includes(wanted[key])) &&
       (!wanted.vertices || Number(row.dataset.vertices) <= Number(wanted.vertices)) &&
+      (!wanted.degree || Number(row.dataset.degree) <= Number(wanted.degree)) &&
+      (!wanted.girth || Number(row.dataset.girth) >= Number(wanted.girth)) &&
       words.every((word) => row.textContent.toLowerCase().includes(word))
     );
   }

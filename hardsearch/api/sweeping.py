@@ -1,0 +1,190 @@
+"""Sweeping every connected graph of a size and class."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from pathlib import Path
+
+from hardsearch.algorithms import NAMES, Algorithm, get_algorithm
+from hardsearch.api.checks import check_wholes, check_workers, own_or_stored, stored_name, unused_name
+from hardsearch.api.ranking import Ranked
+from hardsearch.errors import CheckError, InputError, TooLargeError
+from hardsearch.evaluation.evaluate import evaluate_instance
+from hardsearch.files import write_atomically
+from hardsearch.formats import graph6
+from hardsearch.formats.escaping import readable_json
+from hardsearch.machine import usable_cpus
+from hardsearch.search import runs as folders
+from hardsearch.search.settings import RunState
+from hardsearch.search.writer import check_unused, sole_driver
+from hardsearch.sweeps.covering import cover
+from hardsearch.sweeps.folder import SweepSettings
+from hardsearch.sweeps.generating import Cut, choose_generator
+from hardsearch.sweeps.leaders import MARGIN, Candidate
+from hardsearch.sweeps.parts import Part, as_graph, check_sweepable
+from hardsearch.sweeps.planning import duration, plan
+from hardsearch.sweeps.tally import Progress
+from hardsearch.zoo.admission import admit
+from hardsearch.zoo.classes import Graphs, Where, graph_class
+from hardsearch.zoo.entry import Entry, Origin
+from hardsearch.zoo.sources import ZooLike
+from hardsearch.zoo.store import Zoo, as_zoo
+
+LONGEST = 30 * 86_400  # seconds, on the workers at hand
+CLUSTER = 1_000  # the workers assumed of a cluster, unless their number is given
+
+
+@dataclass(frozen=True)
+class SweepResult:
+    """`graphs` is how many were covered. `best` is the archived minimum, and `top` the hardest few.
+
+    A sweep that was `interrupted` has neither.
+    """
+
+    run: str
+    graphs: int
+    best: Entry | None
+    top: tuple[Ranked, ...]
+    interrupted: bool
+
+
+def sweep(
+    vertices: int,
+    algorithm: str | Algorithm = "rdo",
+    *,
+    graphs: Graphs = "general",
+    max_degree: int | None = None,
+    girth: int | None = None,
+    where: Where = None,
+    top: int = 1,
+    workers: int | None = None,
+    address: str | None = None,
+    name: str | None = None,
+    zoo: ZooLike = None,
+    runs: folders.Folder = "runs",
+    progress: Progress | None = None,
+) -> SweepResult:
+    """Find and archive the lowest ratio over all connected graphs of so many vertices in a class.
+
+    It covers every choice of preferences or of decision order too, where the algorithm uses those.
+    Under the `name` of the same sweep, it goes on with that one.
+    """
+    check_wholes(2, vertices=vertices or 0)
+    check_wholes(1, top=top or 0)
+    check_workers(workers, address)
+    chosen, within = get_algorithm(algorithm), graph_class(graphs, max_degree, girth, where)
+    check_sweepable(chosen, vertices)
+    if within.max_degree == 1 and vertices > 2:
+        raise InputError(f"the class ({within}) is empty: no such graph of {vertices} vertices is connected")
+    store, say = as_zoo(zoo), progress or (lambda _: None)
+    folder = folders.run_folder(unused_name(f"sweep-{chosen.name}", runs) if name is None else name, runs)
+    if (folder / folders.SWEEP).exists():
+        stored = folders.read_model(folder / folders.SWEEP, SweepSettings)
+        asked = stored_name(algorithm, chosen.name), vertices, within, top
+        if asked == (stored.algorithm, stored.vertices, stored.within, stored.top):
+            return resume_sweep(folder, workers, address, algorithm, where, zoo, say)
+    check_unused(folder)
+    whole = Part(chosen, within, int(vertices), int(top), choose_generator(vertices))
+    estimate, hands = plan(whole), (workers or CLUSTER) if address else min(workers or CLUSTER, usable_cpus())
+    if estimate.seconds > LONGEST * hands:
+        raise TooLargeError(
+            f"this sweep would take {estimate}, or {duration(estimate.seconds / hands)} on {hands:,}; the "
+            f"limit is {duration(LONGEST)}. Take fewer vertices, a narrower class, or a cluster"
+        )
+    store.check_writable()
+    settings = SweepSettings(
+        algorithm=stored_name(algorithm, chosen.name),
+        code=chosen.code,
+        vertices=whole.vertices,
+        within=replace(within, test=None),
+        where=within.where and stored_name(where, within.where),
+        top=whole.top,
+        generator=whole.generator,
+        parts=estimate.cut.parts,
+        deeper=estimate.cut.deeper,
+        seconds=estimate.seconds,
+        workers=workers,
+        zoo=None if zoo is None else str(store.folder.absolute()),
+    )
+    with sole_driver(folder):
+        check_unused(folder)
+        data = settings.model_dump(mode="json") | {"within": within.to_dict()}
+        write_atomically(folder / folders.SWEEP, readable_json(data))
+        if settings.parts > 1:
+            say(f"sweep {folder.name}: {estimate}, in {settings.parts:,} parts")
+        return _finish(folder, settings, whole, workers, address, store, say)
+
+
+def resume_sweep(
+    folder: Path,
+    workers: int | None,
+    address: str | None,
+    algorithm: str | Algorithm | None,
+    where: Where,
+    zoo: ZooLike,
+    progress: Progress,
+) -> SweepResult:
+    settings = folders.read_model(folder / folders.SWEEP, SweepSettings)
+    chosen, stored = (
+        get_algorithm(own_or_stored("algorithm", settings.algorithm, algorithm, NAMES)),
+        settings.within,
+    )
+    test = settings.where and own_or_stored("where", settings.where, where)
+    within = graph_class(stored.graphs, stored.max_degree, stored.girth, test)
+    if (chosen.code, within) != (settings.code, stored):
+        what = "test" if chosen.code == settings.code else "algorithm"
+        raise InputError(f"your {what} has changed since the sweep {folder.name!r} began; start a new sweep")
+    store = as_zoo(settings.zoo if zoo is None else zoo)
+    store.check_writable()
+    whole = Part(chosen, within, settings.vertices, settings.top, settings.generator)
+    with sole_driver(folder):
+        return _finish(folder, settings, whole, workers or settings.workers, address, store, progress)
+
+
+def _finish(
+    folder: Path,
+    settings: SweepSettings,
+    whole: Part,
+    workers: int | None,
+    address: str | None,
+    zoo: Zoo,
+    progress: Progress,
+) -> SweepResult:
+    whole = replace(whole, cut=Cut(settings.parts, settings.deeper))
+    (graphs, candidates), complete = cover(folder, settings, whole, workers, address, progress)
+    if not complete:
+        return SweepResult(folder.name, graphs, None, (), True)
+    if not graphs:
+        _mark_finished(folder)
+        raise InputError(
+            f"the class ({whole.within}) is empty: no connected graph of {whole.vertices} vertices is in it"
+        )
+    rows = [_exactly(candidate, whole.algorithm) for candidate in sorted(candidates, key=lambda c: c.place)]
+    rows.sort(key=lambda row: Fraction(row.result.fraction or ""))
+    origin = Origin("sweep", parameters={"vertices": whole.vertices}, run=folder.name)
+    entry = admit(
+        zoo,
+        rows[0].instance,
+        whole.algorithm,
+        origin,
+        kept=True,
+        method="exact",
+        within=whole.within,
+        swept=graphs,
+    ).entry
+    _mark_finished(folder, entry.id)
+    return SweepResult(folder.name, graphs, entry, tuple(rows[: whole.top]), False)
+
+
+def _exactly(candidate: Candidate, algorithm: Algorithm) -> Ranked:
+    graph = as_graph(candidate.graph)
+    result, code = evaluate_instance(graph, algorithm, method="exact"), graph6.write(graph).strip()
+    if abs(result.ratio - candidate.ratio) > MARGIN / 10:
+        raise CheckError(f"the sweep gave {code} the ratio {candidate.ratio}, but it is {result.fraction}")
+    return Ranked(code, graph, result, ())
+
+
+def _mark_finished(folder: Path, *archived: str) -> None:
+    state = RunState(finished=True, archived=list(archived))
+    write_atomically(folder / folders.STATE, readable_json(state.model_dump(mode="json")))

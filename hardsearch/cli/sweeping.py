@@ -1,0 +1,74 @@
+"""The command `sweep`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import hardsearch
+from hardsearch.cli import common
+from hardsearch.cli.common import option
+from hardsearch.cli.progress import showing_progress
+from hardsearch.instances.serial import to_data
+
+if TYPE_CHECKING:
+    from hardsearch.api.sweeping import SweepResult
+
+
+def register(app: typer.Typer) -> None:
+    app.command("sweep")(sweep)
+
+
+def sweep(
+    vertices: Annotated[int, option("--vertices", "N", "Every connected graph of exactly this size.")],
+    algorithm: Annotated[
+        str, option("--algorithm", "NAME", "An algorithm, or FILE.py:NAME. Default: rdo.")
+    ] = "rdo",
+    graphs: common.GraphsOption = "general",
+    max_degree: common.MaxDegreeOption = None,
+    girth: common.GirthOption = None,
+    where: common.WhereOption = None,
+    top: Annotated[int, option("--top", "K", "Also list the K hardest.")] = 1,
+    workers: common.WorkersOption = None,
+    address: common.AddressOption = None,
+    name: common.RunNameOption = None,
+    zoo: common.ZooOption = None,
+    runs: common.RunsOption = common.RUNS,
+    as_json: common.JsonOption = False,
+) -> None:
+    """Prove the lowest ratio of a size and class, by trying every graph, and archive it.
+
+    It covers all preferences or decision orders too, where the algorithm uses them. Past 7 vertices it needs
+    nauty's geng.
+    """
+    within: dict[str, Any] = {"graphs": graphs, "max_degree": max_degree, "girth": girth, "where": where}
+    places: dict[str, Any] = {"workers": workers, "address": address, "name": name, "zoo": zoo, "runs": runs}
+    with showing_progress() as progress:
+        result = hardsearch.sweep(vertices, algorithm, **within, top=top, **places, progress=progress)
+    report_sweep(result, zoo, runs, address, as_json)
+
+
+def report_sweep(
+    result: SweepResult, zoo: Path | None, runs: Path, address: str | None, as_json: bool
+) -> None:
+    from hardsearch.search.runs import SWEEP, read_json
+
+    if result.interrupted:
+        common.note_how_to_resume(result.run, runs, address)
+    best = result.best
+    if as_json:
+        top = [row.to_dict() | {"instance": to_data(row.instance)} for row in result.top]
+        counts = {"run": result.run, "graphs": result.graphs, "complete": not result.interrupted}
+        return common.print_json(counts | {"best": best and best.to_dict(), "top": top})
+    if best is None:
+        return common.say(f"sweep {result.run} has covered {result.graphs:,} graphs so far")
+    if len(result.top) > 1:
+        common.print_ranking(result.top, several=True)
+        common.say("")
+    common.print_instance(best.instance, best.result.algorithm)
+    common.print_fields(
+        [("run", f"{result.run}, graphs: {result.graphs:,}"), *common.entry_fields(best), ("entry", best.id)]
+    )
+    return common.say_how_to_rerun(best, read_json(runs / result.run / SWEEP), zoo)

@@ -1,0 +1,57 @@
+"""Kernels on a small graph whose vertex v has the bit mask `rows[v]` of neighbours."""
+
+from typing import Any
+
+import numpy as np
+
+from hardsearch.bits import lowest_bit
+from hardsearch.compiling import allocating_kernel, kernel, lean_kernel, signed
+from hardsearch.instances.blossom import blossom_matching
+
+
+@allocating_kernel
+def maximum_size(rows: Any, n: int) -> int:
+    """The number of edges in a maximum matching."""
+    starts, neighbours = np.zeros(n + 1, np.int64), np.empty(n * n, np.int32)
+    for v in range(n):
+        end, rest = starts[v], signed(rows[v])
+        while rest:
+            neighbours[end], end, rest = lowest_bit(rest), end + 1, rest & (rest - 1)
+        starts[v + 1] = end
+    return int((blossom_matching(starts, neighbours) >= 0).sum()) // 2
+
+
+@kernel
+def maximum_sizes(adjacent: Any) -> Any:
+    sizes = np.empty(len(adjacent), np.int64)
+    for graph in range(len(sizes)):
+        sizes[graph] = maximum_size(adjacent[graph], adjacent.shape[1])
+    return sizes
+
+
+@lean_kernel
+def on_short_cycle(rows: Any, v: int, u: int, girth: int) -> bool:
+    """Whether the edge between v and u lies on a cycle of fewer than `girth` edges."""
+    fringe = signed(rows[v]) & ~(1 << u)
+    reached = fringe | 1 << v
+    for _ in range(girth - 3):
+        near = 0
+        while fringe:
+            near, fringe = near | signed(rows[lowest_bit(fringe)]), fringe & (fringe - 1)
+        fringe, reached = near & ~reached, near | reached
+        if not fringe:
+            break
+    return bool(reached >> u & 1)
+
+
+@kernel
+def have_girth(adjacent: Any, girth: int) -> Any:
+    """For each graph, whether it has no shorter cycle."""
+    passed = np.ones(len(adjacent), np.bool_)
+    for graph in range(len(passed)):
+        rows = adjacent[graph]
+        for v in range(len(rows)):
+            for u in range(v):
+                if passed[graph] and rows[v] >> u & 1:
+                    passed[graph] = not on_short_cycle(rows, v, u, girth)
+    return passed

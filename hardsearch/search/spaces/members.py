@@ -1,0 +1,62 @@
+"""Graphs that pass the user's test, for a search to start at.
+
+A class that is closed under deleting edges holds the bare matching. For any other, such as the cubic or the
+3-connected graphs, common graphs and random ones are tried.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import networkx as nx
+
+from hardsearch.algorithms.algorithm import Algorithm
+from hardsearch.errors import InputError
+from hardsearch.instances import Graph
+from hardsearch.search.local import small
+from hardsearch.search.local.genome import Genome, encode
+from hardsearch.zoo.classes import GraphClass
+
+OTHER_SIZES = (*range(3, small.MAX_VERTICES + 8), 50, 64, 100, 101, 200, 400)
+
+
+def small_members(within: GraphClass, algorithm: Algorithm, most: int) -> list[Genome]:
+    """A member with a perfect matching for each even size at which one is found."""
+    sizes = range(2, min(most, small.MAX_VERTICES) + 1, 2)
+    genomes = (
+        filter(None, (encode(graph, algorithm) for graph in _passing(within, _common(n)))) for n in sizes
+    )
+    return [genome for of_size in genomes if (genome := next(of_size, None))]
+
+
+def any_member(within: GraphClass, most: int) -> Graph:
+    for graphs in (*(_common(n) for n in OTHER_SIZES if n <= most), nx.graph_atlas_g()):
+        if member := next(_passing(within, (graph for graph in graphs if len(graph) <= most)), None):
+            return member
+    raise InputError(
+        f"the class ({within}) seems empty: it has no graph of up to {min(most, 7)} vertices, and none of "
+        "the larger ones that were tried. If it has one, start the search there with --from"
+    )
+
+
+def _passing(within: GraphClass, graphs: Iterable[Any]) -> Iterator[Graph]:
+    instances = (Graph.from_preferences(graph.adj) for graph in graphs if graph.number_of_edges())
+    return filter(within.has, instances)
+
+
+def _common(n: int) -> Iterator[Any]:
+    half = n // 2
+    yield nx.Graph((v, v + half) for v in range(half))
+    yield nx.path_graph(n)
+    if n > 2:
+        yield from (make(n) for make in (nx.cycle_graph, nx.wheel_graph))
+        yield nx.star_graph(n - 1)
+        yield nx.Graph([*nx.path_graph(half).edges, *((v, v + half) for v in range(half))])
+        yield nx.ladder_graph(half)
+    if n > 5:
+        yield nx.circular_ladder_graph(half)
+    for seed in range(4):
+        yield nx.random_labeled_tree(n, seed=seed)
+        yield from (nx.random_regular_graph(d, n, seed) for d in (3, 4, 5) if d < n and d * n % 2 == 0)
+        yield from (nx.gnp_random_graph(n, min(1, degree / n), seed) for degree in (3, 5, 10))
+    yield nx.complete_bipartite_graph(half, n - half)
+    yield nx.complete_graph(n)

@@ -1,0 +1,59 @@
+"""The few graphs, of any number, that may be the hardest. Floats choose them, and they are then evaluated
+exactly. Which are kept does not depend on the order in which they come."""
+
+import math
+from collections.abc import Callable, Iterable
+from itertools import groupby, islice
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hardsearch.algorithms.algorithm import Batch, Values
+from hardsearch.instances.masks import maximum_sizes
+
+MARGIN = 1e-11  # a hundred times the error of a float ratio
+TIES = 64  # the graphs kept of those whose floats agree to the last bit, unless more are wanted
+
+
+class Candidate(NamedTuple):
+    """Of equal ratios, the lower `place` wins."""
+
+    ratio: float
+    place: int
+    graph: Any
+
+
+class Leaders:
+    """The `top` lowest, and all within the margin of those. Nothing over the `bar` can be among them."""
+
+    def __init__(self, top: int, bar: float = math.inf) -> None:
+        self.top, self.bar = top, bar
+        self.candidates: list[Candidate] = []
+
+    def offer(self, candidates: Iterable[Candidate]) -> None:
+        ranked = sorted([*self.candidates, *candidates], key=lambda candidate: candidate[:2])
+        if len(ranked) >= self.top:
+            self.bar = min(self.bar, ranked[self.top - 1].ratio + MARGIN)
+        ties = (
+            tied for ratio, tied in groupby(ranked, lambda candidate: candidate.ratio) if ratio <= self.bar
+        )
+        self.candidates = [candidate for tied in ties for candidate in islice(tied, max(self.top, TIES))]
+
+    def offer_ratios(self, ratios: Values, first: int, graph: Callable[[int], Any]) -> None:
+        """Ratio k has the place `first + k`. Only the few that may stay are asked for their `graph(k)`."""
+        order = np.flatnonzero(np.isfinite(ratios) & (ratios <= self.bar))
+        if not len(order):
+            return
+        order = order[ratios[order].argsort(kind="stable")]
+        ranked = ratios[order]
+        early = np.arange(len(order)) - ranked.searchsorted(ranked) < max(self.top, TIES)
+        kept = order[early & (ranked <= ranked[: self.top][-1] + MARGIN)].tolist()
+        self.offer(Candidate(float(ratios[k]), first + k, graph(k)) for k in kept)
+
+
+def ratios_under(bar: float, batch: Batch, sizes: Values) -> Values:
+    """The sizes over the optima, or infinity where even a perfect matching would leave that over the bar."""
+    ratios = np.full(len(sizes), np.inf)
+    near = np.flatnonzero((sizes > 0) & (sizes <= bar * np.maximum(1, batch.vertices // 2)))
+    ratios[near] = sizes[near] / maximum_sizes(batch.adjacent[near])
+    return ratios

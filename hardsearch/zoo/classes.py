@@ -1,0 +1,151 @@
+"""A class of graphs: what a search or a sweep keeps to, and what entries compete in."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from numbers import Integral
+from typing import Any, Literal, get_args
+
+import numpy as np
+
+from hardsearch.algorithms.fingerprint import fingerprint
+from hardsearch.errors import InputError, TooLargeError, unknown
+from hardsearch.instances import Instance
+from hardsearch.instances.sparsity import girth, largest_degree
+from hardsearch.plugins import is_reference, load_reference
+
+Graphs = Literal["general", "bipartite", "forest"]
+Where = str | Callable[[Any], bool] | None
+
+MAX_TESTED_EDGES = 100_000  # of a graph that is built in networkx for the user's test
+
+
+@dataclass(frozen=True)
+class GraphClass:
+    """`girth` forbids shorter cycles. `where` names the user's `test`, and `code` is a digest of it.
+
+    A class that was read from a file has no `test`, since nothing named there is ever loaded.
+    """
+
+    graphs: Graphs = "general"
+    max_degree: int | None = None
+    girth: int | None = None
+    where: str | None = None
+    code: str | None = None
+    test: Callable[[Any], bool] | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def bipartite(self) -> bool:
+        return self.graphs != "general"
+
+    @property
+    def narrow(self) -> bool:
+        """Whether it is any class but the two that the published bounds are for."""
+        return self not in (GraphClass(), GraphClass("bipartite"))
+
+    @property
+    def takes_joins(self) -> bool:
+        """Whether it has blueprints with large joins, as far as can be told."""
+        return not self.narrow or self == GraphClass(girth=4)
+
+    @property
+    def shortest(self) -> float:
+        """The least length of a cycle."""
+        return np.inf if self.graphs == "forest" else self.girth or 3
+
+    @property
+    def untested(self) -> GraphClass:
+        """The class without the user's test."""
+        return replace(self, where=None, code=None, test=None)
+
+    def __str__(self) -> str:
+        parts = {"degree at most": self.max_degree, "girth at least": self.girth, "where": self.where}
+        limits = (f"{words} {value}" for words, value in parts.items() if value)
+        return ", ".join([self.graphs, *limits]).removeprefix("general, ")
+
+    @property
+    def flags(self) -> str:
+        """The flags that name it on a command line, each after a space."""
+        where = self.where and f"FILE.py:{self.where}"
+        given = {"graphs": self.bipartite and self.graphs, "max-degree": self.max_degree, "girth": self.girth}
+        return "".join(f" --{k} {shlex.quote(str(v))}" for k, v in (given | {"where": where}).items() if v)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if value and name != "test"}
+
+    def has(self, instance: Instance) -> bool:
+        """Whether the instance is known to be in it. One that is too large to tell is not."""
+        try:
+            return self.fault(instance) is None
+        except TooLargeError:
+            return False
+
+    def fault(self, instance: Instance) -> str | None:
+        """Why the instance is not in it, if it is not."""
+        if self.max_degree and (degree := largest_degree(instance)) > self.max_degree:
+            return f"it has a vertex of degree {degree:,}"
+        if self.graphs == "bipartite" and not instance.bipartite:
+            return "it is not bipartite"
+        if self.shortest > 3 and (length := girth(instance)) < self.shortest:
+            return f"it has a cycle of {length:,.0f} edges"
+        if self.test and instance.edges > MAX_TESTED_EDGES:
+            raise TooLargeError(f"--where is tried on at most {MAX_TESTED_EDGES:,} edges")
+        if self.test:
+            graph = instance.expand()
+            arcs = graph.edge_arcs()
+            edges = zip(graph.owners[arcs].tolist(), graph.neighbours[arcs].tolist(), strict=True)
+            return None if self.passes(graph.vertices, edges) else f"it fails the test {self.where}"
+        return None
+
+    def check(self, instance: Instance, what: str) -> None:
+        if fault := self.fault(instance):
+            raise InputError(f"{what} is not in the class ({self}): {fault}")
+
+    def passes(self, vertices: int, edges: Iterable[tuple[int, int]]) -> bool:
+        """The user's test, on a plain networkx graph whose nodes are 0, 1, ..."""
+        import networkx as nx
+
+        graph = nx.empty_graph(vertices)
+        graph.add_edges_from(edges)
+        try:
+            answer = self.test(graph) if self.test else True
+        except Exception as error:
+            cause = f"{type(error).__name__}: {error}"
+            raise InputError(
+                f"the test {self.where} failed on a graph of {vertices} vertices: {cause}"
+            ) from error
+        if not isinstance(answer, Integral | np.bool_):  # `check_planarity` gives a pair, which is true
+            raise InputError(f"the test {self.where} must return True or False, not {type(answer).__name__}")
+        return bool(answer)
+
+
+ANY = GraphClass()
+
+
+def graph_class(
+    graphs: str = "general", max_degree: int | None = None, girth: int | None = None, where: Where = None
+) -> GraphClass:
+    """The class that the user asks for, without what it implies anyway."""
+    if graphs not in get_args(Graphs):
+        raise unknown("class of graphs", graphs, get_args(Graphs))
+    for name, value, least in ("max-degree", max_degree, 1), ("girth", girth, 3):
+        if value is not None and (
+            not isinstance(value, Integral) or isinstance(value, bool) or value < least
+        ):
+            empty = ", which leaves the class empty" * (name == "max-degree" and value == 0)
+            raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}{empty}")
+    implied = graphs == "forest" or (girth or 3) <= (4 if graphs == "bipartite" else 3)
+    kind: Any = graphs
+    chosen = GraphClass(kind, max_degree and int(max_degree), None if implied else int(girth or 0))
+    if where is None:
+        return chosen
+    if isinstance(where, str) and is_reference(where):
+        anything_callable: Any = Callable
+        test, name = load_reference(where, anything_callable, "test"), where.rpartition(":")[2]
+    elif callable(where):
+        test, name = where, getattr(where, "__name__", "test")
+    else:
+        raise InputError(f"--where takes FILE.py:NAME, a function of a networkx graph, not {where!r}")
+    return replace(chosen, where=name, code=fingerprint(test), test=test)
