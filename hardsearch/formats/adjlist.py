@@ -8,7 +8,7 @@ from itertools import islice
 from hardsearch.formats.assembly import Listed, Reading, assemble
 from hardsearch.formats.options import ReadOptions
 from hardsearch.formats.text.cells import SPACE, masked
-from hardsearch.formats.text.decoding import content_lines, fault, numbered_lines, shown
+from hardsearch.formats.text.decoding import content_lines, fault, line_at, numbered_lines, shown
 from hardsearch.formats.text.labels import tidy_labels
 from hardsearch.formats.text.lookalikes import refuse_run_together
 from hardsearch.formats.text.table import SAMPLE, Table
@@ -19,6 +19,8 @@ _NO_LABEL = re.compile(r"|\{.*|.*:|<?-+>?")
 
 def read(text: str, options: ReadOptions) -> Iterator[Reading]:
     table = Table(text, replace(options, delimiter=options.delimiter or _delimiter(text)))
+    if table.notation and (found := re.search(r"(?m)^\(.*\)[ \t,;]+\(", text)):
+        raise fault(line_at(text, found.start()), "brackets may hold edges or labels: quote each label")
     index: dict[str, int] = {}
     listed = Listed()
     for line, cells, attributes in table.rows():
@@ -31,7 +33,7 @@ def read(text: str, options: ReadOptions) -> Iterator[Reading]:
     notes: list[str] = []
     if table.delimiter == SPACE and options.delimiter is None:
         _note_spaces(table, notes)
-    refuse_run_together(listed, options, notes)
+    refuse_run_together(table, listed, options, notes)
     labels = tidy_labels(list(index), listed, notes) if len(listed) else []
     yield Reading(assemble(labels, listed, options, notes), notes=tuple(notes))
 

@@ -5,6 +5,7 @@ GraphML, node-link JSON, networkx and rustworkx give the first; dictionaries and
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from numbers import Number
 from typing import Any
@@ -14,15 +15,15 @@ import numpy as np
 from hardsearch.errors import InputError
 from hardsearch.formats.assembly import Listed, Reading, assemble
 from hardsearch.formats.options import ReadOptions
-from hardsearch.formats.text.columns import named_values
+from hardsearch.formats.text.cells import NO_ATTRIBUTES
+from hardsearch.formats.text.columns import attribute_values
 from hardsearch.formats.text.decoding import fault, shown
-from hardsearch.formats.text.values import NUMBER, as_word, parse_numbers
+from hardsearch.formats.text.values import NUMBER
 from hardsearch.instances import Graph
 
 Attributes = Mapping[Any, Any]
 Node = tuple[Any, Attributes]
-Edge = tuple[int, Any, Any, Any]  # its line or place, its ends, and what `_attributes` takes
-_NONE: Attributes = {}
+Edge = tuple[int, Any, Any, Attributes]  # with its line or place, and its ends
 _ONE_SIDED = "mend it, or give --input-format adjlist if these are adjacency lists that may omit an end"
 
 
@@ -34,16 +35,19 @@ class _Numbers(dict[Any, int]):
         for vertex in vertices:
             self.add(vertex)
 
-    def add(self, vertex: Any) -> None:
+    def add(self, vertex: Any) -> int:
         if (label := str(vertex := _hashable(vertex))) in self:
             raise InputError(f"two vertices are called {shown(label)}")
         self[vertex] = self[label] = len(self.labels)
         self.labels.append(label)
+        return self[label]
 
     def of(self, vertex: Any) -> int:
         """-1 for what is no vertex."""
-        number = self.get(vertex := _hashable(vertex) if type(vertex) is list else vertex)
-        return self.get(str(vertex), -1) if number is None else number
+        try:
+            return self[vertex]
+        except (KeyError, TypeError):
+            return self.get(str(_hashable(vertex)), -1)
 
 
 def from_attributes(
@@ -51,28 +55,35 @@ def from_attributes(
     edges: Iterable[Edge],
     own: Attributes,
     options: ReadOptions,
-    directed: bool = False,
+    directed: bool,
     adjacency: Iterable[Iterable[Any]] = (),
 ) -> Reading:
     """`own` are the graph's attributes. A vertex without `preferences` takes its row of `adjacency`."""
     numbers = _Numbers(vertex for vertex, _ in nodes)
-    notes = ["the edges' directions were ignored"] * bool(directed)
+    notes = ["the edges' directions were ignored"] * directed
     listed, data = Listed(), []
-    for line, tail, head, payload in edges:
-        if min(ends := (numbers.of(tail), numbers.of(head))) < 0:
-            raise fault(line, f"the edge ends at {shown(str(head if ends[0] >= 0 else tail))}, not a node")
-        for attributes in _attributes(payload):
-            listed.add(*ends, line)
-            data.append(attributes)
-    stated = _preferences(nodes, numbers, listed, notes)
-    rows = {v: list(map(numbers.of, row)) for v, row in enumerate(adjacency)} | stated
-    _add_values(listed, data, options, notes)
-    graph = _ranked(assemble(numbers.labels, listed, options, notes), rows)
-    graph = _with_own(graph, own, numbers, notes)
+    for line, tail, head, attributes in edges:
+        v, u = numbers.of(tail), numbers.of(head)
+        if v < 0 or u < 0:
+            raise fault(line, f"the edge ends at {shown(str(tail if v < 0 else head))}, not a node")
+        listed.add(v, u, line)
+        data.append(attributes)
+    rows: dict[int, Iterable[int]] = {v: map(numbers.of, row) for v, row in enumerate(adjacency)}
+    rows.update(_preferences(nodes, numbers, listed, notes))
+    listed.values = attribute_values(data, listed.lines, options, notes)
+    graph = _with_own(_ranked(assemble(numbers.labels, listed, options, notes), rows), own, numbers, notes)
     if any("label_json" in attributes for _, attributes in nodes):
         labels = (_json(a["label_json"], "label_json") if "label_json" in a else v for v, a in nodes)
         graph = replace(graph, labels=tuple(map(str, labels)))
-    return Reading(graph, notes=tuple(notes), has_preferences=bool(stated))
+    return Reading(graph, notes=tuple(notes), has_preferences=bool(rows))
+
+
+def as_preferences(lists: Mapping[Any, Any], options: ReadOptions) -> Reading | None:
+    """The graph of lists that are sound as they stand. Most are, and `from_lists` is many times slower."""
+    if options.input_format != "adjlist" and all(isinstance(row, Sequence) for row in lists.values()):
+        with suppress(InputError, TypeError):
+            return Reading(Graph.from_preferences(lists), has_preferences=True)
+    return None
 
 
 def from_lists(lists: Sequence[tuple[int, Any, list[tuple[Any, Any]]]], options: ReadOptions) -> Reading:
@@ -86,8 +97,7 @@ def from_lists(lists: Sequence[tuple[int, Any, list[tuple[Any, Any]]]], options:
                 if mutual:
                     cause = f"one-sided preference: {shown(str(other))} is listed, but has no list"
                     raise fault(line, f"{cause}: {_ONE_SIDED}")
-                u = len(numbers.labels)
-                numbers.add(other)
+                u = numbers.add(other)
             if mutual and u in rows[-1]:
                 cause = f"{shown(str(vertex))} lists {shown(str(other))} twice"
                 raise fault(line, f"repeated preference: {cause}")
@@ -101,12 +111,14 @@ def from_lists(lists: Sequence[tuple[int, Any, list[tuple[Any, Any]]]], options:
                 cause = f"{this} lists {that}, but {that} (line {lists[u][0]}) does not list {this}"
                 raise fault(line, f"one-sided preference: {cause}: {_ONE_SIDED}")
             if not (returned and u < v and (rows[u][v] is payload or rows[u][v] == payload)):
-                for attributes in _attributes(payload):
+                for attributes in attributes_in(payload):
                     listed.add(v, u, line)
                     data.append(attributes)
     notes: list[str] = []
-    _add_values(listed, data, options, notes)
+    listed.values = attribute_values(data, listed.lines, options, notes)
     graph = _ranked(assemble(numbers.labels, listed, options, notes), dict(enumerate(rows)) if mutual else {})
+    if graph.weights is not None and not graph.weighted:  # as in {0: {1: True}}
+        graph = replace(graph, weights=None)
     return Reading(graph, notes=tuple(notes), has_preferences=mutual)
 
 
@@ -125,32 +137,16 @@ def _hashable(vertex: Any) -> Any:
     return tuple(map(_hashable, vertex)) if isinstance(vertex, list) else vertex
 
 
-def _attributes(payload: Any) -> list[Attributes]:
+def attributes_in(payload: Any) -> list[Attributes]:
     """Those of each edge between two vertices, from a dictionary, a bare weight, None, or several."""
     if payload is None:
-        return [_NONE]
+        return [NO_ATTRIBUTES]
     if isinstance(payload, Mapping):
         parallel = payload and all(isinstance(value, Mapping) for value in payload.values())
         return list(payload.values()) if parallel else [payload]
     if isinstance(payload, list) and payload:
-        return [one if isinstance(one, Mapping) else _attributes(one)[0] for one in payload]
+        return [one if isinstance(one, Mapping) else attributes_in(one)[0] for one in payload]
     return [{"weight" if isinstance(payload, Number) or NUMBER.fullmatch(str(payload)) else "label": payload}]
-
-
-def _add_values(listed: Listed, data: list[Attributes], options: ReadOptions, notes: list[str]) -> None:
-    keys = {str(key): key for attributes in data for key in attributes}
-    for what, name in named_values(
-        sorted(keys, key=lambda k: k not in ("weight", "probability")), options
-    ).items():
-        key = keys.pop(name)
-        words = [as_word(attributes.get(key, 1)) for attributes in data]
-        listed.values[what] = parse_numbers(words, listed.lines, options)
-        if name != what:
-            notes.append(f"the edges' {shown(name)} was read as their {what} (see --values)")
-        if missing := sum(key not in attributes for attributes in data):
-            notes.append(f"{what} 1 was taken where an edge has none ({missing:,} of {len(data):,})")
-    if keys:
-        notes.append(f"ignored the edges' {shown(', '.join(keys))} (see --values)")
 
 
 def _json(text: str, key: str) -> Any:

@@ -8,8 +8,14 @@ import numpy as np
 
 from hardsearch.formats.assembly import Listed, Reading, assemble, each_graph
 from hardsearch.formats.options import ReadOptions
-from hardsearch.formats.text.cells import Row, quoted
-from hardsearch.formats.text.columns import UNNAMED, Columns, choose_columns, named_values, names_two_kinds
+from hardsearch.formats.text.cells import NO_ATTRIBUTES, Row, quoted
+from hardsearch.formats.text.columns import (
+    UNNAMED,
+    Columns,
+    attribute_values,
+    choose_columns,
+    names_two_kinds,
+)
 from hardsearch.formats.text.decoding import fault, shown
 from hardsearch.formats.text.heading import Heading, find_heading
 from hardsearch.formats.text.labels import check_comments, tidy_labels
@@ -63,7 +69,6 @@ def from_rows(
     labels, listed, words = _collect(rows, delimiter, heading, columns, options, notes)
     if table:
         check_comments(table, labels, heading.start, heading.width, notes)
-        refuse_run_together(listed, options, notes)
     if not (table and heading.in_comment and heading.names and heading.names[0] == "source"):
         labels = tidy_labels(labels, listed, notes)
     _add_values(listed, words, delimiter, heading, options, notes)
@@ -72,6 +77,8 @@ def from_rows(
     if unused := [k for k in range(max(heading.width, len(names))) if k not in used]:
         listing = ", ".join(shown(names[k]) if k < len(names) and names[k] else str(k + 1) for k in unused)
         notes.append(f"ignored column {listing} (see --columns)")
+    elif table:  # where a column is ignored, a time in it may be why an edge comes again
+        refuse_run_together(table, listed, options, notes)
     if table and options.two_mode is None and _GENERAL.search(table.text, 0, 10_000):
         options = replace(options, two_mode=not listed.is_adjacency())
     labels = _settle_modes(labels, listed, names_two_kinds(heading.names, columns.ends), options, notes)
@@ -101,7 +108,7 @@ def _collect(
     index: dict[str, int] = {}
     listed = Listed()
     words: dict[str, list[str]] = {what: [] for what in columns.values}
-    attributes: dict[str, dict[int, str]] = {}
+    data = []
     first, second = columns.ends
     width = max(heading.width, len(heading.names or ()))
     any_width = options.columns is not None or options.values == "ignore"
@@ -121,16 +128,11 @@ def _collect(
             )
         for what, k in columns.values.items():
             words[what].append(cells[k] if k < len(cells) else "")
-        for name, value in extra.items() if extra else ():
-            attributes.setdefault(name, {})[len(listed)] = value
+        data.append(extra or NO_ATTRIBUTES)
         listed.add(
             index.setdefault(cells[first], len(index)), index.setdefault(cells[second], len(index)), line
         )
-    for what, name in named_values(list(attributes), options).items():
-        given = attributes.pop(name)
-        words[what] = [given.get(edge, "1") for edge in range(len(listed))]  # networkx's own default
-    if attributes:
-        notes.append(f"ignored the edges' {shown(', '.join(attributes))} (see --values)")
+    listed.values = attribute_values(data, listed.lines, options, notes)
     return list(index), listed, words
 
 
@@ -150,9 +152,8 @@ def _add_values(
             del words[UNNAMED]
     for what, column in words.items():
         values = parse_numbers(column, listed.lines, options, delimiter)
-        listed.values |= (
-            unnamed_values(values, heading.start, options, notes) if what == UNNAMED else {what: values}
-        )
+        found = unnamed_values(values, heading.start, options, notes) if what == UNNAMED else {what: values}
+        listed.values = found | listed.values
 
 
 def _settle_modes(

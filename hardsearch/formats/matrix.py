@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice, pairwise
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from hardsearch.formats.options import ReadOptions
 from hardsearch.formats.text.cells import Row
 from hardsearch.formats.text.decoding import fault, shown
 from hardsearch.formats.text.heading import counts_up, named_ends
+from hardsearch.formats.text.lookalikes import fresh_starts
 from hardsearch.formats.text.table import OWN_VALUES, Table
 from hardsearch.formats.text.values import NUMBER, ZERO, parse_numbers
 from hardsearch.instances.caps import MAX_WEIGHT, check_size
@@ -61,10 +62,8 @@ def read(text: str, options: ReadOptions) -> Iterator[Reading | str]:
 def _graph(grid: _Grid, table: Table, options: ReadOptions) -> Reading:
     notes = [f"line {row.line} is a title: {shown(' '.join(row.cells))}" for row in grid.titles]
     shape = len(grid.rows), len(grid.rows[0].cells)
-    gaps = [b.line for a, b in pairwise(grid.rows) if b.line > a.line + 1]
-    if shape[0] != shape[1] and 0 < len(gaps) < shape[0] / 2 and not table.notation:
-        advice = "remove the gaps if it is one, or else put a line such as `# graph 2` above each"
-        raise fault(gaps[0], f"another matrix may start here: {advice}")
+    if shape[0] != shape[1] and not table.notation:
+        _check_gaps(grid.rows, table, notes)
     listed, words = Listed(), []
     for i, row in enumerate(grid.rows):
         zeros = set(filter(ZERO.fullmatch, set(row.cells)))
@@ -78,6 +77,16 @@ def _graph(grid: _Grid, table: Table, options: ReadOptions) -> Reading:
     if options.values or (values != 1).any():
         listed = with_values(listed, values, True, options, notes)
     return from_entries(listed, shape, options, notes, grid.row_labels, grid.column_labels)
+
+
+def _check_gaps(rows: list[Row], table: Table, notes: list[str]) -> None:
+    """Gaps that cut the rows into blocks of one height may as well stand between matrices."""
+    starts = fresh_starts(table, np.array([row.line for row in rows]))
+    if 0 < len(starts) < len(rows) / 2 and len(set(np.diff([0, *starts, len(rows)]))) == 1:
+        advice = "remove the gaps if it is one, or else put a line such as `# graph 2` above each"
+        raise fault(rows[starts[0]].line, f"another matrix may start here: {advice}")
+    if rows[-1].line - rows[0].line >= len(rows):
+        notes.append("rows with gaps between were read as one matrix")
 
 
 def _is_hollow(entries: list[list[str]]) -> bool:

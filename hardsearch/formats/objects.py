@@ -14,7 +14,7 @@ import numpy as np
 
 from hardsearch.errors import InputError
 from hardsearch.formats.assembly import Reading
-from hardsearch.formats.attributed import Edge, from_attributes, from_lists
+from hardsearch.formats.attributed import Edge, as_preferences, attributes_in, from_attributes, from_lists
 from hardsearch.formats.options import ReadOptions
 from hardsearch.formats.tabular import (
     EDGES,
@@ -79,13 +79,14 @@ def _read(value: Any, options: ReadOptions) -> Read:
         defaults = value.graph.get("edge_default") or {}  # as read_graphml leaves them
         nodes = list(value.nodes(data=True))
         edges: Iterable[Edge] = (
-            (k, v, u, [defaults | data]) for k, (v, u, data) in enumerate(value.edges(data=True), 1)
+            (k, v, u, defaults | data) for k, (v, u, data) in enumerate(value.edges(data=True), 1)
         )
-        adjacency = () if value.is_directed() else (value.adj[v] for v in value)
+        adjacency = () if value.is_directed() else (row for _, row in value.adjacency())
         return from_attributes(nodes, edges, value.graph, options, value.is_directed(), adjacency), _GRAPH
     if hasattr(value, "node_indices"):
         nodes = [(v, value[v] if isinstance(value[v], Mapping) else {}) for v in value.node_indices()]
-        edges = ((k, v, u, data) for k, (v, u, data) in enumerate(value.weighted_edge_list(), 1))
+        given = enumerate(value.weighted_edge_list(), 1)
+        edges = ((k, v, u, data) for k, (v, u, payload) in given for data in attributes_in(payload))
         own = value.attrs if isinstance(value.attrs, Mapping) else {}
         return from_attributes(nodes, edges, own, options, hasattr(value, "in_degree")), _GRAPH
     if hasattr(value, "tocsr") and value.ndim == 2:
@@ -132,6 +133,8 @@ def _is_row(item: Any) -> bool:
 def _mapping(value: Mapping[Any, Any], options: ReadOptions) -> Read:
     if isinstance(value, Set) and callable(value):  # networkx's view of the edges
         return _rows(list(value(data=True)), options)
+    if reading := as_preferences(value, options):
+        return reading, _GRAPH
     if isinstance(value.get("instance"), dict) and "kind" in value["instance"]:
         value = value["instance"]
     if isinstance(value.get("kind"), str) and not set(value["kind"]) <= set(value):
@@ -189,9 +192,9 @@ def _node_link(value: Mapping[Any, Any], links: list[Any], options: ReadOptions)
     for k, link in enumerate(links, 1):
         if isinstance(link, Mapping) and (ends := named_ends(keys := list(map(str, link)))):
             data = {key: link[key] for j, key in enumerate(keys) if j not in ends and key != "key"}
-            edges.append((k, link[keys[ends[0]]], link[keys[ends[1]]], [data]))
+            edges.append((k, link[keys[ends[0]]], link[keys[ends[1]]], data))
         elif isinstance(link, list | tuple) and len(link) in (2, 3):
-            edges.append((k, link[0], link[1], link[2] if link[2:] else None))
+            edges += [(k, link[0], link[1], data) for data in attributes_in(link[2] if link[2:] else None)]
         else:
             raise fault(k, f"expected an edge with a source and a target, not {shown(str(link))}")
     own = value["graph"] if isinstance(value.get("graph"), Mapping) else {}

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import islice
 
 from hardsearch.formats.assembly import Reading, each_graph
-from hardsearch.formats.attributed import from_lists
+from hardsearch.formats.attributed import as_preferences, from_lists
 from hardsearch.formats.options import ReadOptions
 from hardsearch.formats.text.cells import SPACE, QuoteError, masked, quoted, split
 from hardsearch.formats.text.decoding import content_lines, fault, shown
@@ -51,10 +51,10 @@ def read(text: str, options: ReadOptions) -> Iterator[Reading | str]:
 
 
 def _graph(rows: _Rows, notes: list[str], options: ReadOptions) -> Reading:
-    lists = [
-        (line, v, [(u, None) for u in _neighbours(line, rest, rows)]) for v, (line, rest) in rows.items()
-    ]
-    reading = from_lists(lists, options)
+    lists = {v: _neighbours(line, rest, rows) for v, (line, rest) in rows.items()}
+    reading = as_preferences(lists, options) or from_lists(
+        [(rows[v][0], v, [(u, None) for u in row]) for v, row in lists.items()], options
+    )
     return replace(reading, notes=(*notes, *reading.notes))
 
 

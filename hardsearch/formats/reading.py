@@ -1,5 +1,6 @@
 """Reading graphs from a file, a gzip file, standard input or a Python object."""
 
+import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
@@ -20,7 +21,7 @@ from hardsearch.formats import (
     prefs,
     showg,
 )
-from hardsearch.formats.assembly import NO_EDGES, NoEdgesError, Reading, counted
+from hardsearch.formats.assembly import NO_EDGES, UNWEIGHTED, NoEdgesError, Reading, counted
 from hardsearch.formats.options import ObjectOptions, Options, ReadOptions, as_options
 from hardsearch.formats.text.decoding import as_text, read_bytes
 from hardsearch.formats.text.detection import choose_format, split_graphs
@@ -32,6 +33,7 @@ __all__ = ["ReadOptions", "Reading", "from_networkx", "read_graphs"]
 _Reader = Callable[[str, ReadOptions], Iterator[Reading | str]]
 _Found = TypeVar("_Found")
 
+_LOSS = re.compile(rf"dropped (?!.*other direction)|skipped|--|{UNWEIGHTED}|ignored the (matrix|attribute)")
 _VALUES = ("values", "decimal", "duplicates")
 # Each format's reader, its name in notes, and the options that it heeds.
 _READERS: dict[str, tuple[_Reader, str, tuple[str, ...]]] = {
@@ -89,13 +91,10 @@ def from_networkx(graph: Any, *, options: Options = None) -> Graph:
     return reading.instance.expand()
 
 
-def warn_of_losses(notes: Iterable[str], stacklevel: int = 3) -> None:
-    """For a function whose result has no place for notes."""
+def warn_of_losses(notes: Iterable[str], of_file: bool = False, stacklevel: int = 3) -> None:
+    """For a function whose result has no place for notes. Files often hold loops and repeats."""
     for note in notes:
-        if (
-            note.startswith(("dropped", "ignored", "skipped", "warning", "--"))
-            and "other direction" not in note
-        ):
+        if note.startswith("warning: ") or (not of_file and _LOSS.match(note)):
             warnings.warn(note.removeprefix("warning: "), stacklevel=stacklevel)
 
 

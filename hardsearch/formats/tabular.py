@@ -95,8 +95,7 @@ def from_edges(items: Sequence[Sequence[Any]], names: list[str] | None, options:
         ):
             raise fault(number, f"expected two vertices, not {shown(repr(item))}")
         if names is None and item[2:] and isinstance(item[-1], Mapping):  # perhaps after a multigraph's key
-            data = {str(key): as_word(value) for key, value in item[-1].items()}
-            rows.append(Row(number, [as_word(end) for end in item[:2]], data))
+            rows.append(Row(number, [as_word(end) for end in item[:2]], item[-1]))
         else:
             rows.append(Row(number, [as_word(cell) for cell in item]))
     if not names and len({len(row.cells) for row in rows}) > 1:

@@ -141,7 +141,7 @@ def load_source(
     if warn and first.notes:
         from hardsearch.formats.reading import warn_of_losses
 
-        warn_of_losses(first.notes, stacklevel=4)
+        warn_of_losses(first.notes, isinstance(source, str | bytes | os.PathLike), stacklevel=4)
     return first
 
 

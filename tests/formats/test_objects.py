@@ -226,3 +226,32 @@ def test_an_iterable_is_read_as_it_is_asked_for():
         load([path(), "paw"])
     with pytest.raises(InputError, match="graph #2: expected a graph"):
         list(load_sources([path(), None]))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("data", [{"p": 3}, {"p": 0.5}, {"w": 2}, {"w": "wide"}, {"colour": "red"}])
+def test_an_objects_other_attributes_change_nothing(data):
+    graph = nx.Graph([(0, 1, data), (1, 2, data)])
+    for source in graph, nx.to_dict_of_dicts(graph), graph.edges(data=True):
+        assert load(source) == load(nx.path_graph(3))
+        assert f"ignored the edges' {min(data)!r} (see --values)" in load_source(source).notes
+
+
+def test_an_abbreviation_counts_on_request():
+    assert load(path("w"), options={"values": "weight"}) == load(path())
+
+
+@pytest.mark.parametrize(("v", "u"), [("columns", "data"), ("edges", (0, 1)), ("source", "target")])
+def test_sound_preference_lists_may_have_any_labels(v, u):
+    assert load({v: [u], u: [v]}).labels == (v, str(u))
+
+
+def test_what_has_preferences_and_no_weights():
+    assert load_source(nx.path_graph(3)).has_preferences
+    assert load({0: {1: True}, 1: {0: True}}) == load({0: [1], 1: [0]})
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_ordinary_file_loads_without_a_warning(tmp_path):
+    (file := tmp_path / "g.csv").write_text("u,v,time\n0,1,5\n0,1,6\n1,1,7\n")
+    assert load(file).edges == 1

@@ -190,3 +190,39 @@ def test_refusals(read_all, content, options, message):
 )
 def test_doubts_are_noted(read, text, name, note):
     assert note in " ".join(read(text, name).notes)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "size"),
+    [
+        ("0 1\n0 2\n\n0 1\n1 2\n\n0 2\n1 2\n", {}, (3, 3)),
+        ("# core\n0 1\n1 2\n2 3\n# also seen\n1 2\n2 3\n", {}, (4, 3)),
+        ("# day 1\n0 1\n1 2\n\n# day 2\n1 2\n2 3\n", {}, (4, 3)),
+        ("0 1 2024-01-01\n1 2 2024-01-01\n\n0 1 2024-01-02\n2 3 2024-01-02\n", {}, (4, 3)),
+        ("1 0 1\n0 1 1\n1 1 0\n\n0 1 0\n1 0 0\n", {"input_format": "matrix"}, (8, 8)),
+        ("1 0 1\n0 1 1\n# late\n1 1 0\n0 1 0\n", {"input_format": "matrix"}, (7, 7)),
+        ("0 1\t5 170\n1 2\t3 171\n", {"values": "ignore"}, (3, 2)),
+    ],
+    ids=["by vertex", "sections", "days", "dates", "uneven blocks", "a remark", "values after a tab"],
+)
+def test_one_graph_may_be_laid_out_in_groups(read, text, options, size):
+    reading = read(text, **options)
+    assert (reading.instance.vertices, reading.instance.edges) == size
+    assert "warning" not in " ".join(reading.notes)
+
+
+def test_groups_under_comments_that_may_be_graphs_are_not_merged_in_silence(read):
+    text = "# {}\n0 1\n1 2\n# {}\n0 1\n0 2\n"
+    with pytest.raises(InputError, match=r"line 5: .*several graphs"):
+        read(text.format("first graph", "second graph"))
+    assert "warning: 2 groups" in " ".join(read(text.format("path", "star")).notes)
+
+
+def test_true_and_false_may_be_labels(read):
+    assert read("(True, False)\n(False, x)\n").instance.labels == ("True", "False", "x")
+
+
+@pytest.mark.parametrize("delimiter", " \t,")
+def test_tuples_in_adjacency_lists_are_not_taken_for_edges(read, delimiter):
+    with pytest.raises(InputError, match=r"line 1: .*quote each label"):
+        read(lines(nx.generate_adjlist(nx.grid_2d_graph(2, 3), delimiter)), "g.adjlist")

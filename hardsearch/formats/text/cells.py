@@ -2,12 +2,14 @@
 
 import json
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 SPACE = " "  # as a delimiter, any run of white space
 TUPLE = r"\((?:[^()]|\((?:[^()]|\([^()]*+\))*+\))*+\)"  # one cell, whatever it holds
+NO_ATTRIBUTES: Mapping[Any, Any] = {}
 
 _KEPT = r"\u2018[^\u2018]*?\u2019|\xab[^\xbb]*\xbb|\u201e[^\u201c]*\u201c"  # quotes that stay in a label
 _QUOTES = re.compile("[\"'\u201c(\u2018\xab\u201e]")
@@ -22,7 +24,7 @@ _PLAIN_LABEL = re.compile(r"[\w.+/-]+")
 class Row(NamedTuple):
     line: int
     cells: list[str]
-    attributes: dict[str, str] | None = None
+    attributes: Mapping[Any, Any] | None = None
 
 
 class QuoteError(ValueError):

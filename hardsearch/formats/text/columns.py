@@ -1,12 +1,19 @@
 """Which columns of an edge list hold the two ends, the weight and the probability."""
 
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from hardsearch.errors import InputError
-from hardsearch.formats.options import ReadOptions
+from hardsearch.formats.options import ObjectOptions, ReadOptions
 from hardsearch.formats.text.decoding import fault, shown
 from hardsearch.formats.text.heading import Heading, named_ends, plain
+from hardsearch.formats.text.values import as_numbers
 
 UNNAMED = "unnamed"
 
@@ -53,6 +60,29 @@ def named_values(names: list[str], options: ReadOptions) -> dict[str, str]:
     ):
         return {options.values: candidates[0]}
     return found
+
+
+def attribute_values(
+    data: Sequence[Mapping[Any, Any]], lines: Sequence[int], options: ReadOptions, notes: list[str]
+) -> dict[str, NDArray[np.float64]]:
+    """The weights and probabilities among each edge's attributes. An edge without has 1, as in networkx."""
+    keys = {str(key): key for key in dict.fromkeys(chain.from_iterable(data))}
+    names = list(keys)
+    if of_object := isinstance(options, ObjectOptions):
+        names.sort(key=lambda name: (name not in _MEANINGS, name.lower() not in _MEANINGS))
+    values = {}
+    for what, name in named_values(names, options).items():
+        if of_object and what not in (name.lower(), options.values):
+            continue  # a program's `w` or `p` may be anything
+        key = keys.pop(name)
+        values[what] = as_numbers([attributes.get(key, 1) for attributes in data], lines, options)
+        if name != what:
+            notes.append(f"the edges' {shown(name)} was read as their {what} (see --values)")
+        if missing := sum(key not in attributes for attributes in data):
+            notes.append(f"{what} 1 was taken where an edge has none ({missing:,} of {len(data):,})")
+    if keys:
+        notes.append(f"ignored the edges' {shown(', '.join(keys))} (see --values)")
+    return values
 
 
 def names_two_kinds(names: list[str] | None, ends: tuple[int, int]) -> bool:

@@ -4,6 +4,7 @@ import re
 from itertools import islice
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hardsearch.formats.assembly import Listed, counted
 from hardsearch.formats.options import ReadOptions
@@ -22,6 +23,7 @@ _PAIRINGS = [  # an edge, and what stands between two
     (rf"{_END}(?:-| ?-[->] ?){_END}", r" *[,;|\s]\s*"),
     (rf"\({_END}, ?{_END}\)", r"[,;|\s]*"),
 ]
+_TITLE = re.compile(r"\b(graph|network|instance|matrix|g\d|n ?=)", re.IGNORECASE)
 _ADJLIST = "--input-format adjlist if each row is a vertex and its neighbours"
 
 
@@ -50,21 +52,30 @@ def refuse_lookalikes(table: Table, heading: Heading, options: ReadOptions, note
         _note_doubts(rows, table.delimiter, notes)
 
 
-def refuse_run_together(listed: Listed, options: ReadOptions, notes: list[str]) -> None:
+def fresh_starts(table: Table, lines: NDArray[np.integer]) -> NDArray[np.intp]:
+    """Which of these lines follow a gap that may part two graphs. A comment on something else does not."""
+    titles = [line for line, comment in table.comments.items() if _TITLE.search(comment)]
+    sections = np.setdiff1d(lines.searchsorted(list(table.comments)), lines.searchsorted(titles))
+    return np.setdiff1d(np.flatnonzero(np.diff(lines) > 1) + 1, sections)
+
+
+def refuse_run_together(table: Table, listed: Listed, options: ReadOptions, notes: list[str]) -> None:
     """Stop at groups of rows, with gaps between, that list the same edges again as separate graphs would."""
-    lines = np.asarray(listed.lines)
+    tails, lines = np.asarray(listed.tails, dtype=np.int64), np.asarray(listed.lines)
     starts = np.flatnonzero(np.diff(lines) > 1) + 1
     if options.duplicates or not 0 < len(starts) < len(lines) * 2 // 3:
         return
-    edges = np.asarray(listed.tails, dtype=np.int64) << 32 | np.asarray(listed.heads)
-    _, first, edge_of = np.unique(edges, return_index=True, return_inverse=True)
-    group = starts.searchsorted(np.arange(len(edges)), side="right")
-    if 2 * len(again := np.unique(group[group[first[edge_of]] < group])) >= len(starts):
+    _, first, edge_of = np.unique(tails << 32 | listed.heads, return_index=True, return_inverse=True)
+    group = starts.searchsorted(np.arange(len(lines)), side="right")
+    again = starts[np.unique(group[group[first[edge_of]] < group]) - 1]  # the groups that repeat an edge
+    note = f"{len(starts) + 1:,} groups of rows, with gaps between, were read as one graph"
+    if 2 * len(again) >= len(starts) and (np.bincount(edge_of) != 2).any():  # twice is once for each end
         advice = "put a line such as `# graph 2` above each, or give --duplicates first if all is one graph"
-        raise fault(
-            lines[starts[again[0] - 1]], f"edges come again after a gap, as in several graphs: {advice}"
-        )
-    notes.append(f"{len(starts) + 1:,} groups of rows, with gaps between, were read as one graph")
+        if 2 * len(fresh := np.intersect1d(again, fresh_starts(table, lines))) >= len(starts):
+            raise fault(lines[fresh[0]], f"edges come again after a gap, as in several graphs: {advice}")
+        if (tails[starts] == tails[0]).all():
+            note = f"warning: {note}, though each starts at the same vertex: {advice}"
+    notes.append(note)
 
 
 def are_mutual(lists: dict[str, list[str]]) -> bool:
@@ -77,6 +88,8 @@ def _several_edges(table: Table, rows: list[Row], options: ReadOptions) -> None:
     """Lines of short names in pairs, with one sign inside a pair and another between pairs."""
     wanted = {row.line for row in rows}
     lines = list(islice((one for one in numbered_lines(table.text) if one[0] in wanted), len(wanted)))
+    tabbed = table.delimiter == SPACE and all("\t" in line for _, line in lines)  # as KONECT sets values off
+    columns = options.columns or (options.values and tabbed)
     for pair, between in _PAIRINGS:
         whole = re.compile(rf"\s*{pair}(?:(?:{between}){pair})*+[\s,;]*")
         if not all(whole.fullmatch(line) for _, line in lines):
@@ -85,7 +98,7 @@ def _several_edges(table: Table, rows: list[Row], options: ReadOptions) -> None:
         pairs, sizes = [p for some in found.values() for p in some], set(map(len, found.values()))
         # Two pairs on each line may be four columns, or else two labels, and labels come again.
         edges = len(set(pairs)) == len(pairs) and all(v != u for v, u in pairs)
-        if max(sizes) > 2 or (max(sizes) == 2 and not options.columns and (edges or 1 in sizes)):
+        if max(sizes) > 2 or (max(sizes) == 2 and not columns and (edges or 1 in sizes)):
             line = next(number for number, some in found.items() if len(some) > 1)
             raise fault(line, "a line holds several edges: write one edge a line, or all as [(0, 1), (1, 2)]")
 

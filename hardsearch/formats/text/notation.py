@@ -64,8 +64,8 @@ def bracketed_rows(lines: _Lines) -> list[list[Row]]:
         items = _inside(items[0])
     # Two pairs in brackets are one edge between labels such as (0, 1), unless other brackets hold more.
     if all(map(_holds_groups, items)) and any(_is_graph(item) for item in items):
-        return [[_row(edge) for edge in _inside(graph)] for graph in map(_unwrapped, items)]
-    return [titles + [_row(edge) for edge in items]]
+        return [_rows(_inside(_unwrapped(graph))) for graph in items]
+    return [titles + _rows(items)]
 
 
 def _holds_groups(group: _Group) -> bool:
@@ -87,11 +87,15 @@ def _is_graph(group: _Group) -> bool:
     return len(items) != 2 and all(isinstance(item, _Group) for item in items)
 
 
-def _row(edge: _Group) -> Row:
-    edge = _unwrapped(edge)
-    if len(edge.items) < 2 or any(isinstance(item, _Group) for item in edge.items[2:]):
-        raise fault(edge.line, f"expected an edge such as (0, 1) or (0, 1, 2.5), not {shown(str(edge))}")
-    return Row(edge.line, list(map(str, edge.items)), edge.attributes)
+def _rows(edges: list[_Group]) -> list[Row]:
+    rows = []
+    for edge in map(_unwrapped, edges):
+        if len(edge.items) < 2 or any(isinstance(item, _Group) for item in edge.items[2:]):
+            raise fault(edge.line, f"expected an edge such as (0, 1) or (0, 1, 2.5), not {shown(str(edge))}")
+        rows.append(Row(edge.line, list(map(str, edge.items)), edge.attributes))
+    if all(cell in _BITS for row in rows for cell in row.cells):  # a matrix of booleans
+        return [Row(row.line, [_BITS[cell] for cell in row.cells]) for row in rows]
+    return rows
 
 
 def _groups(lines: _Lines) -> list[_Group]:
@@ -116,7 +120,7 @@ def _groups(lines: _Lines) -> list[_Group]:
             elif kind == "comma":
                 stack[-1].commas += 1
             elif kind in ("quoted", "bare") and stack:
-                stack[-1].items.append(split(text, SPACE)[0] if kind == "quoted" else _BITS.get(text, text))
+                stack[-1].items.append(split(text, SPACE)[0] if kind == "quoted" else text)
             else:
                 raise fault(number, f"the edges are in brackets, and {shown(text)} does not fit there")
     if stack:

@@ -42,6 +42,13 @@ def as_word(value: Any) -> str:
     return "" if value is None else str(value)
 
 
+def as_numbers(values: Sequence[Any], lines: Sequence[int], options: ReadOptions) -> NDArray[np.float64]:
+    """An attribute's values, which may be numbers or their text."""
+    if set(map(type, values)) <= {int, float} and all(abs(value) < 1e300 for value in values):
+        return np.array(values, dtype=np.float64)
+    return parse_numbers([as_word(value).strip() for value in values], lines, options)
+
+
 def parse_numbers(
     words: Sequence[str],
     lines: Sequence[int],
