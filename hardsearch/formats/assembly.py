@@ -1,8 +1,9 @@
 """From the edges that a file or an object lists to a simple graph, with a note of all that was dropped."""
 
 from array import array
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -64,12 +65,13 @@ def counted(count: int, thing: str, things: str = "") -> str:
     return f"1 {thing}" if count == 1 else f"{count:,} {things or thing + 's'}"
 
 
-def each_graph(parts: Sequence[Any], read: Callable[[Any], Reading]) -> Iterator[Reading | str]:
+def each_graph(parts: Iterable[Any], read: Callable[[Any], Reading]) -> Iterator[Reading | str]:
     """The graph of each part of a file, named by its number. Of several, one without edges gives its name."""
-    if len(parts) == 1:
-        yield read(parts[0])
+    rest = iter(parts)
+    if len(first := list(islice(rest, 2))) == 1:
+        yield read(first[0])
         return
-    for number, part in enumerate(parts, 1):
+    for number, part in enumerate(chain(first, rest), 1):
         try:
             yield replace(read(part), name=f"#{number}")
         except NoEdgesError:

@@ -4,7 +4,7 @@ GraphML, node-link JSON, networkx and rustworkx give the first; dictionaries and
 """
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from numbers import Number
@@ -24,7 +24,10 @@ from hardsearch.instances import Graph
 Attributes = Mapping[Any, Any]
 Node = tuple[Any, Attributes]
 Edge = tuple[int, Any, Any, Attributes]  # with its line or place, and its ends
-_ONE_SIDED = "mend it, or give --input-format adjlist if these are adjacency lists that may omit an end"
+_ONE_SIDED = (
+    "one-sided preference: {}: "
+    "mend it, or give --input-format adjlist if these are adjacency lists that may omit an end"
+)
 
 
 class _Numbers(dict[Any, int]):
@@ -86,40 +89,54 @@ def as_preferences(lists: Mapping[Any, Any], options: ReadOptions) -> Reading | 
     return None
 
 
-def from_lists(lists: Sequence[tuple[int, Any, list[tuple[Any, Any]]]], options: ReadOptions) -> Reading:
-    """From each vertex's line, name and neighbours, favourite first. Each comes with its edge's data."""
-    numbers, mutual = _Numbers(vertex for _, vertex, _ in lists), options.input_format != "adjlist"
-    rows: list[dict[int, Any]] = []
-    for line, vertex, row in lists:
-        rows.append({})
-        for other, payload in row:
-            if (u := numbers.of(other)) < 0:
-                if mutual:
-                    cause = f"one-sided preference: {shown(str(other))} is listed, but has no list"
-                    raise fault(line, f"{cause}: {_ONE_SIDED}")
-                u = numbers.add(other)
-            if mutual and u in rows[-1]:
-                cause = f"{shown(str(vertex))} lists {shown(str(other))} twice"
-                raise fault(line, f"repeated preference: {cause}")
-            rows[-1][u] = payload
+def from_lists(lists: Mapping[Any, Any], options: ReadOptions, lines: Sequence[int] = ()) -> Reading:
+    """From each vertex's neighbours, favourite first, as a list or as the keys to their edges' data."""
+    numbers, mutual = _Numbers(lists), options.input_format != "adjlist"
+    names, lines = numbers.labels, lines or range(1, len(lists) + 1)
+    rows: list[dict[int, Any]] = [{} for _ in lists]
+    for v, pairs in enumerate(_with_data(lists)):
+        for other, payload in pairs:
+            if (u := numbers.of(other)) < 0 and mutual:
+                cause = f"{shown(str(other))} is listed, but has no list"
+                raise fault(lines[v], _ONE_SIDED.format(cause))
+            if mutual and u in rows[v]:
+                raise fault(lines[v], f"repeated preference: {shown(names[v])} lists {shown(names[u])} twice")
+            rows[v][numbers.add(other) if u < 0 else u] = payload
     listed, data = Listed(), []
-    for v, (line, _, _) in enumerate(lists):
-        for u, payload in rows[v].items():
+    for v, row in enumerate(rows):
+        for u, payload in row.items():
             returned = u < len(rows) and v in rows[u]
             if mutual and not returned:
-                this, that = shown(numbers.labels[v]), shown(numbers.labels[u])
-                cause = f"{this} lists {that}, but {that} (line {lists[u][0]}) does not list {this}"
-                raise fault(line, f"one-sided preference: {cause}: {_ONE_SIDED}")
+                this, that = shown(names[v]), shown(names[u])
+                cause = f"{this} lists {that}, but {that} (line {lines[u]}) does not list {this}"
+                raise fault(lines[v], _ONE_SIDED.format(cause))
             if not (returned and u < v and (rows[u][v] is payload or rows[u][v] == payload)):
                 for attributes in attributes_in(payload):
-                    listed.add(v, u, line)
+                    listed.add(v, u, lines[v])
                     data.append(attributes)
     notes: list[str] = []
     listed.values = attribute_values(data, listed.lines, options, notes)
-    graph = _ranked(assemble(numbers.labels, listed, options, notes), dict(enumerate(rows)) if mutual else {})
+    graph = _ranked(assemble(names, listed, options, notes), dict(enumerate(rows)) if mutual else {})
     if graph.weights is not None and not graph.weighted:  # as in {0: {1: True}}
         graph = replace(graph, weights=None)
     return Reading(graph, notes=tuple(notes), has_preferences=mutual)
+
+
+def is_pair(item: Any) -> bool:
+    return isinstance(item, tuple | list) and len(item) == 2
+
+
+def _with_data(lists: Mapping[Any, Any]) -> Iterator[Iterable[Any]]:
+    """Each row as pairs of a neighbour and its edge's data."""
+    # A matrix as a dictionary has the same keys in every row, and zeros where there is no edge.
+    top: Any = next(iter(lists.values()), None)
+    full = all(isinstance(row, Mapping) and row.keys() == top.keys() for row in lists.values())
+    paired = any(isinstance(v, tuple) or str(v).startswith("(") for v in lists)  # then a pair is a vertex
+    for row in lists.values():
+        if isinstance(row, Mapping):
+            yield [(u, data) for u, data in row.items() if not (full and data == 0)]
+        else:
+            yield [u if is_pair(u) and not paired else (u, None) for u in row]
 
 
 def _ranked(graph: Graph, rows: Mapping[int, Iterable[int]]) -> Graph:

@@ -15,7 +15,7 @@ from hardsearch.formats.assembly import (
     vertex_number,
 )
 from hardsearch.formats.options import ReadOptions
-from hardsearch.formats.text.decoding import content_lines, fault, shown
+from hardsearch.formats.text.decoding import fault, shown, worded_lines
 from hardsearch.formats.text.values import parse_numbers
 from hardsearch.instances.caps import MAX_EDGES, check_size
 
@@ -23,11 +23,7 @@ PROBLEM = re.compile(r"^[ \t]*p[ \t]+[a-zA-Z]\w*[ \t]+\d+[ \t]+\d+\s*?$", re.MUL
 
 
 def read(text: str, options: ReadOptions) -> Iterator[Reading]:
-    lines = (
-        (line, re.split(r"\s[#%]", content)[0].split())
-        for line, content in content_lines(text)
-        if content[0] != "c"
-    )
+    lines = ((line, words) for line, words in worded_lines(text) if not words[0].startswith("c"))
     notes: list[str] = []
     line, words = next(lines, (1, ["c"]))
     if words[0] not in ("p", "e", "a") and not words[0].isdigit() and PROBLEM.search(text):

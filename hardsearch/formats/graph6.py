@@ -131,7 +131,6 @@ def _sparse(n: int, body: bytes, line: int, notes: list[str]) -> Graph:
     if (after[:-2] >= n).any() and (after >= n).argmax() * (k + 1) < len(bits) - 6:
         raise fault(line, f"sparse6 goes past its {n:,} vertices: the line is damaged")
     edges = np.flatnonzero((targets <= current) & (current < n))
-    listed = Listed()
-    for edge in edges[np.lexsort((targets[edges], current[edges]))].tolist():
-        listed.add(targets[edge], current[edge], line)
+    edges = edges[np.lexsort((targets[edges], current[edges]))]
+    listed = Listed.of(targets[edges], current[edges], np.full(len(edges), line))
     return assemble(numbered_labels(n, 0) if len(listed) else [], listed, ReadOptions(), notes)

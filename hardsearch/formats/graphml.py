@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from hardsearch.formats.assembly import Reading, each_graph
@@ -72,82 +72,63 @@ def write(graph: Graph) -> str:
     )
 
 
-@dataclass(slots=True)
-class _Element:
-    tag: str
-    line: int
-    attributes: dict[str, str]
-    children: list["_Element"] = field(default_factory=list)
-    text: str = ""
-
-    def each(self, tag: str) -> list["_Element"]:
-        return [child for child in self.children if child.tag == tag]
-
-    def get(self, name: str) -> str:
-        if name not in self.attributes:
-            raise fault(self.line, f"the <{self.tag}> has no {name}")
-        return self.attributes[name]
-
-
 def read(text: str, options: ReadOptions) -> Iterator[Reading | str]:
     root = _parse(text)
     if root.tag != "graphml":
-        raise fault(root.line, f"this XML is {shown(root.tag)}, not GraphML")
-    return each_graph(root.each("graph"), lambda element: _graph(element, root.each("key"), options))
+        raise fault(_line(root), f"this XML is {shown(root.tag)}, not GraphML")
+    return each_graph(root.findall("graph"), lambda element: _graph(element, root.findall("key"), options))
 
 
-def _parse(text: str) -> _Element:
+def _parse(text: str) -> Element:
     """The tree, with each element's line. Entities are refused: they can expand without bound."""
-    parser = expat.ParserCreate()
-    parser.buffer_text = True
-    start = len(text) - len(text.lstrip())
-    skipped = text.count("\n", 0, start)
-    path = [_Element("", 0, {})]
+    parser, tree = expat.ParserCreate(), TreeBuilder()
+    skipped = text.count("\n", 0, len(text) - len(text.lstrip()))
 
     def enter(tag: str, attributes: dict[str, str]) -> None:
-        if len(path) > 100:
-            raise fault(parser.CurrentLineNumber + skipped, "the XML is nested too deeply")
-        path.append(_Element(tag.rpartition(":")[2], parser.CurrentLineNumber + skipped, attributes))
-        path[-2].children.append(path[-1])
-
-    def characters(data: str) -> None:
-        if path[-1].tag in ("data", "default"):
-            path[-1].text += data
+        tree.start(tag.rpartition(":")[2], attributes | {"line": str(parser.CurrentLineNumber + skipped)})
 
     def refuse(*_: object) -> None:
         raise fault(parser.CurrentLineNumber + skipped, "XML entities are not read")
 
     parser.StartElementHandler = enter
-    parser.EndElementHandler = lambda _: path.pop()
-    parser.CharacterDataHandler = characters
+    parser.EndElementHandler = lambda tag: tree.end(tag.rpartition(":")[2])
+    parser.CharacterDataHandler = tree.data
     parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse
     try:
-        parser.Parse(text[start:], True)
+        parser.Parse(text.lstrip(), True)
     except expat.ExpatError as error:
         raise fault(error.lineno + skipped, f"not valid XML: {expat.ErrorString(error.code)}") from error
-    return path[0].children[0]
+    return tree.close()
 
 
-def _attributes(elements: list[_Element], keys: list[_Element]) -> list[dict[str, str]]:
-    """Each element's data by name, with the keys' defaults. The elements are of one kind."""
-    keys = [key for key in keys if elements and key.attributes.get("for", "all") in ("all", elements[0].tag)]
-    names = {key.get("id"): key.attributes.get("attr.name", key.get("id")) for key in keys}
-    defaults = {names[key.get("id")]: d.text.strip() for key in keys for d in key.each("default")}
-    return [
-        defaults | {names.get(d.get("key"), d.get("key")): d.text.strip() for d in element.each("data")}
-        for element in elements
-    ]
+def _line(element: Element) -> int:
+    return int(element.attrib["line"])
 
 
-def _graph(element: _Element, keys: list[_Element], options: ReadOptions) -> Reading:
-    nodes, edges = element.each("node"), element.each("edge")
-    for other in element.each("hyperedge") + [inner for node in nodes for inner in node.each("graph")]:
-        raise fault(other.line, "hyperedges and nested graphs are not read: flatten the graph")
-    of_nodes, of_edges = (zip(some, _attributes(some, keys), strict=True) for some in (nodes, edges))
+def _get(element: Element, name: str) -> str:
+    if name not in element.attrib:
+        raise fault(_line(element), f"the <{element.tag}> has no {name}")
+    return element.attrib[name]
+
+
+def _with_data(elements: list[Element], keys: list[Element]) -> Iterator[tuple[Element, dict[str, str]]]:
+    """Each element with its data by name, and the keys' defaults. The elements are of one kind."""
+    keys = [key for key in keys if elements and key.get("for", "all") in ("all", elements[0].tag)]
+    names = {_get(key, "id"): key.get("attr.name", _get(key, "id")) for key in keys}
+    defaults = [(_get(key, "id"), default) for key in keys for default in key.findall("default")]
+    for element in elements:
+        given = defaults + [(_get(data, "key"), data) for data in element.findall("data")]
+        yield element, {names.get(key, key): (data.text or "").strip() for key, data in given}
+
+
+def _graph(graph: Element, keys: list[Element], options: ReadOptions) -> Reading:
+    for other in graph.findall("hyperedge") + graph.findall("node/graph"):
+        raise fault(_line(other), "hyperedges and nested graphs are not read: flatten the graph")
+    nodes, edges, own = (_with_data(graph.findall(path), keys) for path in ("node", "edge", "."))
     return from_attributes(
-        [(node.get("id"), data) for node, data in of_nodes],
-        [(edge.line, edge.get("source"), edge.get("target"), data) for edge, data in of_edges],
-        _attributes([element], keys)[0],
+        [(_get(node, "id"), data) for node, data in nodes],
+        ((_line(edge), _get(edge, "source"), _get(edge, "target"), data) for edge, data in edges),
+        next(own)[1],
         options,
-        directed=element.attributes.get("edgedefault") == "directed",
+        directed=graph.get("edgedefault") == "directed",
     )

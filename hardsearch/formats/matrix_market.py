@@ -17,7 +17,7 @@ from hardsearch.formats.assembly import (
 )
 from hardsearch.formats.matrix import from_entries, with_values
 from hardsearch.formats.options import ReadOptions
-from hardsearch.formats.text.decoding import content_lines, fault, line_at, shown
+from hardsearch.formats.text.decoding import fault, line_at, shown, worded_lines
 from hardsearch.formats.text.values import parse_numbers
 from hardsearch.instances.caps import MAX_EDGES, check_size
 
@@ -29,7 +29,7 @@ _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
 
 def read(text: str, options: ReadOptions) -> Iterator[Reading]:
     layout, width, symmetry = _banner(text)
-    lines = ((line, re.split(r"\s[#%]", content)[0].split()) for line, content in content_lines(text))
+    lines = worded_lines(text)
     line, words = next(lines, (1, []))
     if len(words) != (3 if layout == "coordinate" else 2):
         raise fault(line, "expected the matrix's size; without one, give --input-format edgelist")

@@ -14,8 +14,15 @@ import numpy as np
 
 from hardsearch.errors import InputError
 from hardsearch.formats.assembly import Reading
-from hardsearch.formats.attributed import Edge, as_preferences, attributes_in, from_attributes, from_lists
-from hardsearch.formats.options import ReadOptions
+from hardsearch.formats.attributed import (
+    Edge,
+    as_preferences,
+    attributes_in,
+    from_attributes,
+    from_lists,
+    is_pair,
+)
+from hardsearch.formats.options import VALUES, ReadOptions
 from hardsearch.formats.tabular import (
     EDGES,
     MATRIX,
@@ -32,12 +39,11 @@ from hardsearch.formats.text.lookalikes import are_mutual
 from hardsearch.instances import Blueprint, Graph
 
 _INSTANCE, _GRAPH = "an instance", "a graph object"
-_VALUES = ("values", "decimal", "duplicates")
 _HEEDED = {
     _INSTANCE: (),
-    _GRAPH: _VALUES,
-    MATRIX: (*_VALUES, "two_mode"),
-    EDGES: (*_VALUES, "two_mode", "columns"),
+    _GRAPH: VALUES,
+    MATRIX: (*VALUES, "two_mode"),
+    EDGES: (*VALUES, "two_mode", "columns"),
 }
 
 
@@ -68,8 +74,7 @@ def read(value: Any, options: ReadOptions) -> Reading:
         raise type(error)(placed(str(error))) from error
     except (TypeError, ValueError, OverflowError, RecursionError) as error:
         raise InputError(f"it does not describe a graph: {' '.join(str(error).split())}") from error
-    idle = options.idle(kind, ("input_format", "encoding", *_HEEDED[kind]))
-    return replace(reading, notes=(*map(placed, reading.notes), *idle))
+    return replace(reading, notes=(*map(placed, reading.notes), *options.idle(kind, _HEEDED[kind])))
 
 
 def _read(value: Any, options: ReadOptions) -> Read:
@@ -111,10 +116,6 @@ def _in_order(items: Iterable[Any]) -> Iterable[Any]:
     return sorted(items, key=repr) if isinstance(items, set | frozenset) and "'" in repr(items) else items
 
 
-def _is_pair(item: Any) -> bool:
-    return isinstance(item, tuple | list) and len(item) == 2
-
-
 def _is_row(item: Any) -> bool:
     """Whether an item of an iterable is an edge or a row of numbers, and not a graph."""
     if isinstance(item, Mapping):
@@ -148,7 +149,7 @@ def _mapping(value: Mapping[Any, Any], options: ReadOptions) -> Read:
         return _read(value["preferences"], options)
     if {"columns", "data"} <= set(value) <= {"columns", "index", "data"}:  # a frame, as pandas splits it
         return from_edges(value["data"], list(map(str, value["columns"])), options)
-    if value and all(_is_pair(edge) and isinstance(weight, Number) for edge, weight in value.items()):
+    if value and all(is_pair(edge) and isinstance(weight, Number) for edge, weight in value.items()):
         return from_edges([(*edge, weight) for edge, weight in value.items()], None, options)
     rows = {}
     for vertex, row in value.items():
@@ -162,22 +163,7 @@ def _mapping(value: Mapping[Any, Any], options: ReadOptions) -> Read:
         if named_ends(names):
             columns = [row.values() if isinstance(row, Mapping) else row for row in rows.values()]
             return from_edges(list(zip_longest(*columns)), names, options)
-    return _lists(rows, options)
-
-
-def _lists(rows: Mapping[Any, Any], options: ReadOptions) -> Read:
-    # A matrix as a dictionary has the same keys in every row, and zeros where there is no edge.
-    top: Any = next(iter(rows.values()), None)
-    full = all(isinstance(row, Mapping) and row.keys() == top.keys() for row in rows.values())
-    paired = any(isinstance(v, tuple) or str(v).startswith("(") for v in rows)  # then a pair is a vertex
-    lists = []
-    for number, (vertex, row) in enumerate(rows.items(), 1):
-        if isinstance(row, Mapping):
-            pairs = [(u, data) for u, data in row.items() if not (full and data == 0)]
-        else:
-            pairs = [tuple(u) if _is_pair(u) and not paired else (u, None) for u in row]
-        lists.append((number, vertex, pairs))
-    return from_lists(lists, options), _GRAPH
+    return from_lists(rows, options), _GRAPH
 
 
 def _node_link(value: Mapping[Any, Any], links: list[Any], options: ReadOptions) -> Read:
@@ -218,7 +204,7 @@ def _rows(items: list[Any], options: ReadOptions) -> Read:
     ):
         if even and options.input_format is None and len(rows[0]) > 1:
             raise InputError("row k may be an edge or neighbours of k: give --input-format edgelist|adjlist")
-        return _lists(dict(enumerate(rows)), options)
+        return from_lists(dict(enumerate(rows)), options), _GRAPH
     if even and all(isinstance(cell, Number | np.bool_) for row in rows for cell in row):
         return from_grid(np.array(rows, dtype=object), options, typed=True)
     return from_edges(rows, None, options)

@@ -7,6 +7,7 @@ from typing import Any
 from hardsearch.errors import InputError, unknown
 
 INPUT_FORMATS = ("json", "prefs", "edgelist", "adjlist", "matrix", "graph6", "mtx", "dimacs", "graphml")
+VALUES = ("values", "decimal", "duplicates")  # the options of whatever has numbers on its edges
 
 
 def _option(flag: str, help: str, *choices: str) -> Any:
@@ -63,9 +64,10 @@ class ReadOptions:
                     f"the option {option.name} takes {'a bool' if switch else 'text'}, not {value!r}"
                 )
 
-    def idle(self, title: str, heeded: tuple[str, ...]) -> list[str]:
+    def idle(self, title: str, heeded: tuple[str, ...] = ()) -> list[str]:
         """A note for each option that was given and is not heeded."""
         given = (option for option in fields(self) if getattr(self, option.name) is not None)
+        heeded += ("input_format", "encoding")
         return [f"{o.metadata['flag']} does not apply to {title}" for o in given if o.name not in heeded]
 
 

@@ -52,9 +52,8 @@ def read(text: str, options: ReadOptions) -> Iterator[Reading | str]:
 
 def _graph(rows: _Rows, notes: list[str], options: ReadOptions) -> Reading:
     lists = {v: _neighbours(line, rest, rows) for v, (line, rest) in rows.items()}
-    reading = as_preferences(lists, options) or from_lists(
-        [(rows[v][0], v, [(u, None) for u in row]) for v, row in lists.items()], options
-    )
+    lines = [line for line, _ in rows.values()]
+    reading = as_preferences(lists, options) or from_lists(lists, options, lines)
     return replace(reading, notes=(*notes, *reading.notes))
 
 

@@ -22,7 +22,7 @@ from hardsearch.formats import (
     showg,
 )
 from hardsearch.formats.assembly import NO_EDGES, UNWEIGHTED, NoEdgesError, Reading, counted
-from hardsearch.formats.options import ObjectOptions, Options, ReadOptions, as_options
+from hardsearch.formats.options import VALUES, ObjectOptions, Options, ReadOptions, as_options
 from hardsearch.formats.text.decoding import as_text, read_bytes
 from hardsearch.formats.text.detection import choose_format, split_graphs
 from hardsearch.instances import Graph
@@ -34,7 +34,6 @@ _Reader = Callable[[str, ReadOptions], Iterator[Reading | str]]
 _Found = TypeVar("_Found")
 
 _LOSS = re.compile(rf"dropped (?!.*other direction)|skipped|--|{UNWEIGHTED}|ignored the (matrix|attribute)")
-_VALUES = ("values", "decimal", "duplicates")
 # Each format's reader, its name in notes, and the options that it heeds.
 _READERS: dict[str, tuple[_Reader, str, tuple[str, ...]]] = {
     "json": (json_data.read, "JSON or a dictionary", ()),
@@ -42,15 +41,15 @@ _READERS: dict[str, tuple[_Reader, str, tuple[str, ...]]] = {
     "edgelist": (
         edgelist.read,
         "an edge list",
-        (*_VALUES, "delimiter", "header", "columns", "comments", "two_mode"),
+        (*VALUES, "delimiter", "header", "columns", "comments", "two_mode"),
     ),
     "adjlist": (adjlist.read, "adjacency lists", ("delimiter", "comments", "duplicates")),
-    "matrix": (matrix.read, "a matrix", (*_VALUES, "delimiter", "comments", "two_mode")),
+    "matrix": (matrix.read, "a matrix", (*VALUES, "delimiter", "comments", "two_mode")),
     "graph6": (graph6.read, "graph6 or sparse6", ()),
     "showg": (showg.read, "nauty's listing", ("header",)),
-    "mtx": (matrix_market.read, "Matrix Market", (*_VALUES, "two_mode")),
-    "dimacs": (dimacs.read, "DIMACS", _VALUES),
-    "graphml": (graphml.read, "GraphML", _VALUES),
+    "mtx": (matrix_market.read, "Matrix Market", (*VALUES, "two_mode")),
+    "dimacs": (dimacs.read, "DIMACS", VALUES),
+    "graphml": (graphml.read, "GraphML", VALUES),
 }
 
 
@@ -128,14 +127,12 @@ def _readings(text: str, name: str, options: ReadOptions, place: str = "") -> It
                 yield f"#{number}"
         return
     reader, title, heeded = _READERS[format]
-    idle = [] if format == "json" else options.idle(title, ("input_format", "encoding", *heeded))
+    idle = [] if format == "json" else options.idle(title, heeded)
     for found in reader(text, options):
         if isinstance(found, str):
             yield place + found
         else:
-            yield Reading(
-                found.instance, place + found.name, (*_summary(found, format), *idle), found.has_preferences
-            )
+            yield replace(found, name=place + found.name, notes=(*_summary(found, format), *idle))
 
 
 def _summary(reading: Reading, format: str) -> list[str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import combinations, compress, product
 
 from hardsearch.errors import InputError
-from hardsearch.formats.assembly import Listed, NoEdgesError, Reading, assemble, numbered_labels
+from hardsearch.formats.assembly import Listed, Reading, assemble, each_graph, numbered_labels
 from hardsearch.formats.options import ReadOptions
 from hardsearch.formats.text.decoding import fault, shown
 from hardsearch.instances.caps import check_size
@@ -40,19 +40,17 @@ def fits(text: str, options: ReadOptions) -> bool:
 
 
 def read(text: str, options: ReadOptions) -> Iterator[Reading | str]:
-    for number, (line, n, _, pairs) in enumerate(_graphs(text), 1):
-        first = max(max(map(max, pairs), default=0) - n + 1, 0)  # -o numbers the vertices from elsewhere
-        notes: list[str] = []
-        listed, arcs = Listed(), set(pairs)
-        for v, u in sorted(pairs):
-            if v <= u or (u, v) not in arcs:
-                listed.add(v - first, u - first, line)
-        try:
-            yield Reading(
-                assemble(numbered_labels(n, first), listed, options, notes), f"#{number}", tuple(notes)
-            )
-        except NoEdgesError:
-            yield f"#{number}"
+    return each_graph(_graphs(text), lambda found: _graph(found[0], found[1], found[3], options))
+
+
+def _graph(line: int, n: int, pairs: _Pairs, options: ReadOptions) -> Reading:
+    first = max(max(map(max, pairs), default=0) - n + 1, 0)  # -o numbers the vertices from elsewhere
+    listed, arcs = Listed(), set(pairs)
+    for v, u in sorted(pairs):
+        if v <= u or (u, v) not in arcs:
+            listed.add(v - first, u - first, line)
+    notes: list[str] = []
+    return Reading(assemble(numbered_labels(n, first), listed, options, notes), notes=tuple(notes))
 
 
 def _after_gap(text: str, place: int) -> int:

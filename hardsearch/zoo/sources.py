@@ -201,7 +201,7 @@ def _from_name(name: str, zoo: Zoo, options: ReadOptions) -> Iterator[Source]:
 
 def _unread(source: Source, options: ReadOptions) -> Source:
     """A source that needs no reading, with a note for each reading option."""
-    idle = options.idle("an entry" if source.entry else "a family", ("input_format", "encoding"))
+    idle = options.idle("an entry" if source.entry else "a family")
     return replace(source, notes=(*source.notes, *idle))
 
 

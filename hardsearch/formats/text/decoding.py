@@ -84,6 +84,11 @@ def content_lines(text: str) -> Iterator[tuple[int, str]]:
             yield number, line
 
 
+def worded_lines(text: str) -> Iterator[tuple[int, list[str]]]:
+    """The words of each line, up to a comment."""
+    return ((number, re.split(r"\s[#%]", line)[0].split()) for number, line in content_lines(text))
+
+
 def read_bytes(path: str | Path) -> bytes:
     """Those of a file, or of standard input for "-"."""
     try:

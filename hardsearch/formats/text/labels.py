@@ -20,7 +20,7 @@ def tidy_labels(labels: list[str], listed: Listed, notes: list[str]) -> list[str
     """The labels, with two spellings of one vertex made one. `listed` is renumbered to match."""
     words = [v for v, label in enumerate(labels) if not _WHOLE.fullmatch(label)]
     if words and len(words) <= 2 and len(labels) > 2 * len(words):
-        line = _first_line(listed, words[0])
+        line = listed.lines[np.equal([listed.tails, listed.heads], words[0]).any(axis=0).argmax()]
         if _MISSING.fullmatch(labels[words[0]]):
             raise fault(line, f"{shown(labels[words[0]])} stands where a vertex is missing")
         notes.append(f"{shown(labels[words[0]])} (line {line}) is a vertex, though the others are numbers")
@@ -59,12 +59,6 @@ def check_comments(table: Table, labels: list[str], start: int, width: int, note
     if like_edges:
         what = counted(len(like_edges), "comment")
         notes.append(f"skipped {what} shaped like an edge (line {like_edges[0]}; see --comments)")
-
-
-def _first_line(listed: Listed, vertex: int) -> int:
-    return int(
-        listed.lines[((np.asarray(listed.tails) == vertex) | (np.asarray(listed.heads) == vertex)).argmax()]
-    )
 
 
 def _as_text(label: str) -> str:
