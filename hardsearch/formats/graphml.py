@@ -118,7 +118,7 @@ def _with_data(elements: list[Element], keys: list[Element]) -> Iterator[tuple[E
     defaults = [(_get(key, "id"), default) for key in keys for default in key.findall("default")]
     for element in elements:
         given = defaults + [(_get(data, "key"), data) for data in element.findall("data")]
-        yield element, {names.get(key, key): (data.text or "").strip() for key, data in given}
+        yield element, {names.get(key, key): "".join(data.itertext()).strip() for key, data in given}
 
 
 def _graph(graph: Element, keys: list[Element], options: ReadOptions) -> Reading:

@@ -226,3 +226,9 @@ def test_true_and_false_may_be_labels(read):
 def test_tuples_in_adjacency_lists_are_not_taken_for_edges(read, delimiter):
     with pytest.raises(InputError, match=r"line 1: .*quote each label"):
         read(lines(nx.generate_adjlist(nx.grid_2d_graph(2, 3), delimiter)), "g.adjlist")
+
+
+def test_a_title_and_a_header_start_one_graph(read_all):
+    text = "# graph {}\n# source target\n0 1\n"
+    assert [r.name for r in read_all(text.format(1))] == ["graph"]
+    assert [r.name for r in read_all(text.format(1) + text.format(2))] == ["graph#1", "graph#2"]

@@ -19,7 +19,7 @@ _SUFFIXES = {
 _NETWORKX_ADJLIST = re.compile(r"#.*\n# GMT .*\n#")
 _NUMBERED = re.compile(r"(?im)^ *(?:[#%]+ *graph[ _#]*\d+(?: *[:,(].*)?|graph #?\d+[:.]?) *$")
 _NEXT_GRAPH = re.compile(
-    rf"{_NUMBERED.pattern}|^# source target(?: weight)?(?: probability)?$|^#.*\n# GMT |^%+MatrixMarket"
+    rf"{_NUMBERED.pattern}|^# source target(?: weight)?(?: probability)?$|^#.*\n# GMT .*|^%+MatrixMarket.*"
 )
 _NOT_READ = {
     "DOT": r'(strict\s+)?(di)?graph(\s+("[^"]*"|\w+))?\s*\{',
@@ -49,7 +49,8 @@ def split_graphs(text: str, format: str) -> list[str]:
     if format in ("json", "graphml", "graph6", "showg"):
         return [text]
     pattern = {"dimacs": dimacs.PROBLEM, "mtx": matrix_market.BANNER}.get(format, _NEXT_GRAPH)
-    starts = list(pattern.finditer(text))
+    marks = list(pattern.finditer(text))
+    starts = marks[:1] + [mark for last, mark in pairwise(marks) if not _head_one_graph(text, last, mark)]
     if len(starts) < 2:
         return [text]
     parts: list[str] = []
@@ -60,6 +61,12 @@ def split_graphs(text: str, format: str) -> list[str]:
         parts.append(part := Part(_NUMBERED.sub("", text[start:end])))
         part.first, line = line, line + text.count("\n", start, end)
     return parts
+
+
+def _head_one_graph(text: str, first: re.Match[str], second: re.Match[str]) -> bool:
+    """Whether these hold one title such as `# graph 2`, twice or beside a header, with no edges between."""
+    numbers = {re.findall(r"\d+", mark[0])[0] for mark in (first, second) if _NUMBERED.match(mark[0])}
+    return len(numbers) == 1 and not any(content_lines(text[first.end() : second.start()]))
 
 
 def _detect(text: str, name: str, delimiter: str | None) -> str:
