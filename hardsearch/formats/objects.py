@@ -14,8 +14,15 @@ import numpy as np
 
 from hardsearch.errors import InputError
 from hardsearch.formats.assembly import Reading
-from hardsearch.formats.attributed import Edge, from_attributes, from_lists
-from hardsearch.formats.options import ReadOptions
+from hardsearch.formats.attributed import (
+    Edge,
+    as_preferences,
+    attributes_in,
+    from_attributes,
+    from_lists,
+    is_pair,
+)
+from hardsearch.formats.options import VALUES, ReadOptions
 from hardsearch.formats.tabular import (
     EDGES,
     MATRIX,
@@ -32,12 +39,11 @@ from hardsearch.formats.text.lookalikes import are_mutual
 from hardsearch.instances import Blueprint, Graph
 
 _INSTANCE, _GRAPH = "an instance", "a graph object"
-_VALUES = ("values", "decimal", "duplicates")
 _HEEDED = {
     _INSTANCE: (),
-    _GRAPH: _VALUES,
-    MATRIX: (*_VALUES, "two_mode"),
-    EDGES: (*_VALUES, "two_mode", "columns"),
+    _GRAPH: VALUES,
+    MATRIX: (*VALUES, "two_mode"),
+    EDGES: (*VALUES, "two_mode", "columns"),
 }
 
 
@@ -68,8 +74,7 @@ def read(value: Any, options: ReadOptions) -> Reading:
         raise type(error)(placed(str(error))) from error
     except (TypeError, ValueError, OverflowError, RecursionError) as error:
         raise InputError(f"it does not describe a graph: {' '.join(str(error).split())}") from error
-    idle = options.idle(kind, ("input_format", "encoding", *_HEEDED[kind]))
-    return replace(reading, notes=(*map(placed, reading.notes), *idle))
+    return replace(reading, notes=(*map(placed, reading.notes), *options.idle(kind, _HEEDED[kind])))
 
 
 def _read(value: Any, options: ReadOptions) -> Read:
@@ -79,13 +84,14 @@ def _read(value: Any, options: ReadOptions) -> Read:
         defaults = value.graph.get("edge_default") or {}  # as read_graphml leaves them
         nodes = list(value.nodes(data=True))
         edges: Iterable[Edge] = (
-            (k, v, u, [defaults | data]) for k, (v, u, data) in enumerate(value.edges(data=True), 1)
+            (k, v, u, defaults | data) for k, (v, u, data) in enumerate(value.edges(data=True), 1)
         )
-        adjacency = () if value.is_directed() else (value.adj[v] for v in value)
+        adjacency = () if value.is_directed() else (row for _, row in value.adjacency())
         return from_attributes(nodes, edges, value.graph, options, value.is_directed(), adjacency), _GRAPH
     if hasattr(value, "node_indices"):
         nodes = [(v, value[v] if isinstance(value[v], Mapping) else {}) for v in value.node_indices()]
-        edges = ((k, v, u, data) for k, (v, u, data) in enumerate(value.weighted_edge_list(), 1))
+        given = enumerate(value.weighted_edge_list(), 1)
+        edges = ((k, v, u, data) for k, (v, u, payload) in given for data in attributes_in(payload))
         own = value.attrs if isinstance(value.attrs, Mapping) else {}
         return from_attributes(nodes, edges, own, options, hasattr(value, "in_degree")), _GRAPH
     if hasattr(value, "tocsr") and value.ndim == 2:
@@ -110,10 +116,6 @@ def _in_order(items: Iterable[Any]) -> Iterable[Any]:
     return sorted(items, key=repr) if isinstance(items, set | frozenset) and "'" in repr(items) else items
 
 
-def _is_pair(item: Any) -> bool:
-    return isinstance(item, tuple | list) and len(item) == 2
-
-
 def _is_row(item: Any) -> bool:
     """Whether an item of an iterable is an edge or a row of numbers, and not a graph."""
     if isinstance(item, Mapping):
@@ -132,6 +134,8 @@ def _is_row(item: Any) -> bool:
 def _mapping(value: Mapping[Any, Any], options: ReadOptions) -> Read:
     if isinstance(value, Set) and callable(value):  # networkx's view of the edges
         return _rows(list(value(data=True)), options)
+    if reading := as_preferences(value, options):
+        return reading, _GRAPH
     if isinstance(value.get("instance"), dict) and "kind" in value["instance"]:
         value = value["instance"]
     if isinstance(value.get("kind"), str) and not set(value["kind"]) <= set(value):
@@ -145,7 +149,7 @@ def _mapping(value: Mapping[Any, Any], options: ReadOptions) -> Read:
         return _read(value["preferences"], options)
     if {"columns", "data"} <= set(value) <= {"columns", "index", "data"}:  # a frame, as pandas splits it
         return from_edges(value["data"], list(map(str, value["columns"])), options)
-    if value and all(_is_pair(edge) and isinstance(weight, Number) for edge, weight in value.items()):
+    if value and all(is_pair(edge) and isinstance(weight, Number) for edge, weight in value.items()):
         return from_edges([(*edge, weight) for edge, weight in value.items()], None, options)
     rows = {}
     for vertex, row in value.items():
@@ -159,22 +163,7 @@ def _mapping(value: Mapping[Any, Any], options: ReadOptions) -> Read:
         if named_ends(names):
             columns = [row.values() if isinstance(row, Mapping) else row for row in rows.values()]
             return from_edges(list(zip_longest(*columns)), names, options)
-    return _lists(rows, options)
-
-
-def _lists(rows: Mapping[Any, Any], options: ReadOptions) -> Read:
-    # A matrix as a dictionary has the same keys in every row, and zeros where there is no edge.
-    top: Any = next(iter(rows.values()), None)
-    full = all(isinstance(row, Mapping) and row.keys() == top.keys() for row in rows.values())
-    paired = any(isinstance(v, tuple) or str(v).startswith("(") for v in rows)  # then a pair is a vertex
-    lists = []
-    for number, (vertex, row) in enumerate(rows.items(), 1):
-        if isinstance(row, Mapping):
-            pairs = [(u, data) for u, data in row.items() if not (full and data == 0)]
-        else:
-            pairs = [tuple(u) if _is_pair(u) and not paired else (u, None) for u in row]
-        lists.append((number, vertex, pairs))
-    return from_lists(lists, options), _GRAPH
+    return from_lists(rows, options), _GRAPH
 
 
 def _node_link(value: Mapping[Any, Any], links: list[Any], options: ReadOptions) -> Read:
@@ -189,9 +178,9 @@ def _node_link(value: Mapping[Any, Any], links: list[Any], options: ReadOptions)
     for k, link in enumerate(links, 1):
         if isinstance(link, Mapping) and (ends := named_ends(keys := list(map(str, link)))):
             data = {key: link[key] for j, key in enumerate(keys) if j not in ends and key != "key"}
-            edges.append((k, link[keys[ends[0]]], link[keys[ends[1]]], [data]))
+            edges.append((k, link[keys[ends[0]]], link[keys[ends[1]]], data))
         elif isinstance(link, list | tuple) and len(link) in (2, 3):
-            edges.append((k, link[0], link[1], link[2] if link[2:] else None))
+            edges += [(k, link[0], link[1], data) for data in attributes_in(link[2] if link[2:] else None)]
         else:
             raise fault(k, f"expected an edge with a source and a target, not {shown(str(link))}")
     own = value["graph"] if isinstance(value.get("graph"), Mapping) else {}
@@ -215,7 +204,7 @@ def _rows(items: list[Any], options: ReadOptions) -> Read:
     ):
         if even and options.input_format is None and len(rows[0]) > 1:
             raise InputError("row k may be an edge or neighbours of k: give --input-format edgelist|adjlist")
-        return _lists(dict(enumerate(rows)), options)
+        return from_lists(dict(enumerate(rows)), options), _GRAPH
     if even and all(isinstance(cell, Number | np.bool_) for row in rows for cell in row):
         return from_grid(np.array(rows, dtype=object), options, typed=True)
     return from_edges(rows, None, options)
