@@ -4,11 +4,13 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
 import hardsearch
 from hardsearch.algorithms import NAMES, get_algorithm
 from hardsearch.instances.families import FAMILIES
+from hardsearch.zoo.classes import graph_class
 from hardsearch.zoo.listing import rounded_up
 
 ROOT = Path(__file__).parents[1]
@@ -89,6 +91,37 @@ def test_the_exact_table_has_the_hardest_of_every_even_size():
             assert row[graphs] == f"{result.ratio:.6f}"
 
 
+CLASSES = {
+    "all": graph_class(),
+    **{
+        str(c): c
+        for c in (*(graph_class(max_degree=d) for d in (3, 4)), graph_class(girth=4), graph_class("forest"))
+    },
+}
+
+
+@pytest.mark.parametrize(
+    "row", table("docs/results.md", "class"), ids=lambda row: f"{row['class']} {row['vertices']}"
+)
+def test_the_table_of_minima(row):
+    within = CLASSES[row["class"]]
+    for name in filter(row.get, NAMES):
+        if row["evidence"] == "searched":
+            best = ZOO.get(row[name].split()[-1]).result
+            ratio = f"{best.ratio:.6f}" if best.method == "exact" else f"≤ {rounded_up(best.upper_bound)}"
+            assert row[name].startswith(f"{ratio} on {best.vertices},")
+            members = [e for e in ENTRIES if e.result.algorithm == name and within.has(e.instance)]
+            assert best.upper_bound == min(map(sampled, members))
+            continue
+        own = [e for e in ENTRIES if (e.result.algorithm, e.result.vertices) == (name, int(row["vertices"]))]
+        [(entry, sweep)] = [(e, sweep) for e in own for sweep in e.exhaustive if sweep.within == within]
+        assert (row["evidence"], row[name]) == (f"exhaustive: {sweep.graphs:,}", f"{entry.result.ratio:.6f}")
+        connected = [
+            e for e in own if within.has(e.instance) and nx.is_connected(hardsearch.to_networkx(e.instance))
+        ]
+        assert entry.result.ratio == min(e.result.ratio for e in connected)
+
+
 @pytest.mark.parametrize("row", table("docs/results.md", "g"), ids=lambda row: row["g"])
 def test_the_table_of_other_g(row):
     result = ZOO.get(row["zoo id"]).result
@@ -130,9 +163,11 @@ def test_an_origin_is_one_that_the_product_writes(entry):
     if origin.kind == "family":
         assert FAMILIES[origin.name](**origin.parameters) == entry.instance
     elif origin.kind == "search":
-        assert set(origin.parameters) == {"start", "pairs", "pick", "heat", "seconds"}
+        assert set(origin.parameters) - {"vertices", "ring"} == {"start", "pairs", "pick", "heat", "seconds"}
         assert origin.run and origin.trial is not None
         assert origin.starts or origin.parameters["start"] != "given"
+    elif origin.kind == "sweep":
+        assert origin.parameters == {"vertices": entry.result.vertices} and origin.run and entry.exhaustive
     else:
         assert origin.note and (origin.kind == "user" or (origin.kind, origin.parameters) == ("file", {}))
 
