@@ -43,11 +43,15 @@ def _dots(graph: Graph, weighted: bool) -> Scene:
     apart = nx.floyd_warshall_numpy(skeleton)
     apart[np.isinf(apart)] = apart[np.isfinite(apart)].max() / 2 + 1
     places = nx.kamada_kawai_layout(skeleton, {v: dict(enumerate(row)) for v, row in enumerate(apart)})
-    points = [(200 * float(places[v][0]), 150 * float(places[v][1])) for v in skeleton]
+    spread = np.array([places[v] for v in skeleton])
+    spread = spread @ np.linalg.svd(spread)[2].T  # its long axis lies across the page
+    spread *= (200, 150) / np.abs(spread).max()
+    points = [(x, y) for x, y in spread.tolist()]
+    dot = float(np.clip(0.4 * np.median([np.hypot(*(spread[v] - spread[u])) for v, u in edges]), 1.2, 3.6))
     mates = maximum_matching(graph, weighted)
     shapes: list[Shape] = [Line((points[v], points[u]), GREY, 0.4) for v, u in edges if mates[v] != u]
-    shapes += [Line((points[v], points[u]), RED, 1.5) for v, u in edges if mates[v] == u]
-    return Scene.around([*shapes, *(Box(x, y, 3.6, 3.6, 1.8, INK) for x, y in points)], 1)
+    shapes += [Line((points[v], points[u]), RED, 0.42 * dot) for v, u in edges if mates[v] == u]
+    return Scene.around([*shapes, *(Box(x, y, dot, dot, dot / 2, INK) for x, y in points)], 1)
 
 
 def _density(nodes: int, rows: NDArray[np.integer], columns: NDArray[np.integer]) -> Scene:
