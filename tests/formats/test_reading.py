@@ -157,7 +157,7 @@ def test_xml_in_its_declared_encoding(read):
         ("<graphml>\n<graph>", "line 2: not valid XML"),
         ("graph {\n a -- b\n}", "DOT"),
         (b"PK\x03\x04....", "zip archive"),
-        (gzip.compress(b"1 2\n" * 100)[:-9], "cut short"),
+        (gzip.compress(b"1 2\n" * 100, mtime=0)[:-9], "cut short"),
     ],
     ids=lambda value: ascii(value[:30]),
 )
@@ -176,7 +176,7 @@ def test_damage_is_refused_by_name_and_line(read_all, content, message):
         "p edge 5 1000000000000\ne 1 2\n",
         "~~~~~~~~\n",
         ":~~~~~~~~\n",
-        gzip.compress(b"\n" * 2**20) * 10_000,
+        gzip.compress(b"\n" * 2**20, mtime=0) * 10_000,
     ],
     ids=range(8),
 )

@@ -89,7 +89,7 @@ def test_odd_lines_large_graphs_and_packing_change_nothing(cli):
     ("data", "cause"),
     [
         (ATLAS * 9 + b"E?\n", "line 1873: graph6 of 6"),
-        (gzip.compress(ATLAS * 99)[:-9], "cut short"),
+        (gzip.compress(ATLAS * 99, mtime=0)[:-9], "cut short"),
         (b"A?\nB?\n", "none has an edge"),
     ],
     ids=["damaged", "cut", "edgeless"],
