@@ -4,6 +4,7 @@ Only a name that the user gives comes here. Nothing read from a zoo entry does.
 """
 
 import hashlib
+import importlib
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
@@ -16,6 +17,8 @@ from hardsearch.errors import InputError, unknown
 T = TypeVar("T")
 
 USER_MODULE = "hardsearch_user_file"  # how the name of each loaded file's module starts
+
+_beside: set[str] = set()  # the modules that loaded files have imported from their own folders
 
 
 def is_reference(name: str) -> bool:
@@ -43,15 +46,47 @@ def load_reference(reference: str, kind: type[T], decorator: str) -> T:
     return found[name.replace("-", "_")]
 
 
+def loaded_modules() -> set[str]:
+    """The names of the user's modules that only this process can import."""
+    return _beside | {name for name in list(sys.modules) if name.startswith(USER_MODULE)}
+
+
 def _run(file: Path) -> ModuleType:
     """The file as a module that stays imported, since Numba finds a cached function's module by its name."""
     source = file.read_bytes()
     digest = hashlib.sha256(bytes(file) + b"\0" + source).hexdigest()[:16]
     module = sys.modules[f"{USER_MODULE}_{digest}"] = ModuleType(f"{USER_MODULE}_{digest}")
     module.__file__ = str(file)
-    with _own_numba_cache(digest) if b"numba" in source else nullcontext():
+    with _importing_from(file.parent), _own_numba_cache(digest) if b"numba" in source else nullcontext():
         exec(compile(source, file, "exec", dont_inherit=True), vars(module))
     return module
+
+
+@contextmanager
+def _importing_from(folder: Path) -> Iterator[None]:
+    """Let a file import the modules beside it, afresh each time. They never hide an installed one."""
+
+    def is_here(name: str) -> bool:
+        path = folder.joinpath(*name.split("."))
+        return path.with_suffix(".py").is_file() or path.is_dir()
+
+    if str(folder) in sys.path:
+        yield
+        return
+    for name in list(filter(is_here, _beside)):
+        _beside.remove(name)
+        sys.modules.pop(name, None)
+    before = set(sys.modules)
+    sys.path.append(str(folder))
+    importlib.invalidate_caches()
+    try:
+        yield
+    finally:
+        sys.path.remove(str(folder))
+        for name in filter(is_here, sys.modules.keys() - before):
+            file = getattr(sys.modules[name], "__file__", None) or str(folder)
+            if name.partition(".")[0] not in before - _beside and Path(file).is_relative_to(folder):
+                _beside.add(name)
 
 
 @contextmanager

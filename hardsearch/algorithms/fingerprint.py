@@ -3,14 +3,15 @@
 import ast
 import hashlib
 import inspect
+import re
 import sys
 import sysconfig
 import textwrap
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import lru_cache
+from functools import lru_cache, partial
 from numbers import Number
-from types import CodeType, FunctionType
+from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ _LIBRARIES = tuple({sysconfig.get_path(name) for name in ("stdlib", "platlib", "
 def fingerprint(function: Any, *options: object) -> str:
     """It covers the function as it is now, and the constants, functions and classes that it uses by name.
 
-    Comments, docstrings and layout do not count, and neither do modules and installed libraries.
+    Comments, docstrings and layout do not count. What comes from an installed library counts by its name.
     """
     text = repr([*options, _parts(function, ())])
     return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:16]
@@ -52,23 +53,56 @@ def _parts(value: Any, within: tuple[int, ...]) -> object:
         return str(value)
     if isinstance(value, np.ndarray):
         return value.shape, value.dtype.str, hashlib.sha256(value.tobytes()).hexdigest()
-    held: list[Any] = []
-    if isinstance(value, FunctionType) and not (within and value.__code__.co_filename.startswith(_LIBRARIES)):
-        held = [_source(value.__code__), *sorted(used_names(value).items()), value.__defaults__]
-    elif isinstance(value, set | frozenset):
+    if isinstance(value, set | frozenset):
         return sorted(repr(_parts(item, within)) for item in value)
-    elif _is_users(value if isinstance(value, type) else type(value)):
+    if id(value) in within:
+        return []
+    return [_parts(item, (*within, id(value))) for item in _held(value, outermost=not within)]
+
+
+def _held(value: Any, outermost: bool) -> list[Any]:
+    """What decides the behaviour of anything but a plain value."""
+    wrapped = getattr(value, "__dict__", {}).get("__wrapped__")
+    if isinstance(value, FunctionType) and (
+        (outermost and not wrapped) or not str(value.__globals__.get("__file__")).startswith(_LIBRARIES)
+    ):
+        keywords = (value.__kwdefaults__ or {}).items()
+        return [_source(value.__code__), *_used(value), value.__defaults__, *keywords]
+    if isinstance(value, ModuleType):
+        return [value.__name__]
+    if isinstance(value, partial):
+        return [value.func, value.args, value.keywords]
+    if isinstance(value, MethodType):
+        return [value.__func__, value.__self__]
+    if _is_users((kind := value if isinstance(value, type) else type(value)).__module__):
         fields = getattr(value, "__dict__", {}).items()
-        held = [type(value), *((k, getattr(v, "__func__", v)) for k, v in fields if not k.startswith("__"))]
-        held += list(value) if isinstance(value, tuple) else []
-    elif isinstance(value, list | tuple | dict):
-        held = list(value.items() if isinstance(value, dict) else value)
-    return [] if id(value) in within else [_parts(item, (*within, id(value))) for item in held]
+        own = [(k, getattr(v, "__func__", v)) for k, v in fields if k[:2] != "__" or callable(v)]
+        return [type(value), kind.__bases__, *own, *(value if isinstance(value, tuple) else ())]
+    if isinstance(value, list | tuple | dict):
+        return list(value.items() if isinstance(value, dict) else value)
+    if hasattr(value, "__qualname__"):  # a library's function or class, or its wrapper of the user's function
+        origin = wrapped or getattr(value, "__module__", None)
+        return [value.__qualname__, origin, getattr(value, "__self__", None)]
+    if hasattr(value, "is_multigraph"):
+        return [kind, list(value.nodes(data=True)), list(value.edges(data=True))]
+    return [kind, re.sub(r"0x[0-9a-fA-F]+", "", repr(value))]
 
 
-def _is_users(kind: type) -> bool:
-    file = getattr(sys.modules.get(kind.__module__), "__file__", None) or ""
-    package = kind.__module__.partition(".")[0]
+def _used(function: FunctionType) -> list[tuple[str, Any]]:
+    """The values that it uses by name, and those that it takes from modules of the user's own."""
+    found, names = sorted(used_names(function).items()), sorted(set(_names(function.__code__)))
+    for _, value in found:  # which grows, for `package.module.name`
+        if isinstance(value, ModuleType) and _is_users(value.__name__):
+            seen = {id(other) for _, other in found if isinstance(other, ModuleType)}
+            found += [
+                (k, vars(value)[k]) for k in names if k in vars(value) and id(vars(value)[k]) not in seen
+            ]
+    return found
+
+
+def _is_users(module: str) -> bool:
+    file = getattr(sys.modules.get(module), "__file__", None) or ""
+    package = module.partition(".")[0]
     return package not in (*sys.stdlib_module_names, "hardsearch") and not file.startswith(_LIBRARIES)
 
 

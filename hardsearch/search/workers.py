@@ -17,7 +17,7 @@ from hardsearch.errors import HardsearchError, InputError
 from hardsearch.files import write_atomically
 from hardsearch.kernel_cache import cache_root, compiler_key
 from hardsearch.machine import usable_cpus
-from hardsearch.plugins import USER_MODULE
+from hardsearch.plugins import loaded_modules
 from hardsearch.search.cluster import connected
 from hardsearch.search.front_door import front_door
 
@@ -110,7 +110,7 @@ def _sent_by_value(functions: list[Any]) -> Iterator[None]:
 
     names = {getattr(function, "__module__", None) or "" for function in functions}
     names = {name for name in names if name.partition(".")[0] not in _EVERYWHERE}
-    names |= {name for name in list(sys.modules) if name.startswith(USER_MODULE)}
+    names |= loaded_modules()
     names -= cloudpickle.cloudpickle.list_registry_pickle_by_value()
     with ExitStack() as stack:
         for module in filter(None, map(sys.modules.get, names)):

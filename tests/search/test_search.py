@@ -168,6 +168,19 @@ def test_the_documented_family_and_algorithm_run_on_workers(cli):
     assert cli(last_line.removeprefix("hardsearch ")).status == 0
 
 
+def test_a_file_imports_the_modules_beside_it_and_they_travel_with_it(cli):
+    family = (
+        (EXAMPLES / "my_family.py").read_text().replace("list(range(2 * triangles))", "parts.of(triangles)")
+    )
+    for folder, body in ("old", "1 / 0"), ("new", "list(range(2 * n))"):
+        Path(folder).mkdir()
+        Path(folder, "mine.py").write_text(f"{family}\nimport parts\n")
+        Path(folder, "parts.py").write_text(f"def of(n):\n    return {body}\n")
+    assert "division by zero" in cli("eval old/mine.py:windmill").err
+    found = cli("search --family new/mine.py:windmill --param triangles=1..2 --trials 9 --zoo z --json").json
+    assert (found["trials"], found["best"]["fraction"]) == (4, "5/8")
+
+
 def test_an_imported_module_travels_without_its_file(monkeypatch):
     Path("mine.py").write_text(
         (EXAMPLES / "my_family.py").read_text().replace("list(range(2 * triangles))", "tips_of(triangles)")
