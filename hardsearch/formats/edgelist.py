@@ -19,7 +19,7 @@ from hardsearch.formats.text.columns import (
 from hardsearch.formats.text.decoding import fault, shown
 from hardsearch.formats.text.heading import Heading, find_heading
 from hardsearch.formats.text.labels import check_comments, tidy_labels
-from hardsearch.formats.text.lookalikes import refuse_lookalikes, refuse_run_together
+from hardsearch.formats.text.lookalikes import refuse_items, refuse_lookalikes, refuse_run_together
 from hardsearch.formats.text.table import DELIMITERS, Table
 from hardsearch.formats.text.values import DATE, NUMBER, parse_numbers, unnamed_values
 from hardsearch.instances import Graph
@@ -67,6 +67,8 @@ def from_rows(
     """The graph of rows of cells. Those of an object have no `table` of text behind them."""
     columns, delimiter = choose_columns(heading, options), table.delimiter if table else ","
     labels, listed, words = _collect(rows, delimiter, heading, columns, options, notes)
+    if not (heading.names or options.input_format or options.columns or options.two_mode):
+        refuse_items(labels, listed)
     if table:
         check_comments(table, labels, heading.start, heading.width, notes)
     if not (table and heading.in_comment and heading.names and heading.names[0] == "source"):

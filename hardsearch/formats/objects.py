@@ -102,6 +102,8 @@ def _read(value: Any, options: ReadOptions) -> Read:
     if isinstance(value, np.ndarray) and value.dtype.names and value.ndim == 1:
         return from_edges(value.tolist(), list(value.dtype.names), options)
     if isinstance(value, np.ndarray) and value.ndim == 2 and value.dtype.kind in "biufc":
+        if options.input_format == "adjlist":
+            return _rows(value.tolist(), options)
         return from_grid(np.asarray(np.ma.filled(value, 0)), options, typed=False)
     if isinstance(value, Mapping):
         return _mapping(value, options)
@@ -154,7 +156,10 @@ def _mapping(value: Mapping[Any, Any], options: ReadOptions) -> Read:
     rows = {}
     for vertex, row in value.items():
         if not isinstance(row, Iterable | None) or hasattr(row, "is_multigraph"):
-            raise InputError(f"the key {shown(str(vertex))} should be a vertex, with a list of neighbours")
+            advice = "; for several graphs, give the dictionary's values" * isinstance(row, Iterable)
+            raise InputError(
+                f"the key {shown(str(vertex))} should be a vertex, with a list of neighbours{advice}"
+            )
         rows[vertex] = row if isinstance(row, Mapping) else list(_in_order(() if row is None else row))
     names = list(map(str, rows))
     if set(names).isdisjoint(str(u) for row in rows.values() for u in row):  # so the keys are no vertices
@@ -206,5 +211,6 @@ def _rows(items: list[Any], options: ReadOptions) -> Read:
             raise InputError("row k may be an edge or neighbours of k: give --input-format edgelist|adjlist")
         return from_lists(dict(enumerate(rows)), options), _GRAPH
     if even and all(isinstance(cell, Number | np.bool_) for row in rows for cell in row):
-        return from_grid(np.array(rows, dtype=object), options, typed=True)
+        arrays = isinstance(items[0], np.ndarray)  # such as those of `np.nonzero`
+        return from_grid(np.array(rows, dtype=None if arrays else object), options, typed=not arrays)
     return from_edges(rows, None, options)

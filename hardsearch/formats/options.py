@@ -85,5 +85,7 @@ def as_options(given: Options) -> ReadOptions:
         raise InputError(f"options must be ReadOptions or a dictionary, not {type(given).__name__}")
     names = [option.name for option in fields(ReadOptions)]
     if strays := [name for name in given or () if name not in names]:
+        if opposite := {"one_mode": "two_mode", "no_header": "header"}.get(strays[0]):
+            raise InputError(f"in Python, the option {strays[0]} is written {opposite}=False")
         raise unknown("reading option", strays[0], names)
     return ReadOptions(**(given or {}))

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import io
 import json
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -112,11 +113,11 @@ def load_sources(
     else:
         from hardsearch.formats import objects, reading
 
-        value, several = objects.members(source)
+        value, several = objects.members(_content(source) if isinstance(source, io.IOBase) else source)
         if several:
             return _from_members(value, params, zoo, options)
         if isinstance(value, bytes):
-            found = map(_from_object, reading.read_content(value, "graph", options))
+            found = map(_from_object, reading.read_content(value, _file_name(source), options))
         else:
             found = iter([_from_object(reading.read_object(value, options))])
     if strays := given.keys() - RESERVED.keys():
@@ -165,6 +166,23 @@ def _from_members(
 
     for found, skipped, _ in with_neighbours(each()):
         yield replace(found, notes=(*found.notes, *skipped_note("graph", skipped)))
+
+
+def _content(file: Any) -> Iterable[Any]:
+    """The rest of an open file: lines of graph6 as they are asked for, and anything else as its bytes."""
+    try:
+        first = file.readline()
+        if isinstance(_as_code(first.decode("latin-1") if isinstance(first, bytes) else first), bytes):
+            return chain([first], file)
+        content = first + file.read()
+    except (OSError, ValueError) as error:
+        raise InputError(f"the open file cannot be read: {error}") from error
+    return content.encode(errors="replace") if isinstance(content, str) else bytes(content)
+
+
+def _file_name(source: object) -> str:
+    name = getattr(source, "name", None)
+    return Path(name).name if isinstance(name, str) else "graph"
 
 
 def _as_code(member: object) -> object:

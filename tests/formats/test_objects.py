@@ -1,7 +1,9 @@
 """Graphs as Python objects: each kind reads as the file of the same content does."""
 
+import io
 import itertools
 import json
+import pickle
 import warnings
 
 import networkx as nx
@@ -19,6 +21,7 @@ from hardsearch.zoo.sources import load_source, load_sources
 from tests.formats.shapes import networks, weights_of
 
 TRIPLES = [(0, 1, 2), (1, 2, 3), (2, 3, 2)]
+AS_EDGES = {"input_format": "edgelist"}
 
 
 def path(name="weight", triples=TRIPLES):
@@ -170,6 +173,18 @@ def test_a_family_may_return_any_object():
             {"input_format": "matrix"},
             (4, 3),
         ),
+        (nx.get_edge_attributes(path(), "weight").items(), "a dictionary", AS_EDGES, (5, 3)),
+        (list(enumerate(path().edges)), "a dictionary", AS_EDGES, (6, 3)),
+        ([(v, tuple(row)) for v, row in path().adjacency()], "a dictionary", AS_EDGES, (8, 4)),
+        ([(frozenset(edge), 2) for edge in path().edges], "a dictionary", AS_EDGES, (4, 3)),
+        (b"[((0, 1), 2), ((1, 2), 3), ((2, 3), 2)]", "a dictionary", AS_EDGES, (5, 3)),
+        (np.nonzero(np.eye(4, k=1)), "transpose it", AS_EDGES, (3, 2)),
+        (
+            np.array([[1, 2, 3], [0, 2, 3], [0, 1, 3], [0, 1, 2]]),
+            "matrix or",
+            {"input_format": "adjlist"},
+            (4, 6),
+        ),
         (np.triu(np.ones((4, 4)), 1), "--one-mode", {"two_mode": False}, (4, 6)),
         ([[1, 3], [0, 2], [1, 3], [0, 2]], "neighbours of k", {"input_format": "adjlist"}, (4, 4)),
         ({0: [1, 2], 1: [2]}, "one-sided.*--input-format adjlist", {"input_format": "adjlist"}, (3, 3)),
@@ -255,3 +270,26 @@ def test_what_has_preferences_and_no_weights():
 def test_an_ordinary_file_loads_without_a_warning(tmp_path):
     (file := tmp_path / "g.csv").write_text("u,v,time\n0,1,5\n0,1,6\n1,1,7\n")
     assert load(file).edges == 1
+
+
+@pytest.mark.parametrize("mode", ["r", "rb"])
+def test_an_open_file_is_read_as_its_name_would_be(tmp_path, mode):
+    (tmp_path / "star.adjlist").write_text("0 1 2\n3 4 5\n")
+    (tmp_path / "many.g6").write_text("Cx\nBw\nCh\n")
+    with open(tmp_path / "star.adjlist", mode) as star, open(tmp_path / "many.g6", mode) as many:
+        assert load(star) == load(tmp_path / "star.adjlist")
+        assert next(load_sources(many)).instance.edges == 4 and len(many.read()) == 3
+    with pytest.raises(InputError, match="closed file"):
+        load(star)
+    assert evaluate(io.StringIO("0 1\n1 2\n2 3\n"), "mrg").fraction == "7/8"
+
+
+def test_errors_say_what_to_give_in_python():
+    np.save(saved := io.BytesIO(), np.eye(3))
+    for data in saved.getvalue(), pickle.dumps(path()), pickle.dumps(TRIPLES, 2):
+        with pytest.raises(InputError, match="load it in Python"):
+            load(data)
+    with pytest.raises(InputError, match="two_mode=False"):
+        load(np.triu(np.ones((4, 4)), 1), options={"one_mode": True})
+    with pytest.raises(InputError, match="the dictionary's values"):
+        hardsearch.rank_graphs({"a": path(), "b": path()})

@@ -60,6 +60,8 @@ def as_text(data: bytes, encoding: str | None, notes: list[str]) -> str:
     for magic, kind in _CONTAINERS.items():
         if re.match(magic, data):
             raise InputError(f"this is {kind}: unpack it, or save it as text")
+    if re.match(rb"\x93NUMPY|\x80[\x02-\x05][\x95c\]}(]", data):
+        raise InputError("this was saved by NumPy or pickle: load it in Python, and pass the object")
     text = _decode(data, encoding, notes).replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
         raise fault(line_at(text, text.index("\0")), "a zero byte: this is not text, or it needs --encoding")

@@ -52,6 +52,20 @@ def refuse_lookalikes(table: Table, heading: Heading, options: ReadOptions, note
         _note_doubts(rows, table.delimiter, notes)
 
 
+def refuse_items(labels: list[str], listed: Listed) -> None:
+    """A dictionary's items, such as `((0, 1), 2.5)`, look like edges from tuples to plain values."""
+    tuples = np.array([label.startswith(("(", "frozenset(")) and label.endswith(")") for label in labels])
+    if tuples.any():
+        first, second = tuples[np.asarray(listed.tails)], tuples[np.asarray(listed.heads)]
+        if (first.all() and not second.any()) or (second.all() and not first.any()):
+            row = shown(f"{labels[listed.tails[0]]}, {labels[listed.heads[0]]}")
+            raise fault(
+                listed.lines[0],
+                f"the tuple in {row} may be a vertex, an edge or a list of neighbours: give a dictionary of "
+                "weights or of neighbours, or --input-format edgelist if each tuple is one vertex",
+            )
+
+
 def fresh_starts(table: Table, lines: NDArray[np.integer]) -> NDArray[np.intp]:
     """Which of these lines follow a gap that may part two graphs. A comment on something else does not."""
     titles = [line for line, comment in table.comments.items() if _TITLE.search(comment)]
