@@ -118,10 +118,13 @@ def _theorem(source: Source, algorithm: Algorithm) -> str:
     from hardsearch.evidence.proof import certify
     from hardsearch.views.theorem import PROVE, theorem
     from hardsearch.zoo.agreement import faults
+    from hardsearch.zoo.store import curated_folder
 
     instance, entry = source.instance, source.evidence_for(algorithm)
     exact = entry is not None and entry.result.method == "exact"
     words = entry.id if entry else f"{_source_words(source)} --algorithm {algorithm.name}"
+    if entry and not (curated_folder() / f"{entry.id}.json").exists():
+        words += " --zoo DIR"  # a paper should name none of the user's folders
     with suppress(InputError):
         if not exact or (entry and entry.proved):
             bound = certify(instance, algorithm, entry.proved if entry else None).bound

@@ -204,8 +204,8 @@ def resume(
 
 def shrink(
     source: object,
-    *,
     algorithm: str | Algorithm | None = None,
+    *,
     g: GivenG | None = None,
     params: Mapping[str, Any] | None = None,
     tolerance: float = 0.001,

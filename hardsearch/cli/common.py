@@ -241,7 +241,7 @@ def entry_fields(entry: Entry) -> list[tuple[str, object]]:
     limit = entry.limit if entry.result.method != "limit" else None
     return [
         *result_fields(entry.result),
-        ("limit", limit and _limit_text(*limit)),
+        ("limit", limit and _limit_text(*limit) + ", which may leave the class" * bool(classes_text(entry))),
         ("proved", entry.proved and proved_text(entry.proved, entry.proved_shuffled)),
         ("class", classes_text(entry)),
         ("exhaustive", exhaustive_text(entry)),
@@ -276,16 +276,16 @@ def print_instance(instance: "Instance", algorithm: str) -> None:
 
 
 def note_how_to_resume(run: str, runs: Path, address: str | None) -> None:
-    flags = _flag("--runs", None if runs == RUNS else runs) + _flag("--address", address)
+    flags = flag("--runs", None if runs == RUNS else runs) + flag("--address", address)
     note(f"stopped; to go on: hardsearch resume {shlex.quote(run)}{flags}")
 
 
 def say_how_to_rerun(entry: Entry, settings: dict[str, Any], zoo: Path | None) -> None:
     """`settings` are those of the run that found it."""
     own = settings["algorithm"] if is_reference(settings["algorithm"]) else "FILE.py:NAME"
-    line = f"hardsearch rerun {entry.id}" + _flag("--algorithm", None if entry.built_in else own)
-    say("", line + _flag("--zoo", zoo or settings["zoo"]))
+    line = f"hardsearch rerun {entry.id}" + flag("--algorithm", None if entry.built_in else own)
+    say("", line + flag("--zoo", zoo or settings["zoo"]))
 
 
-def _flag(name: str, value: object) -> str:
+def flag(name: str, value: object) -> str:
     return "" if value is None else f" {name} {shlex.quote(str(value))}"

@@ -279,7 +279,8 @@ def _report(result: SearchResult, zoo: Path | None, runs: Path, address: str | N
     rows += common.verdicts(bounds, lowest)
     rows.append(("started at", best.origin.credit or None))
     if others := [entry for entry in result.entries if entry.id != best.id]:
-        rows.append(("also stored", f"smaller instances: {len(others)}; see `hardsearch zoo list`"))
+        listing = "hardsearch zoo list" + common.flag("--zoo", zoo or settings["zoo"])
+        rows.append(("also stored", f"smaller instances: {len(others)}; see `{listing}`"))
     unlisted = "" if result.listed else " (not listed: the zoo has one like it that is as hard)"
     common.print_fields([*rows, ("entry", best.id + unlisted)])
     return common.say_how_to_rerun(best, settings, zoo)

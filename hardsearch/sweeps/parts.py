@@ -38,6 +38,10 @@ def check_sweepable(algorithm: Algorithm, vertices: int) -> None:
         raise InputError(f"{name} cannot be swept, as it has no exact ratio; search instead")
     if vertices > (most := solver.max_vertices if solver else MAX_VERTICES):
         raise TooLargeError(f"{name} is swept on at most {most} vertices, in any class")
+    try:  # a rule's chances may be irrational, which would show only once all the work is done
+        exact.expected_value(as_graph([[1], [0, 2], [1, 3], [2]]), algorithm, exact.PATIENT)
+    except InputError as error:
+        raise InputError(f"{name} cannot be swept: {str(error).replace('sample it', 'search')}") from error
 
 
 def as_graph(lists: list[list[int]]) -> Graph:

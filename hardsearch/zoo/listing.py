@@ -83,8 +83,8 @@ def g_text(g: Iterable[tuple[float, float]]) -> str:
 
 
 def classes_text(entry: Entry) -> str | None:
-    """The narrower classes that it was sought in."""
-    return "; ".join(str(within) for within in entry.classes if within.narrow) or None
+    """The classes that it was sought in, if any of them is a narrow one."""
+    return "; ".join(map(str, entry.classes)) if any(within.narrow for within in entry.classes) else None
 
 
 def exhaustive_text(entry: Entry) -> str | None:

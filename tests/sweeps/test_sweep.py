@@ -148,6 +148,20 @@ def test_a_changed_rule_or_another_class_does_not_go_on_with_a_sweep(cli, withou
     assert "algorithm has changed" in cli("resume s").err
 
 
+def test_a_test_that_is_imported_under_the_same_name_does_not_go_on_with_a_sweep(cli, without_nauty):
+    Path("mine.py").write_text("from networkx import is_tree as ok")
+    assert cli("sweep --vertices 6 --algorithm mrg --where mine.py:ok --name s --json").json["graphs"] == 6
+    assert cli("resume s --json").json["graphs"] == 6
+    Path("mine.py").write_text("from networkx import is_chordal as ok")
+    assert "test has changed" in cli("resume s").err
+
+
+def test_a_rule_without_exact_ratios_is_refused_before_any_work():
+    with pytest.raises(hardsearch.InputError, match=r"no simple fraction.*search instead"):
+        hardsearch.sweep(6, hardsearch.adaptive(lambda degree, other: (0, math.sqrt(degree))))
+    assert not Path("runs").exists()
+
+
 def test_a_damaged_line_costs_its_part_alone(cli, without_nauty, in_parts):
     first = cli("sweep --vertices 7 --algorithm mrg --top 3 --name s --zoo z --json").json
     lines = Path("runs/s/parts.txt").read_bytes().splitlines(keepends=True)
