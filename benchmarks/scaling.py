@@ -12,18 +12,15 @@ from hardsearch.instances.families import FAMILIES
 
 # Peak memory belongs to a process, so each size gets its own. A small instance first loads the kernels.
 _PEAKS = """
-import resource, sys
-from pathlib import Path
+import sys
+from benchmarks.peak import peak_bytes
 from hardsearch.algorithms import get_algorithm
 from hardsearch.evaluation.evaluate import evaluate_instance
 from hardsearch.instances.families import FAMILIES
 for n1 in (2, int(sys.argv[1]) // 8):
     bomb = FAMILIES["double-bomb"](n1=n1, n2=n1 * 3 // 2)
     evaluate_instance(bomb, get_algorithm("rdo"), samples=8, threads=1)
-    if sys.platform == "linux":  # where getrusage would count the parent's peak too
-        print(1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]))
-    else:
-        print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+    print(peak_bytes())
 """
 
 

@@ -3,7 +3,6 @@
 import ctypes
 import json
 import math
-import os
 import subprocess
 import sys
 import tempfile
@@ -54,14 +53,12 @@ def _stream(file: Path) -> Iterator[Row]:
 
 def _eval(file: Path, threads: int) -> tuple[float, float, float]:
     """The seconds, the peak megabytes and the lowest ratio."""
-    line = f"-m hardsearch eval - --algorithm mrg --top 10 --json --threads {threads}"
+    line = f"-m benchmarks.peak eval - --algorithm mrg --top 10 --json --threads {threads}"
     start = time.perf_counter()
     with file.open("rb") as graphs:
-        pipes = {"stdin": graphs, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
-        with subprocess.Popen([sys.executable, *line.split()], **pipes) as process:
-            best = json.load(process.stdout)[0]
-            usage = os.wait4(process.pid, 0)[2]
-    return time.perf_counter() - start, usage.ru_maxrss / 1e3, best["ratio"]
+        done = subprocess.run([sys.executable, *line.split()], stdin=graphs, capture_output=True, check=True)
+    seconds = time.perf_counter() - start
+    return seconds, int(done.stderr.split()[-1]) / 1e6, json.loads(done.stdout)[0]["ratio"]
 
 
 def _sweep(folder: Path) -> Row:
