@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import shutil
 import signal
 from fractions import Fraction
 from itertools import permutations
@@ -160,6 +161,16 @@ def test_a_rule_without_exact_ratios_is_refused_before_any_work():
     with pytest.raises(hardsearch.InputError, match=r"no simple fraction.*search instead"):
         hardsearch.sweep(6, hardsearch.adaptive(lambda degree, other: (0, math.sqrt(degree))))
     assert not Path("runs").exists()
+
+
+def test_a_stored_sweep_goes_on_to_its_stored_entry():
+    shutil.copytree(Path(__file__).parent / "format_2", "runs")
+    kept = Path("runs/stopped/parts.txt").read_bytes()
+    result = hardsearch.resume("stopped", zoo="z")
+    assert Path("runs/stopped/parts.txt").read_bytes().startswith(kept)
+    assert result.graphs == sum(len(g) == 7 and max(d for _, d in g.degree) <= 4 for g in CONNECTED)
+    stored = hardsearch.Zoo(Path(__file__).parents[1] / "zoo" / "format_2").get(result.best.id)
+    assert (stored.classes, stored.exhaustive) == (result.best.classes, result.best.exhaustive)
 
 
 def test_a_damaged_line_costs_its_part_alone(cli, without_nauty, in_parts):

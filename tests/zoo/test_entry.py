@@ -42,7 +42,8 @@ def test_an_entry_survives_its_file(instance, note):
 def test_each_format_is_read_and_replays(path):
     assert read_entry(path).id == json.loads(path.read_text())["id"]
     [done] = rerun(path, algorithm=None if read_entry(path).built_in else f"{RULES}:least_degree_sum")
-    assert (done.ok, done.faults, done.note) == (True, (), None)
+    assert (done.ok, done.faults) == (True, ())
+    assert "hardsearch sweep" in done.note if read_entry(path).exhaustive else done.note is None
 
 
 def test_the_fixtures_hold_each_kind():
