@@ -36,8 +36,9 @@ def pictures(
     nodes = len(instance.types) if isinstance(instance, Blueprint) else instance.vertices
     if nodes > MAX_NODES:
         picture, words = overview(instance, instance.weighted and (not algorithm or algorithm.uses_weights))
-        figure = _stacked([picture, caption(words)])
-        figure.width = max(figure.width, 1.2 * caption(words).width)  # a browser's font may be wider
+        below = caption(words)
+        figure = _stacked([picture, below])
+        figure.width = max(figure.width, 1.2 * below.width)  # a browser's font may be wider
         return figure, picture
     outline = outline_of(instance, algorithm, in_font)
     diagram = Diagram.of(outline)

@@ -44,7 +44,7 @@ def _dots(graph: Graph, weighted: bool) -> Scene:
     apart[np.isinf(apart)] = apart[np.isfinite(apart)].max() / 2 + 1
     places = nx.kamada_kawai_layout(skeleton, {v: dict(enumerate(row)) for v, row in enumerate(apart)})
     spread = np.array([places[v] for v in skeleton])
-    spread = spread @ np.linalg.svd(spread)[2].T  # its long axis lies across the page
+    spread = spread @ np.linalg.svd(spread, full_matrices=False)[2].T  # its long axis across the page
     spread *= (200, 150) / np.abs(spread).max()
     points = [(x, y) for x, y in spread.tolist()]
     dot = float(np.clip(0.4 * np.median([np.hypot(*(spread[v] - spread[u])) for v, u in edges]), 1.2, 3.6))
