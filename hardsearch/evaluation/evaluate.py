@@ -203,11 +203,12 @@ def _limit(
 ) -> Result:
     if not isinstance(instance, Blueprint):
         raise InputError("only a blueprint has a limit, and this instance is explicit lists")
-    from hardsearch.evaluation.limit import limit_ratio, quick_limit
+    from hardsearch.evaluation.limit import solver_for
 
-    quick_limit(instance, algorithm)  # compiles outside the clock
+    solver = solver_for(instance, algorithm)
+    solver.quick()  # compiles outside the clock
     start = perf_counter()
-    ratio, error = map(float, limit_ratio(instance, algorithm))
+    ratio, error = map(float, solver.thorough())
     seconds = perf_counter() - start
     finite = None
     with suppress(TooLargeError):

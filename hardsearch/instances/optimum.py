@@ -29,6 +29,8 @@ def optimum(instance: Instance, weighted: bool = False) -> Fraction:
     weighted = weighted and instance.weighted
     if isinstance(instance, Blueprint) and (pairs := perfect_type_pairs(instance, weighted)) is not None:
         return _pairs_value(instance, pairs, weighted)
+    if isinstance(instance, Blueprint) and (value := _by_flow(instance, weighted)) is not None:
+        return value
     try:
         graph = instance.expand()
     except TooLargeError as error:
@@ -66,9 +68,8 @@ def growing_optimum(blueprint: Blueprint, weighted: bool) -> Fraction:
     )
     shares = np.array([t.count / blueprint.vertices for t in blueprint.types])
     best = linprog(-weights / weights.max(), uses, shares)
-    short = (weights / weights.max() + uses.T @ best.ineqlin.marginals).clip(
-        0
-    )  # within the solver's tolerance
+    # The solver's tolerance lets its prices fall short of a weight, and its matching overdraw a type.
+    short = (weights / weights.max() + uses.T @ best.ineqlin.marginals).clip(0)
     doubt = short @ shares[ends].reshape(-1, 2).min(axis=1) + (uses @ best.x - shares).clip(0).sum()
     if doubt > -1e-7 * best.fun:
         raise InputError("the counts or weights are too far apart to find the optimum of the limit")
@@ -121,6 +122,30 @@ def perfect_type_pairs(blueprint: Blueprint, weighted: bool = False) -> list[tup
 def _pairs_value(blueprint: Blueprint, pairs: list[tuple[int, int]], weighted: bool) -> Fraction:
     weight = {(a, b): decimal(link.weight if weighted else 1) for a, b, link in blueprint.each_link()}
     return sum((weight[a, b] * blueprint.types[a].count / (1 + (a == b)) for a, b in pairs), Fraction())
+
+
+def _by_flow(blueprint: Blueprint, weighted: bool) -> Fraction | None:
+    """The optimum of a large blueprint without blocks whose types have two sides, or else None.
+
+    No matching beats the best flow between the sides. That flow is a matching: by Koenig's edge colouring its
+    part on each gadget splits into one matching of types for each index, and joins take any vertices left.
+    """
+    links = list(blueprint.each_link())
+    if blueprint.vertices <= SMALL or any(link.blocks > 1 for _, _, link in links):
+        return None
+    import networkx as nx
+
+    types = nx.Graph((a, b) for a, b, _ in links)
+    if not nx.is_bipartite(types):
+        return None
+    side, network = nx.bipartite.color(types), nx.DiGraph()
+    values = [decimal(link.weight if weighted else 1) for _, _, link in links]
+    for (a, b, _), whole in zip(links, _whole(values), strict=True):
+        network.add_edge(*((b, a) if side[a] else (a, b)), weight=-whole)
+    for a in types:
+        network.add_edge(*((a, "hub") if side[a] else ("hub", a)), capacity=blueprint.types[a].count)
+    cost = nx.network_simplex(network)[0]
+    return Fraction(-cost, math.lcm(*(value.denominator for value in values)))
 
 
 def _covered(blueprint: Blueprint, pairs: list[tuple[int, int]]) -> bool:

@@ -1,6 +1,6 @@
 """Adapting a blueprint's counts and weights to an algorithm, by its limit. The links stay as they are."""
 
-import time
+import math
 from functools import partial
 
 from hardsearch.algorithms.algorithm import Algorithm
@@ -22,7 +22,8 @@ SOLVES = 1000  # of the differential equation, in about a second
 
 def adapted(instance: Instance, archived: Algorithm, seconds: float, seed: int) -> tuple[Blueprint, float]:
     """The lower of the given blueprint and what so many modelled seconds make of it, with its limit."""
-    before, algorithm = quick_limit(instance, archived), check_has_limit(archived)
+    algorithm = check_has_limit(archived)
+    before = quick_limit(instance, algorithm)
     assert isinstance(instance, Blueprint)
     genome = None if BLOCK_JOIN in instance.patterns else encode(instance, algorithm)
     if genome is None:
@@ -36,10 +37,10 @@ def adapted(instance: Instance, archived: Algorithm, seconds: float, seed: int) 
     else:
         score = ParticleScore(algorithm, growth, genome)
         allowed = annealing.only(annealing.moves_for(algorithm, 0, False), moves.RESIZE, moves.REWEIGH)
-        deadline, heats = time.monotonic() + 3600 + 100 * seconds, (3 * COLDEST, COLDEST)
-        genome = annealing.anneal(genome, score.stage, allowed, heats, seed, 0.7 * seconds, deadline, 8)[0]
+        heats = 3 * COLDEST, COLDEST
+        genome = annealing.anneal(genome, score.stage, allowed, heats, seed, 0.7 * seconds, math.inf, 8)[0]
         genome = settle(genome, partial(score, error=4e-4), algorithm.uses_weights, 0.3 * seconds, seed)[0]
     changed = build(genome, growth, algorithm)
     assert isinstance(changed, Blueprint)
-    after = quick_limit(changed, archived)
+    after = quick_limit(changed, algorithm)
     return (changed, after) if after < before else (instance, before)

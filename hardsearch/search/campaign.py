@@ -86,7 +86,7 @@ class Campaign:
                 raise InputError(_why_nothing(writer))
             admissions = []
             if found:
-                progress("proving the best" if self.goal.scorer.shuffled else "confirming the best")
+                progress("proving the best" if self.goal.proves else "confirming the best")
                 admissions = harvest(writer, self.spaces[0], self.goal, self.zoo)
         entries = tuple({a.entry.id: a.entry for a in admissions if a.outcome != "outranked"}.values())
         archived = dict.fromkeys([*(entry.id for entry in entries), *writer.state.archived])

@@ -22,6 +22,11 @@ class Goal:
     within: GraphClass
     confirming: float
 
+    @property
+    def proves(self) -> bool:
+        """Whether every find must get a proof. The spaces of a falling score hold more than can be proved."""
+        return self.settings.limit and follows_equation(self.scorer.archived)
+
     def size_fault(self, instance: Instance) -> str | None:
         settings, types = self.settings, len(instance.types) if isinstance(instance, Blueprint) else 0
         try:

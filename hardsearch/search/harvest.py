@@ -57,8 +57,7 @@ def harvest(writer: RunWriter, space: Space, goal: Goal, zoo: Zoo) -> list[Admis
             seconds = SHRINK_SECONDS / 2 / len(others) if place and not settings.limit else SHRINK_SECONDS
             instance = _simplified(find, goal, seconds, place > 0 and isinstance(instance, Graph))
             instance = instance if settings.start else _renumbered(instance)  # a start's names are the user's
-        # The spaces of a falling score hold more than can be proved.
-        proofs: dict[str, Any] = {"prove": goal.scorer.shuffled, "try_proving": settings.limit or not place}
+        proofs: dict[str, Any] = {"prove": goal.proves, "try_proving": settings.limit or not place}
         seconds = seconds_after(None if place else settings.seconds)
         try:
             admissions.append(

@@ -2,6 +2,7 @@ import math
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from hardsearch import Blueprint, Link, VertexType, edge_score
 from hardsearch.algorithms import get_algorithm, harmonic_ranking
 from hardsearch.errors import InputError
 from hardsearch.evaluation.evaluate import evaluate_instance
-from hardsearch.evaluation.limit import falling, limit_ratio, particles
+from hardsearch.evaluation.limit import falling, limit_ratio, particles, solver_for
 from hardsearch.evaluation.limit.lattices import COUNTS, lattice
 from hardsearch.instances.arrays import link_table
 from hardsearch.instances.families import FAMILIES
@@ -194,6 +195,16 @@ def test_too_many_blocks_are_refused_only_where_they_matter():
     assert limit_ratio(blueprint, get_algorithm("ranking"))[0] == pytest.approx(1)
     with pytest.raises(InputError, match="blocks"):
         limit_ratio(blueprint, get_algorithm("franking"))
+
+
+@pytest.mark.parametrize("blocks", [3000, 2**12, 5000])
+def test_every_block_gets_its_particles(blocks):
+    links = {"U": Link("V", "join", blocks=blocks), "V": Link("U", "join", blocks=blocks)}
+    blueprint = Blueprint(tuple(VertexType(name, 100 * blocks, (link,)) for name, link in links.items()))
+    solver = solver_for(blueprint, get_algorithm("franking"))
+    with mock.patch.object(solver, "solve") as solve:
+        solver.quick()
+    assert solve.call_args.args[0] >= falling.IN_A_BLOCK * blocks
 
 
 def test_the_error_covers_the_slow_approach_on_a_staircase():

@@ -1,14 +1,17 @@
+from unittest import mock
+
 import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from hardsearch import from_networkx, to_networkx
 from hardsearch.errors import TooLargeError
 from hardsearch.instances import Blueprint, Link, VertexType
 from hardsearch.instances.blossom import blossom_matching
 from hardsearch.instances.families import FAMILIES
-from hardsearch.instances.optimum import maximum_matching, optimum, perfect_type_pairs
+from hardsearch.instances.optimum import _by_flow, maximum_matching, optimum, perfect_type_pairs
 from tests.strategies import blueprints, graphs
 
 
@@ -60,7 +63,16 @@ def test_a_perfect_matching_counts_as_heaviest_only_with_a_cover(core, proven):
     assert optimum(blueprint, weighted=True) == 2 * core
 
 
-def test_an_optimum_that_cannot_be_shown_is_refused():
-    sides = VertexType("L", 10**5, (Link("R", "join"),)), VertexType("R", 10**6, (Link("L", "join"),))
+@settings(max_examples=150)
+@given(blueprints(bipartite=True, weighted=True), st.booleans())
+def test_the_flow_between_two_sides_of_types_is_the_optimum(blueprint, weighted):
+    with mock.patch("hardsearch.instances.optimum.SMALL", 0):
+        assert _by_flow(blueprint, weighted) == optimum(blueprint.expand(), weighted)
+
+
+def test_only_an_optimum_that_cannot_be_shown_is_refused():
+    left = VertexType("L", 10**5, (Link("R", "join", weight=0.3),))
+    right = VertexType("R", 10**6, (Link("L", "join", weight=0.3),))
+    assert optimum(Blueprint((left, right)), weighted=True) == 30_000
     with pytest.raises(TooLargeError, match="do not pair off"):
-        optimum(Blueprint(sides))
+        optimum(Blueprint((left, VertexType("R", 10**6, (*right.links, Link("R", "join"))))))

@@ -4,7 +4,6 @@
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
@@ -29,17 +28,12 @@ def limit_ratio(blueprint: Instance, algorithm: Algorithm, shuffled: bool = Fals
 
     If `shuffled`, each vertex of RDO reads a join in a random order of its own, and not by index.
     """
-    solver = _solver(blueprint, algorithm, shuffled)
-    if isinstance(solver, Solver):
-        return solver.thorough()
-    coarse, middle, fine = map(solver, (1, 2, 4))
-    return fine, max(abs(fine - middle), abs(middle - coarse) / 2) + ROUNDING
+    return solver_for(blueprint, algorithm, shuffled).thorough()
 
 
 def quick_limit(blueprint: Instance, algorithm: Algorithm, shuffled: bool = False) -> float:
     """The limit for comparing many blueprints: to about 1e-5, or 1e-4 for a falling score."""
-    solver = _solver(blueprint, algorithm, shuffled)
-    return solver.quick() if isinstance(solver, Solver) else solver(2)
+    return solver_for(blueprint, algorithm, shuffled).quick()
 
 
 def check_has_limit(algorithm: Algorithm) -> Algorithm:
@@ -62,39 +56,48 @@ def rule_for(algorithm: Algorithm, shuffled: bool, pace: float) -> equation.Rule
     return equation.Rule(uniform, not (uniform or shuffled), pace)
 
 
-def _solver(blueprint: Instance, algorithm: Algorithm, shuffled: bool) -> Solver | Callable[[int], float]:
-    """Or the limit as a function of the fineness. What cannot be solved is refused."""
-    solved = check_has_limit(algorithm)
-    if not isinstance(blueprint, Blueprint):
-        raise InputError("the limit needs a blueprint, whose counts can grow, and this is an explicit graph")
-    if isinstance(solved.limit, Falling):
-        return Solver(blueprint, solved, solved.limit)
-    return _equation(blueprint, algorithm, shuffled)
+class EquationSolver:
+    """One blueprint's ratio by the differential equation."""
 
+    def __init__(self, blueprint: Blueprint, algorithm: Algorithm, shuffled: bool) -> None:
+        self._algorithm, self._shuffled = algorithm, shuffled
+        self._table = link_table(blueprint, TAKES, "the limit")
+        if perfect_type_pairs(blueprint) is None:
+            raise InputError("the limit needs types that pair off into a perfect matching, for its optimum")
+        from_end = rule_for(algorithm, shuffled, 0).from_end
+        if from_end and BLOCK_JOIN in blueprint.patterns:  # a front empties the first block before the next
+            blueprint = unrolled(blueprint)
+            self._table = link_table(blueprint, {PAIR, JOIN}, "the limit")
+        self._sizes = np.array([t.count / blueprint.vertices for t in blueprint.types])
+        # Where densities differ, a type that runs low hands its askers over within a short time.
+        self._pace = 0.005 if BLOCK_JOIN in blueprint.patterns and algorithm.limit is Choice.UNIFORM else 0.02
 
-def _equation(blueprint: Blueprint, algorithm: Algorithm, shuffled: bool) -> Callable[[int], float]:
-    table = link_table(blueprint, TAKES, "the limit")
-    if (largest := max(map(len, blueprint.gadgets))) > memory.MAX_GADGET:
-        raise TooLargeError(f"the limit takes gadgets of at most {memory.MAX_GADGET} types, not {largest}")
-    if perfect_type_pairs(blueprint) is None:
-        raise InputError("the limit needs types that pair off into a perfect matching, for its optimum")
-    from_end = rule_for(algorithm, shuffled, 0).from_end
-    if from_end and BLOCK_JOIN in blueprint.patterns:  # a front empties the first block before the next
-        blueprint = unrolled(blueprint)
-        table = link_table(blueprint, {PAIR, JOIN}, "the limit")
-    sizes = np.array([t.count / blueprint.vertices for t in blueprint.types])
-    # Where densities differ, a type that runs low hands its askers over within a short time.
-    pace = 0.005 if BLOCK_JOIN in blueprint.patterns and algorithm.limit is Choice.UNIFORM else 0.02
-    room = len(sizes), len(table.links)
+    def quick(self) -> float:
+        return self._solve(2)
 
-    def solve(fineness: int) -> float:
-        rule = rule_for(algorithm, shuffled, pace / fineness)
+    def thorough(self) -> tuple[float, float]:
+        coarse, middle, fine = map(self._solve, (1, 2, 4))
+        return fine, max(abs(fine - middle), abs(middle - coarse) / 2) + ROUNDING
+
+    def _solve(self, fineness: int) -> float:
+        rule = rule_for(self._algorithm, self._shuffled, self._pace / fineness)
+        room = len(self._sizes), len(self._table.links)
         for states in (MAX_STATES // 25, MAX_STATES):  # fresh memory is slow, and the small one mostly does
-            arrays = memory.allocate(*room, states, 32 * fineness if from_end else 16)
-            if not math.isinf(ratio := equation.solve(*arrays, table, sizes, rule)):
+            arrays = memory.allocate(*room, states, 32 * fineness if rule.from_end else 16)
+            if not math.isinf(ratio := equation.solve(*arrays, self._table, self._sizes, rule)):
                 return float(ratio)
         raise TooLargeError(
             f"the pair links make gadgets of over {MAX_STATES:,} states, too many for the limit"
         )
 
-    return solve
+
+def solver_for(blueprint: Instance, algorithm: Algorithm, shuffled: bool = False) -> Solver | EquationSolver:
+    """What cannot be solved is refused."""
+    solved = check_has_limit(algorithm)
+    if not isinstance(blueprint, Blueprint):
+        raise InputError("the limit needs a blueprint, whose counts can grow, and this is an explicit graph")
+    if (largest := max(map(len, blueprint.gadgets))) > memory.MAX_GADGET:
+        raise TooLargeError(f"the limit takes gadgets of at most {memory.MAX_GADGET} types, not {largest}")
+    if isinstance(solved.limit, Falling):
+        return Solver(blueprint, solved, solved.limit)
+    return EquationSolver(blueprint, algorithm, shuffled)

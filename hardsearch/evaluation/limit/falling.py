@@ -1,5 +1,6 @@
 """The limit of a falling score on a blueprint: setting its particles up, and judging their error."""
 
+from bisect import bisect_left, bisect_right
 from functools import lru_cache
 
 import numpy as np
@@ -10,7 +11,6 @@ from hardsearch.compiling import kernel
 from hardsearch.errors import InputError, TooLargeError
 from hardsearch.evaluation.limit import particles
 from hardsearch.evaluation.limit.lattices import COUNTS, VARIANTS, lattice
-from hardsearch.evaluation.limit.memory import MAX_GADGET
 from hardsearch.evaluation.limit.particles import FINE, Particles, Rule
 from hardsearch.instances import Blueprint
 from hardsearch.instances.arrays import link_table
@@ -27,13 +27,16 @@ class Solver:
     """One blueprint's ratio, for any number of particles and any lattice."""
 
     def __init__(self, blueprint: Blueprint, algorithm: Algorithm, falling: Falling) -> None:
-        self._name, self._blueprint = algorithm.name, blueprint
-        self._one_sided = falling.by == "one side"
-        if self._one_sided and lasting_side(blueprint) is None:
-            raise InputError(f"{algorithm.name} needs a bipartite graph, and this one grows an odd cycle")
-        if (largest := max(map(len, blueprint.gadgets))) > MAX_GADGET:
-            raise TooLargeError(f"the limit takes gadgets of at most {MAX_GADGET} types, not {largest}")
-        self._dimensions = largest + 1
+        self._name, types = algorithm.name, blueprint.types
+        self._ranked = [True] * len(types)
+        if falling.by == "one side":
+            if (side := lasting_side(blueprint)) is None:
+                raise InputError(f"{algorithm.name} needs a bipartite graph, and this one grows an odd cycle")
+            self._ranked = [t.name in side for t in types]
+        self._masses = [t.count / blueprint.vertices for t in types]
+        self._turns = np.array([blueprint.index[turn.type] for turn in blueprint.turns], np.uint32)
+        self._backward = [turn.descending for turn in blueprint.turns]
+        self._dimensions = max(map(len, blueprint.gadgets)) + 1
         self._table = table = link_table(blueprint, PATTERNS, "the limit")
         weights = np.unique(table.links["weight"]) if algorithm.uses_weights else np.ones(1)
         table.links["weight"] = table.links["weight"] if algorithm.uses_weights else 1
@@ -44,8 +47,8 @@ class Solver:
         self._bias = 2.0 if stepped else 0.5
         by_index = stepped or falling.by in ("turns", "lower rank", "one side")
         self._fewest = IN_A_BLOCK * table.links["blocks"].max() if by_index else 1
-        if self._fewest * len(blueprint.types) > THOROUGH:
-            most = THOROUGH // IN_A_BLOCK // len(blueprint.types)
+        if self._fewest * len(types) > THOROUGH:
+            most = THOROUGH // IN_A_BLOCK // len(types)
             raise TooLargeError(f"the limit of {algorithm.name} takes at most {most:,} blocks on these types")
 
     def quick(self) -> float:
@@ -65,24 +68,20 @@ class Solver:
         return min(1.0, float(fine.mean())), float(error)
 
     def solve(self, count: int, seed: int) -> float:
-        blueprint = self._blueprint
-        given = particles.allocate(lattice(count, self._dimensions, seed), len(blueprint.types))
+        given = particles.allocate(lattice(count, self._dimensions, seed), len(self._masses))
         shift(given, np.random.default_rng(seed))
-        turns = np.array([blueprint.index[turn.type] for turn in blueprint.turns], np.uint32)
-        given.types["backward"][turns] = [turn.descending for turn in blueprint.turns]
-        given.types["mass"] = [t.count / blueprint.vertices for t in blueprint.types]
+        given.types["backward"][self._turns] = self._backward
+        given.types["mass"], given.types["ranked"] = self._masses, self._ranked
         rule = rule_of(self._falling, self._score, count)
-        if self._one_sided:
-            side = lasting_side(blueprint) or []
-            given.types["ranked"] = [t.name in side for t in blueprint.types]
-        value = particles.solve(given, self._table, in_order(given, turns, rule), rule)[0]
+        value = particles.solve(given, self._table, in_order(given, self._turns, rule), rule)[0]
         if np.isnan(value):
             raise InputError(f"{self._name} has no limit here: its score fails, is NaN, or rises with a rank")
         return value / self._optimum
 
     def _count(self, ends: int, fewest: int) -> int:
-        wanted = max(ends / max(len(self._blueprint.types), 6), fewest, self._fewest)
-        return max(count for count in COUNTS if count <= wanted)
+        """About so many ends over all the types, but never too few particles for the blocks."""
+        wanted = max(ends / max(len(self._masses), 6), fewest)
+        return COUNTS[max(bisect_right(COUNTS, wanted) - 1, bisect_left(COUNTS[:-1], self._fewest))]
 
 
 def shift(given: Particles, rng: np.random.Generator) -> None:
@@ -97,13 +96,7 @@ def in_order(given: Particles, turns: NDArray[np.uint32], rule: Rule) -> NDArray
     """The order of the types that `particles.solve` wants."""
     if rule.order == particles.IN_TURNS:
         return turns
-    order = turns.copy()
-    for end in range(1, len(order)):
-        for place in range(end, 0, -1):
-            if given.types[order[place - 1]].fine < given.types[order[place]].fine:
-                break
-            order[place - 1], order[place] = order[place], order[place - 1]
-    return order
+    return turns[np.argsort(given.types["fine"][turns])]
 
 
 def rule_of(falling: Falling, score: int, count: int) -> Rule:

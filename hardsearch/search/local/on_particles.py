@@ -27,6 +27,7 @@ COLDEST = 1e-4  # a heat; a colder walk would take too few steps
 FINEST, COARSEST = 6e-4, 1.2e-3  # of that error
 DOUBT = 0.7  # errors by which a coarse lattice must find a move too bad
 MOVES = 40  # on one shift, if each took the finest lattice
+NEW_LADDER = 150_000  # modelled nanoseconds
 DIMENSIONS = 13  # so a gadget has at most 12 types
 TOLL = 1e-5  # for each end of a link, so that those that do nothing are dropped
 LOSS = 0.2  # edges of its planted link that a pair of types gains at a finite size
@@ -35,13 +36,14 @@ LOSS = 0.2  # edges of its planted link that a pair of types gains at a finite s
 class Ladder(NamedTuple):
     """Three lattices, of which those from `first` on are used.
 
-    `held` has their scores of the walk's genome, and then the tolls and losses that those include.
+    `held` has their scores of the walk's genome, and `held_extra` the tolls and losses that those include.
     """
 
     rungs: tuple[Particles, ...]
     rules: tuple[Rule, ...]
     first: int
     held: Values
+    held_extra: Values
     seen: Values
     growth: Growth
     uses: Uses
@@ -71,9 +73,9 @@ class ParticleScore:
             ladder = self._ladder(min(max(FINEST, NOISE * heat), COARSEST), rng, coarser=True)
             walker.scores[HERE], walker.steps[walk.STARTED] = math.inf, 0
             once = _walk(ladder, walker, heat, 0)
-            spent += (
-                once + 150_000 + (_walk(ladder, walker, heat, min(MOVES * once, budget)) if budget else 0)
-            )
+            spent += once + NEW_LADDER
+            if budget:
+                spent += _walk(ladder, walker, heat, min(MOVES * once, budget))
         walker.links[BEST], walker.traits[BEST] = walker.links[HERE], walker.traits[HERE]
         walker.scores[BEST] = walker.scores[HERE]  # a lower one was lower on another shift
         return spent
@@ -93,7 +95,8 @@ class ParticleScore:
             tuple(self._rungs[count] for count in counts),
             tuple(falling.rule_of(self._falling, self._address, count) for count in counts),
             first,
-            np.zeros(4),
+            np.zeros(3),
+            np.zeros(1),
             np.zeros(3),
             self._growth,
             self._uses,
@@ -120,11 +123,11 @@ def particle_score(given: Ladder, links: Links, traits: Traits, bar: float) -> t
         if ratio != ratio or (place < 2 and ratio - held[place] > bar - held[2] + doubt):
             return np.inf, cost
         given.seen[place] = ratio
-        if place == 1 and bar < np.inf and abs(ratio - extra - held[1] + held[3]) < 1e-13:
-            ratio = given.seen[2] = held[2] - held[3] + extra  # the move changed no match
+        if place == 1 and bar < np.inf and abs(ratio - extra - held[1] + given.held_extra[0]) < 1e-13:
+            ratio = given.seen[2] = held[2] - given.held_extra[0] + extra  # the move changed no match
             break
     if ratio <= bar:
-        held[0], held[1], held[2], held[3] = given.seen[0], given.seen[1], given.seen[2], extra
+        held[:], given.held_extra[0] = given.seen, extra
     return ratio, cost
 
 
