@@ -17,13 +17,13 @@ from benchmarks.measuring import Row, at_least, under
 from hardsearch.algorithms import get_algorithm
 from hardsearch.cluster.connecting import connected
 from hardsearch.cluster.workers import Task, Workers, hired
+from hardsearch.runs.pool import Pool
+from hardsearch.runs.settings import Settings
+from hardsearch.runs.writer import RunWriter
 from hardsearch.search.driver import Driver
 from hardsearch.search.goal import goal_of
-from hardsearch.search.pool import Pool
-from hardsearch.search.settings import Settings
 from hardsearch.search.spaces import spaces_for
 from hardsearch.search.spaces.space import Outcome, Space
-from hardsearch.search.writer import RunWriter
 
 SEARCH_SECONDS = 60
 SETTINGS = Settings(algorithm="rdo", seed=1)

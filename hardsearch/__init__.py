@@ -47,8 +47,8 @@ if TYPE_CHECKING:
     from hardsearch.instances import VertexType as VertexType
     from hardsearch.instances.convert import to_networkx as to_networkx
     from hardsearch.instances.families.family import family as family
-    from hardsearch.search.runs import list_runs as list_runs
-    from hardsearch.search.runs import open_run as open_run
+    from hardsearch.runs.reading import list_runs as list_runs
+    from hardsearch.runs.reading import open_run as open_run
     from hardsearch.views.run_page import write_run_page as write_run_page
     from hardsearch.zoo.entry import Entry as Entry
     from hardsearch.zoo.store import Zoo as Zoo
@@ -70,7 +70,7 @@ _EXPORTS = {
     "instances": ("Blueprint", "Graph", "Link", "Turn", "VertexType"),
     "instances.convert": ("to_networkx",),
     "instances.families.family": ("family",),
-    "search.runs": ("list_runs", "open_run"),
+    "runs.reading": ("list_runs", "open_run"),
     "views.run_page": ("write_run_page",),
     "zoo.entry": ("Entry",),
     "zoo.store": ("Zoo",),

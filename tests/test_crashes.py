@@ -16,7 +16,7 @@ import pytest
 import hardsearch
 from hardsearch.algorithms import get_algorithm
 from hardsearch.cluster.connecting import connected
-from hardsearch.search.writer import RunWriter
+from hardsearch.runs.writer import RunWriter
 from hardsearch.sweeps import generating, parts
 from hardsearch.sweeps.planning import Plan
 from hardsearch.zoo.admission import admit

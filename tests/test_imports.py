@@ -23,6 +23,7 @@ PARTS = [
     "zoo",
     "shrinking",
     "cluster",
+    "runs",
     "search",
     "sweeps",
     "views",

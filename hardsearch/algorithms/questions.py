@@ -51,7 +51,8 @@ def _degrees(most: int) -> tuple[tuple[int, ...], ...]:
     while degree <= most:
         small, near = 1 + int(32 * rng.random() ** 2), 1 + int(min(2 * degree, most) * rng.random())
         pairs += [(degree, small), (near, degree)] if degree % 2 else [(degree, near), (small, degree)]
-        pairs += [(degree, degree)] * (degree % 8 == 0)
+        if degree % 8 == 0:
+            pairs.append((degree, degree))
         degree += 1 if degree < 2048 else degree // 16
     return tuple(zip(*pairs, strict=True))
 

@@ -104,7 +104,8 @@ def _plan(arrays: Arrays) -> _Plan:
             else:
                 scans.append((high - 1, low - 1, -1) if descending else (low, high, 1))
                 shifts.append(above)
-                joined += [(a, b)] * (a <= b)
+                if a <= b:
+                    joined.append((a, b))
         scans.append((bounds[-1], 0, 1))
         shifts.append(above)
     type_of = np.repeat(np.arange(len(counts), dtype=np.uint32), words)

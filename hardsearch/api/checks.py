@@ -10,7 +10,7 @@ from typing import Any
 from hardsearch.cluster.connecting import check_address
 from hardsearch.errors import InputError
 from hardsearch.plugins import absolute_reference, is_reference
-from hardsearch.search.runs import Folder
+from hardsearch.runs.reading import Folder
 
 
 def check_wholes(minimum: int, **values: int | None) -> None:

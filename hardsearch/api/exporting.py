@@ -127,7 +127,7 @@ def _checker(source: Source, name: str | Algorithm | None) -> tuple[str, tuple[s
     algorithm = source.algorithm(name)
     notes = (
         "it is too large to sample, so this is a proof of its limit",
-        *[SHUFFLED] * algorithm.uses_preferences,
+        *([SHUFFLED] if algorithm.uses_preferences else []),
     )
     return certify(instance, algorithm, entry.proved if entry else None).script, notes
 

@@ -83,7 +83,9 @@ class Leaderboard:
         if self._chosen and self._last_unfit and not self._rows:
             evaluate_instance(self._last_unfit, self._chosen, **self.how)  # raises, with the reason
         if not self._rows:
-            raise InputError("there is no graph to evaluate" + ", as none has an edge" * bool(self.edgeless))
+            raise InputError(
+                "there is no graph to evaluate" + (", as none has an edge" if self.edgeless else "")
+            )
         return sorted(self._rows, key=lambda row: row.result.ratio)[: self.top]
 
     def summary(self) -> list[str]:
@@ -92,7 +94,7 @@ class Leaderboard:
         lines = [f"read {counted(self.graphs, 'graph')}" + sizes * (self._added == self.graphs)]
         for kind in self._notes.values():
             if len(kind) <= SHOWN_NOTES:
-                lines += [line + f" ({n:,} graphs)" * (n > 1) for line, n in kind.items()]
+                lines += [line + (f" ({n:,} graphs)" if n > 1 else "") for line, n in kind.items()]
             else:
                 lines.append(f"{kind.total():,} graphs have a note such as: {next(iter(kind))}")
         if self.edgeless:

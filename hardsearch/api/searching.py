@@ -24,17 +24,17 @@ from hardsearch.instances.caps import MAX_VERTICES
 from hardsearch.instances.families import FAMILIES, Family, get_family
 from hardsearch.instances.serial import from_data
 from hardsearch.plugins import absolute_reference
-from hardsearch.search import runs as folders
+from hardsearch.runs import reading as folders
+from hardsearch.runs.reading import Folder
+from hardsearch.runs.settings import Settings, Start
+from hardsearch.runs.unchanged import check_unchanged, codes_of
+from hardsearch.runs.writer import create_run, sole_driver
 from hardsearch.search.adapting import adapted
 from hardsearch.search.campaign import Campaign, SearchResult
 from hardsearch.search.driver import Status
 from hardsearch.search.goal import goal_of
 from hardsearch.search.local import small
-from hardsearch.search.runs import Folder
-from hardsearch.search.settings import Settings, Start
 from hardsearch.search.spaces import spaces_for
-from hardsearch.search.unchanged import check_unchanged, codes_of
-from hardsearch.search.writer import create_run, sole_driver
 from hardsearch.shrinking import last_standing, shrink_steps
 from hardsearch.sweeps.tally import Tally
 from hardsearch.zoo.admission import admit

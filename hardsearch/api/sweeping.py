@@ -20,9 +20,9 @@ from hardsearch.files import write_atomically
 from hardsearch.formats import graph6
 from hardsearch.formats.escaping import readable_json
 from hardsearch.machine import usable_cpus
-from hardsearch.search import runs as folders
-from hardsearch.search.settings import RunState
-from hardsearch.search.writer import check_unused, sole_driver
+from hardsearch.runs import reading as folders
+from hardsearch.runs.settings import RunState
+from hardsearch.runs.writer import check_unused, sole_driver
 from hardsearch.sweeps.counting import known_count
 from hardsearch.sweeps.covering import cover
 from hardsearch.sweeps.folder import PARTS, SweepSettings, add_part, write_settings

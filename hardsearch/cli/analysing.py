@@ -125,7 +125,8 @@ def lp(
         print_json([result.to_dict() for result in results])
         return
     for number, result in enumerate(results):
-        say(*[""] * bool(number))
+        if number:
+            say("")
         _print_program(result)
 
 
@@ -202,7 +203,7 @@ def _print_some(head: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
 
 
 def _on_copy(vertices: int, whole: int) -> str:
-    return f", scaled down to {vertices:,} vertices" * (vertices != whole)
+    return f", scaled down to {vertices:,} vertices" if vertices != whole else ""
 
 
 def _print_strategy(found: Strategy, name: str) -> None:
@@ -257,8 +258,8 @@ def _print_gains(gains: Gains, whole: int) -> None:
         for pair in gains.pairs
     ]
     _print_some(["pair", "count", "weight", "gain / weight" if weighted else "gain", "shares"], rows)
-    outside = f", of which {gains.outside:.4f} outside the pairs" * bool(gains.outside)
-    promise = f"; the paper proves {gains.guarantee} for every pair" * bool(gains.guarantee)
+    outside = f", of which {gains.outside:.4f} outside the pairs" if gains.outside else ""
+    promise = f"; the paper proves {gains.guarantee} for every pair" if gains.guarantee else ""
     say(f"all gains over the optimum: {gains.ratio:.4f}{outside}{promise}")
     if len(gains.pairs) > SHOWN_ROWS:
         say("the lowest of so many sampled gains are low partly by chance; --samples sharpens them")
@@ -267,7 +268,7 @@ def _print_gains(gains: Gains, whole: int) -> None:
         say("No vertex was a victim.")
         return
     paying = gains.rule != "bipartite"
-    say("Victims" + " (the bipartite rule pays no compensation)" * (not paying))
+    say("Victims" if paying else "Victims (the bipartite rule pays no compensation)")
     rows = [
         [v.victim, v.of, f"{v.rate:.4f}", f"{v.compensation:.4f}" if paying else None] for v in gains.victims
     ]
@@ -293,5 +294,5 @@ def _print_execution(execution: Execution, whole: int) -> None:
     if rows:
         _print_some(["rank", "edge", "weight", "perfect pair", "gains", "victim", "compensation"], rows)
     left = execution.unmatched
-    more = f" and {len(left) - SHOWN_ROWS:,} more" * (len(left) > SHOWN_ROWS)
+    more = f" and {len(left) - SHOWN_ROWS:,} more" if len(left) > SHOWN_ROWS else ""
     say(f"unmatched: {', '.join(left[:SHOWN_ROWS]) if left else 'none'}{more}")

@@ -145,7 +145,7 @@ def show(id: IdArgument, zoo: ZooOption = None, as_json: JsonOption = False) -> 
 
 
 def print_entry(entry: Entry, rerun_line: str) -> None:
-    print_fields([("id", entry.id + ", kept" * entry.kept), *entry_fields(entry)])
+    print_fields([("id", entry.id + (", kept" if entry.kept else "")), *entry_fields(entry)])
     origin = entry.origin
     print_fields(
         [
@@ -271,7 +271,11 @@ def rerun(
                 None if one.check == "other algorithm" else ratio_text(one.entry.result),
                 one.result and ratio_text(one.result),
                 one.check
-                + " and proof" * (one.check != "proof" and one.ok is not None and bool(one.entry.proved)),
+                + (
+                    " and proof"
+                    if one.check != "proof" and one.ok is not None and bool(one.entry.proved)
+                    else ""
+                ),
                 VERDICTS[one.ok],
             ]
             for one in reruns

@@ -40,7 +40,7 @@ def _span(parameter: Parameter) -> str:
     if not parameter.choices:
         return f"{parameter.low} to {parameter.high}"
     more = len(parameter.choices) - SHOWN_CHOICES
-    return ", ".join(map(str, parameter.choices[:SHOWN_CHOICES])) + f" and {more} more" * (more > 0)
+    return ", ".join(map(str, parameter.choices[:SHOWN_CHOICES])) + (f" and {more} more" if more > 0 else "")
 
 
 def algorithms(zoo: ZooOption = None, as_json: JsonOption = False) -> None:
@@ -90,4 +90,4 @@ def algorithms(zoo: ZooOption = None, as_json: JsonOption = False) -> None:
 
 
 def _named(entry: Entry) -> str:
-    return entry.id + f" (from {' and '.join(entry.origin.sources)})" * bool(entry.origin.sources)
+    return entry.id + (f" (from {' and '.join(entry.origin.sources)})" if entry.origin.sources else "")

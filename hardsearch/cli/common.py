@@ -183,7 +183,8 @@ def ratio_text(result: Result) -> str:
     """The ratio with its standard error, or marked as exact."""
     if result.method == "exact":
         return f"{result.ratio:.6f} exact"
-    return f"{result.ratio:.6f} ± {rounded_up(result.stderr)}" + " in the limit" * (result.method == "limit")
+    where = " in the limit" if result.method == "limit" else ""
+    return f"{result.ratio:.6f} ± {rounded_up(result.stderr)}{where}"
 
 
 def result_fields(result: Result) -> list[tuple[str, object]]:
@@ -191,7 +192,7 @@ def result_fields(result: Result) -> list[tuple[str, object]]:
     limit = _limit_text(result.ratio, result.stderr)
     if result.finite:
         return [*result_fields(result.finite), ("limit", limit)]
-    graph = ("bipartite" if result.bipartite else "general") + ", weighted" * result.weighted
+    graph = ("bipartite" if result.bipartite else "general") + (", weighted" if result.weighted else "")
     rows: list[tuple[str, object]] = [
         ("algorithm", with_version(result.algorithm, result.code)),
         ("g", result.g and g_text(result.g)),
@@ -218,10 +219,8 @@ def _limit_text(ratio: float, error: float) -> str:
 
 
 def proved_text(bound: float, shuffled: bool) -> str:
-    return (
-        f"at most {rounded_up(bound)} as the counts grow"
-        + ", with each join read in a random order" * shuffled
-    )
+    reading = ", with each join read in a random order" if shuffled else ""
+    return f"at most {rounded_up(bound)} as the counts grow{reading}"
 
 
 def verdicts(bounds: Iterable[Bound | None], upper_bound: float) -> list[tuple[str, object]]:
@@ -265,7 +264,8 @@ def print_ranking(rows: "Sequence[Ranked]", several: bool) -> None:
         counts = result.vertices, result.edges, f"{result.optimum:.10g}"
         own = "; ".join(line for line in row.notes[1:] if line not in shared)
         cells.append([row.name, result.algorithm, *counts, ratio_text(result), fraction, own])
-    head += ["notes"] * (several and any(row[-1] for row in cells))
+    if several and any(row[-1] for row in cells):
+        head.append("notes")
     print_table(head, (row[: len(head)] for row in cells), right=head[2:5])
     note(*dict.fromkeys(line for row in rows for line in row.result.notes))
 
@@ -274,7 +274,7 @@ def print_instance(instance: "Instance", algorithm: str) -> None:
     from hardsearch.views.words import describe_for
 
     lines = describe_for(instance, algorithm)
-    say(*lines[:MAX_LINES], *["..."] * (len(lines) > MAX_LINES), "")
+    say(*lines[:MAX_LINES], *(["..."] if len(lines) > MAX_LINES else []), "")
 
 
 def note_how_to_resume(run: str, runs: Path, address: str | None) -> None:

@@ -102,7 +102,8 @@ def _offer_search(file: str, source: Source, algorithm: str | None, options: Rea
     if not source.algorithm(algorithm).uses_preferences:
         return
     words = ["hardsearch", "search", "--from", "FILE" if file == "-" else file, "--fixed-graph"]
-    words += ["--algorithm", algorithm] if algorithm else []
+    if algorithm:
+        words += ["--algorithm", algorithm]
     for field in fields(options):
         value, flags = getattr(options, field.name), field.metadata["flag"].split("/")
         if value is not None:

@@ -71,11 +71,11 @@ def print_entries(entries: list[Entry], finds: Collection[str]) -> None:
 
 def _cells(entry: Entry, found: bool) -> list[object]:
     result, origin = entry.result, entry.origin
-    marks = ", weighted" * result.weighted + ", stochastic" * entry.instance.stochastic
+    marks = (", weighted" if result.weighted else "") + (", stochastic" if entry.instance.stochastic else "")
     kind = " ".join(filter(None, [origin.kind, origin.name]))
     return [
         entry.id,
-        entry.algorithm_label + " (own g)" * bool(result.g),
+        entry.algorithm_label + (" (own g)" if result.g else ""),
         ("bipartite" if result.bipartite else "general") + marks,
         whole_text(result.vertices),
         whole_text(result.edges),
@@ -83,14 +83,14 @@ def _cells(entry: Entry, found: bool) -> list[object]:
         ratio_text(result),
         result.upper_bound and rounded_up(result.upper_bound),
         entry.limit and f"{entry.limit.ratio:.5f}",
-        entry.proved and rounded_up(entry.proved) + "*" * entry.proved_shuffled,
+        entry.proved and rounded_up(entry.proved) + ("*" if entry.proved_shuffled else ""),
         (shorten(origin_text(origin), 56) if origin.told_by_note else kind)
-        + ", your find" * found
-        + ", published" * origin.published
-        + ", exhaustive" * bool(entry.exhaustive)
-        + f" ({classes_text(entry)})" * bool(classes_text(entry))
+        + (", your find" if found else "")
+        + (", published" if origin.published else "")
+        + (", exhaustive" if entry.exhaustive else "")
+        + (f" ({classes_text(entry)})" if classes_text(entry) else "")
         + (f", limit not for ({outgrown})" if (outgrown := outgrown_text(entry)) else "")
-        + f", started at {' and '.join(origin.starts)}" * bool(origin.starts),
+        + (f", started at {' and '.join(origin.starts)}" if origin.starts else ""),
     ]
 
 

@@ -115,7 +115,7 @@ def _effort(status: Status | Tally) -> str:
     if isinstance(status, Tally):
         share = "" if status.done is None else f", {math.floor(100 * status.done)}% done"
         return f"{status.seconds:.0f} s: {status.graphs:,} graphs{share}"
-    failed = f", failed {status.failed:,}" * bool(status.failed)
+    failed = f", failed {status.failed:,}" if status.failed else ""
     rates = f"{status.trials / seconds:.1f} trials/s, {status.evaluations / seconds:,.0f} evaluations/s"
     return f"{status.seconds:.0f} s: trials {status.trials:,}{failed}, workers {status.workers} ({rates})"
 

@@ -244,7 +244,7 @@ def show_run(
     as_json: JsonOption = False,
 ) -> None:
     """Summarise a run, live or not, and write a page with its progress and its best finds."""
-    from hardsearch.search.runs import SWEEP, run_folder
+    from hardsearch.runs.reading import SWEEP, run_folder
     from hardsearch.sweeps.folder import summary as of_sweep
 
     if (run_folder(name, runs) / SWEEP).exists():  # which has no page
@@ -252,7 +252,8 @@ def show_run(
         fields = summary | {"archived": " ".join(summary["archived"]) or None}
         return common.print_json(summary) if as_json else common.print_fields(fields.items())
     run = hardsearch.open_run(name, runs=runs)
-    common.note(*[f"warning: {run.damage}"] * bool(run.damage))
+    if run.damage:
+        common.note(f"warning: {run.damage}")
     summary = run.summary() | {"page": str(hardsearch.write_run_page(run, out=out))}
     if as_json:
         return common.print_json(summary | {"settings": run.settings})

@@ -59,7 +59,7 @@ def sweep(
 def report_sweep(
     result: SweepResult, zoo: Path | None, runs: Path, address: str | None, as_json: bool
 ) -> None:
-    from hardsearch.search.runs import SWEEP, read_json
+    from hardsearch.runs.reading import SWEEP, read_json
 
     if result.interrupted:
         common.note_how_to_resume(result.run, runs, address)

@@ -60,7 +60,7 @@ def from_attributes(
 ) -> Reading:
     """`own` are the graph's attributes. A vertex without `preferences` takes its row of `adjacency`."""
     numbers = _Numbers(vertex for vertex, _ in nodes)
-    notes = ["the edges' directions were ignored"] * directed
+    notes = ["the edges' directions were ignored"] if directed else []
     listed, data = Listed(), []
     for line, tail, head, attributes in edges:
         v, u = numbers.of(tail), numbers.of(head)

@@ -144,7 +144,7 @@ def _mapping(value: Mapping[Any, Any], options: ReadOptions) -> Read:
     rows = {}
     for vertex, row in value.items():
         if not isinstance(row, Iterable | None) or hasattr(row, "is_multigraph"):
-            advice = "; for several graphs, give the dictionary's values" * isinstance(row, Iterable)
+            advice = "; for several graphs, give the dictionary's values" if isinstance(row, Iterable) else ""
             raise InputError(f"the key {shown(str(vertex))} should be a vertex, with its neighbours{advice}")
         rows[vertex] = row if isinstance(row, Mapping) else list(_in_order(() if row is None else row))
     names = list(map(str, rows))

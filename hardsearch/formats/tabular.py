@@ -67,7 +67,8 @@ def _is_matrix(grid: Any, options: ReadOptions, typed: bool, labelled: bool = Fa
     if not (bits or labelled) and whole[:2].all() and (m == 2 or (m == 3 and (typed or not whole[2]))):
         return False
     advice = "give --input-format matrix, or --input-format edgelist if each row is one edge"
-    advice += "; if each column is one edge, transpose it first" * (n in (2, 3))
+    if n in (2, 3):
+        advice += "; if each column is one edge, transpose it first"
     raise InputError(f"{n:,} rows of {m:,} numbers may be a matrix or a list of edges: {advice}")
 
 

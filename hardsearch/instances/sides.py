@@ -34,12 +34,12 @@ def type_sides(blueprint: Blueprint) -> list[Side] | None:
         for a in queue:
             for link in types[a].links:
                 if (b := index[link.to]) == a:
-                    cliques += [(types[a].count // link.blocks, types[a].count)] * (
-                        types[a].count > link.blocks
-                    )
+                    if types[a].count > link.blocks:
+                        cliques.append((types[a].count // link.blocks, types[a].count))
                     continue
                 pieces.append(1 if link.pattern.stepped else link.stretches(types[a].count))
-                queue += [b] * (b not in colours)
+                if b not in colours:
+                    queue.append(b)
                 if colours.setdefault(b, 1 - colours[a]) == colours[a]:
                     return None
         if any(size > 2 or min(pieces, default=count) < count for size, count in cliques):

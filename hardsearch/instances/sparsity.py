@@ -71,8 +71,9 @@ def shortest_cycle(
             degrees[leaf := leaves.pop()] = 0
             for u in lists[leaf]:
                 degrees[u] -= 1
-                leaves += [u] * (degrees[u] == 1)
-        depths, queue = {root: 0}, [(root, root)] * (degrees[root] > 1)
+                if degrees[u] == 1:
+                    leaves.append(u)
+        depths, queue = {root: 0}, [(root, root)] if degrees[root] > 1 else []
         for v, parent in queue:
             if 2 * depths[v] + 1 >= under or under <= floor:
                 break
@@ -84,7 +85,8 @@ def shortest_cycle(
                     under = min(under, depths[v] + depths[u] + 1)
         if under <= floor:
             break
-        leaves += [root] * (degrees[root] > 1)
+        if degrees[root] > 1:
+            leaves.append(root)
     return under
 
 

@@ -18,13 +18,13 @@ from hardsearch.errors import InputError
 from hardsearch.evaluation.sampled import Estimator
 from hardsearch.instances import Instance
 from hardsearch.instances.families import FAMILIES, Family
+from hardsearch.runs.pool import Pool, eligible
+from hardsearch.runs.reading import FINDS
+from hardsearch.runs.writer import RunWriter
 from hardsearch.search.driver import Driver, Status
 from hardsearch.search.goal import Goal
 from hardsearch.search.harvest import harvest
-from hardsearch.search.pool import Pool, eligible
-from hardsearch.search.runs import FINDS
 from hardsearch.search.spaces import Space
-from hardsearch.search.writer import RunWriter
 from hardsearch.zoo.entry import Entry
 from hardsearch.zoo.listing import rounded_up
 from hardsearch.zoo.standings import lowest_within

@@ -20,11 +20,11 @@ from hardsearch.algorithms.published import Bound
 from hardsearch.cluster.workers import Report, Workers
 from hardsearch.errors import InputError
 from hardsearch.instances import Instance
-from hardsearch.search.journal import Record
-from hardsearch.search.pool import Find
+from hardsearch.runs.journal import Record
+from hardsearch.runs.pool import Find
+from hardsearch.runs.writer import RunWriter
 from hardsearch.search.proposals import Proposer, choose
 from hardsearch.search.spaces.space import Space
-from hardsearch.search.writer import RunWriter
 
 GRACE = 2.0  # seconds past the deadline in which trials in flight may still report
 FIRST_GRACE = 30.0  # the same while none has, as new workers are slow to start

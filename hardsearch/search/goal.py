@@ -8,7 +8,7 @@ from hardsearch.evaluation.limit import follows_equation
 from hardsearch.evaluation.scorer import Scorer
 from hardsearch.instances import Blueprint, Instance
 from hardsearch.machine import usable_cpus
-from hardsearch.search.settings import Settings
+from hardsearch.runs.settings import Settings
 from hardsearch.zoo.classes import GraphClass, graph_class
 from hardsearch.zoo.confirming import seconds_after
 

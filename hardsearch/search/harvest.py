@@ -14,14 +14,14 @@ from hardsearch.instances import Blueprint, Graph, Instance
 from hardsearch.instances.links import BLOCK_JOIN
 from hardsearch.instances.naming import is_numbered, renumbered
 from hardsearch.instances.resizing import scaled
+from hardsearch.runs.journal import LOST
+from hardsearch.runs.pool import Find, eligible
+from hardsearch.runs.settings import Settings
+from hardsearch.runs.writer import RunWriter
 from hardsearch.search.goal import Goal
-from hardsearch.search.journal import LOST
 from hardsearch.search.local import small
-from hardsearch.search.pool import Find, eligible
-from hardsearch.search.settings import Settings
 from hardsearch.search.spaces import FamilySpace, Space
 from hardsearch.search.spaces.forms import GRAPH
-from hardsearch.search.writer import RunWriter
 from hardsearch.shrinking import last_standing, shrink_steps
 from hardsearch.zoo.admission import Admission, admit
 from hardsearch.zoo.confirming import seconds_after

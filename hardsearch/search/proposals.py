@@ -16,8 +16,8 @@ from typing import Any
 import numpy as np
 import optuna
 
-from hardsearch.search.journal import Record
-from hardsearch.search.pool import Pool
+from hardsearch.runs.journal import Record
+from hardsearch.runs.pool import Pool
 from hardsearch.search.spaces.space import Space
 
 RECENT, BEST = 60, 10

@@ -20,8 +20,8 @@ import optuna
 from hardsearch.errors import InputError
 from hardsearch.evaluation.scorer import Score
 from hardsearch.instances import Instance, caps
+from hardsearch.runs.journal import Laps
 from hardsearch.search.goal import Goal
-from hardsearch.search.journal import Laps
 from hardsearch.search.local.genome import LEVEL, Genome
 from hardsearch.search.local.growth import Growth, build, grow, stretched
 

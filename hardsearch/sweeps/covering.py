@@ -14,7 +14,7 @@ from hardsearch.cluster.signals import stopping_on_signals
 from hardsearch.cluster.workers import hired, warm_up
 from hardsearch.errors import HardsearchError, InputError
 from hardsearch.files import drop_torn_line
-from hardsearch.search.unchanged import changed
+from hardsearch.runs.unchanged import changed
 from hardsearch.sweeps.folder import PARTS, SweepSettings, add_part, read_parts
 from hardsearch.sweeps.leaders import Candidate, Leaders
 from hardsearch.sweeps.parts import Covered, Part

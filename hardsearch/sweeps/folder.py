@@ -18,7 +18,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from hardsearch.errors import InputError
 from hardsearch.files import write_atomically, writing
 from hardsearch.formats.escaping import readable_json
-from hardsearch.search import runs
+from hardsearch.runs import reading
 from hardsearch.zoo.classes import GraphClass
 
 PARTS = "parts.txt"
@@ -52,7 +52,7 @@ class SweepSettings(BaseModel):
 
 def write_settings(folder: Path, settings: SweepSettings) -> None:
     data = settings.model_dump(mode="json", exclude={"within"}) | {"within": settings.within.to_dict()}
-    write_atomically(folder / runs.SWEEP, readable_json(data))
+    write_atomically(folder / reading.SWEEP, readable_json(data))
 
 
 def read_parts(folder: Path, stamp: str | None = None) -> tuple[dict[int, dict[str, Any]], list[int]]:
@@ -88,11 +88,11 @@ def add_part(folder: Path, part: dict[str, Any]) -> None:
 
 def summary(folder: Path) -> dict[str, Any]:
     """As a search's, where a part stands for a trial."""
-    settings, state = runs.read_model(folder / runs.SWEEP, SweepSettings), runs.read_state(folder)
+    settings, state = reading.read_model(folder / reading.SWEEP, SweepSettings), reading.read_state(folder)
     done, _ = read_parts(folder)
     return {
         "run": folder.name,
-        "status": "live" if runs.is_live(folder) else "finished" if state.finished else "stopped",
+        "status": "live" if reading.is_live(folder) else "finished" if state.finished else "stopped",
         "algorithm": settings.algorithm,
         "graphs": str(settings.within),
         "family": f"{'mixtures' if settings.mixtures else 'sweep'} of {settings.vertices} vertices",
@@ -104,9 +104,9 @@ def summary(folder: Path) -> dict[str, Any]:
     }
 
 
-def summaries(parent: runs.Folder, problems: list[str]) -> list[dict[str, Any]]:
+def summaries(parent: reading.Folder, problems: list[str]) -> list[dict[str, Any]]:
     found = []
-    for settings in sorted(Path(parent).glob(f"*/{runs.SWEEP}"), key=lambda path: path.stat().st_mtime):
+    for settings in sorted(Path(parent).glob(f"*/{reading.SWEEP}"), key=lambda path: path.stat().st_mtime):
         try:
             found.append(summary(settings.parent))
         except InputError as error:

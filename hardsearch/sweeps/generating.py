@@ -86,7 +86,12 @@ def _check_version(geng: str, generator: str, cut: Cut) -> None:
 
 
 def _arguments(n: int, within: GraphClass) -> list[str]:
-    flags = "-c" + "b" * within.bipartite + "t" * (within.shortest > 3) + "f" * (within.shortest > 4)
+    flags = (
+        "-c"
+        + ("b" if within.bipartite else "")
+        + ("t" if within.shortest > 3 else "")
+        + ("f" if within.shortest > 4 else "")
+    )
     degree = min(within.max_degree or n, n - 1)
     return [flags, f"-D{degree}", str(n), f"{n - 1}:{min(most_edges(n, within.shortest), n * degree // 2)}"]
 

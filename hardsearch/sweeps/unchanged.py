@@ -16,7 +16,7 @@ from hardsearch.algorithms.degree_rule import DegreeRule
 from hardsearch.algorithms.identity import answers_alike, digest, is_by_answers
 from hardsearch.algorithms.questions import table_digest
 from hardsearch.evaluation.evaluate import evaluate_instance
-from hardsearch.search.unchanged import changed
+from hardsearch.runs.unchanged import changed
 from hardsearch.sweeps.folder import SweepSettings, read_parts, write_settings
 from hardsearch.sweeps.leaders import MARGIN, Candidate
 from hardsearch.sweeps.parts import Part, as_graph

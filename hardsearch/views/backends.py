@@ -81,13 +81,15 @@ def _tikz_shape(shape: Shape) -> str:
         style += [f"draw=c{shape.colour[1:]}, line width={shape.line}pt"] if shape.colour else []
         if shape.width == shape.height == 2 * shape.radius:
             return rf"\path[{', '.join(style)}] {_at(shape.x, shape.y)} circle ({_short(shape.radius)}pt);"
-        style += [f"rounded corners={_short(shape.radius)}pt"] if shape.radius else []
+        if shape.radius:
+            style.append(f"rounded corners={_short(shape.radius)}pt")
         corner = _at(shape.x - shape.width / 2, shape.y - shape.height / 2)
         return rf"\path[{', '.join(style)}] {corner} rectangle +{_at(shape.width, shape.height)};"
     path = " -- ".join(_at(*point) for point in shape.points)
     if shape.filled:
         return rf"\fill[c{shape.colour[1:]}] {path} -- cycle;"
     style = [f"c{shape.colour[1:]}", f"line width={shape.width}pt"]
-    style += [f"opacity={shape.opacity}"] if shape.opacity < 1 else []
+    if shape.opacity < 1:
+        style.append(f"opacity={shape.opacity}")
     style += [f"dash pattern=on {DASH[0]}pt off {DASH[1]}pt"] if shape.dashed else []
     return rf"\draw[{', '.join(style)}] {path};"

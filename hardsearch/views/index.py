@@ -86,7 +86,8 @@ def index_files(entries: list[Entry], surveys: Mapping[str, Survey]) -> dict[str
         files[name] = to_svg(pictures(drawn.instance, algorithm, layout=drawn.layout)[0])
         claim = f"{_text(entry.algorithm_label)} gets at most {rounded_up(record.bound)}, {record.evidence}"
         lines += ["", f"### {claim}", "", f"![Entry {entry.id}]({name})", "", f"`{entry.rerun_line}`"]
-        lines += ["", f"<sub>{drawn.key}</sub>"] if drawn.key else []
+        if drawn.key:
+            lines += ["", f"<sub>{drawn.key}</sub>"]
     lines += ["", "## All entries", "", "`hardsearch rerun ID` checks any of them."]
     for label in dict.fromkeys(e.algorithm_label for e in [*(record.entry for record in held), *entries]):
         rows = (_entry_row(entry) for entry in entries if entry.algorithm_label == label)
@@ -113,7 +114,7 @@ def _row(record: Record) -> list[str]:
         record.graphs,
         _text(known.figure + known.mark) if known else "",
         f"[{rounded_up(record.bound)}]({entry.id}.json)"
-        + " †" * bool(entry.origin.sources or entry.origin.published),
+        + (" †" if entry.origin.sources or entry.origin.published else ""),
         record.evidence,
         f"`{entry.rerun_line}`",
     ]
@@ -125,14 +126,15 @@ def _entry_row(entry: Entry) -> list[str]:
     graph = ", ".join(["bipartite" if result.bipartite else "general", *filter(kind.get, kind)])
     origin = shorten(origin_text(entry.origin).partition(". ")[0], 70, placeholder=" ...")
     if entry.origin.kind == "search":  # whose parameters say little
-        origin = "search" + f", started at {' and '.join(entry.origin.starts)}" * bool(entry.origin.starts)
+        starts = " and ".join(entry.origin.starts)
+        origin = f"search, started at {starts}" if starts else "search"
     return [
         f"[`{entry.id}`]({entry.id}.json)",
         graph,
         whole_text(result.vertices),
         ratio_text(result),
         rounded_up(entry.proved) + _text(f", not for {outgrown}") * bool(outgrown) if entry.proved else "",
-        _text(origin + f" (class: {classes_text(entry)})" * bool(classes_text(entry))),
+        _text(origin + (f" (class: {classes_text(entry)})" if classes_text(entry) else "")),
     ]
 
 

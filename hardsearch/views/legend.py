@@ -48,8 +48,9 @@ def legend(outline: Outline, width: float, *, annotated: bool, listed: bool) -> 
 def _meaning(sample: Tie, matching: str) -> str:
     if sample.pattern is None:
         if sample.matched:
-            return matching + " (edges may be absent)" * sample.uncertain
-        return "edge that may be absent" * sample.uncertain
+            return matching + (" (edges may be absent)" if sample.uncertain else "")
+        return "edge that may be absent" if sample.uncertain else ""
     if sample.matched and sample.single:
         return f"{matching}: {sample.pattern.key}"
-    return f"{sample.pattern.name}: {sample.pattern.key}" + f", holding the {matching}" * sample.matched
+    holding = f", holding the {matching}" if sample.matched else ""
+    return f"{sample.pattern.name}: {sample.pattern.key}{holding}"

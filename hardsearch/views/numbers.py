@@ -28,7 +28,7 @@ def grouped(number: float) -> str:
 def ratio_text(result: Result) -> str:
     if result.method == "exact":
         return f"{result.ratio:.{MOST_DIGITS}f}"
-    return with_error(result.ratio, result.stderr) + " in the limit" * (result.method == "limit")
+    return with_error(result.ratio, result.stderr) + (" in the limit" if result.method == "limit" else "")
 
 
 def interval_text(result: Result) -> str:

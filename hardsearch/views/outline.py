@@ -143,7 +143,9 @@ def _of_graph(graph: Graph, labels: list[str], weighted: bool, ranked: bool, ord
         matching="maximum-weight matching" if weighted else perfect,
         ranked=ranked,
         order=[(v, False) for v in graph.decision_order.tolist()] if ordered else None,
-        value_name=" and ".join(["weight"] * weighted + ["probability"] * graph.stochastic),
+        value_name=" and ".join(
+            (["weight"] if weighted else []) + (["probability"] if graph.stochastic else [])
+        ),
     )
 
 
@@ -174,13 +176,17 @@ def _of_blueprint(
         ranked=ranked,
         order=(order or [(a, False) for a in index.values()]) if ordered else None,
         value_name=" and ".join(
-            ["weight"] * weighted + ["number of blocks, as /k"] * (BLOCK_JOIN in blueprint.patterns)
+            (["weight"] if weighted else [])
+            + (["number of blocks, as /k"] if BLOCK_JOIN in blueprint.patterns else [])
         ),
     )
 
 
 def _link_value(link: Link, weighted: bool) -> str:
-    return " ".join([_number(link.weight)] * weighted + [f"/{whole_text(link.blocks)}"] * (link.blocks > 1))
+    return " ".join(
+        ([_number(link.weight)] if weighted else [])
+        + ([f"/{whole_text(link.blocks)}"] if link.blocks > 1 else [])
+    )
 
 
 def _number(value: float) -> str:

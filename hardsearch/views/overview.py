@@ -25,7 +25,7 @@ def overview(instance: Instance, weighted: bool, layout: Layout | None) -> tuple
             types, ends[:, 0], ends[:, 1]
         ), f"{size}: the links of {types:,} types; darker is denser"
     if layout:
-        matching = f"a maximum{'-weight' * weighted} matching"
+        matching = f"a maximum{'-weight' if weighted else ''} matching"
         return _dots(instance, weighted, layout), f"{size}, with {matching} in bold"
     picture = _density(instance.vertices, instance.owners, instance.neighbours)
     return picture, f"{size}: the adjacency matrix; darker is denser"

@@ -20,7 +20,7 @@ from hardsearch.views.pages import GENERATOR, render
 if TYPE_CHECKING:
     import pandas as pd
 
-    from hardsearch.search.runs import Run
+    from hardsearch.runs.reading import Run
 
 PAGE = "report.html"
 

@@ -26,7 +26,8 @@ ROW = 11.5
 
 def chip(label: str, tie: Tie, width: float = 0) -> Scene:
     """A neighbour in a list. A join is filled, a pair is outlined, and the matching is outlined in bold."""
-    label += " >" * tie.pattern.later + " <" * tie.pattern.earlier if tie.pattern else ""
+    if tie.pattern and tie.pattern.stepped:
+        label += " >" if tie.pattern.later else " <"
     size = 7 if "p=" in tie.value else 6  # in a wide font, a probability would else run into the label
     length = text_width(label) + 5 * tie.descending + (text_width(tie.value, size) + 3) * bool(tie.value)
     width, colour = max(width, length + 4), colour_of(tie)

@@ -53,7 +53,7 @@ def theorem(
 
 def _of_a_limit(name: str, blueprint: Blueprint, bound: float, shuffled: bool) -> list[str]:
     graphs = "general graphs" if lasting_side(blueprint) is None else "bipartite graphs"
-    reading = ", where each vertex reads a join in its own random order," * shuffled
+    reading = ", where each vertex reads a join in its own random order," if shuffled else ""
     return [
         r"\begin{theorem}",
         f"The {graphs} $G_n$ below have a perfect matching, and the expected ratio $\\rho$ of",
@@ -65,8 +65,9 @@ def _of_a_limit(name: str, blueprint: Blueprint, bound: float, shuffled: bool) -
 
 
 def _of_one_graph(name: str, result: Result) -> list[str]:
-    graph = f"{'bipartite ' * result.bipartite}graph of {result.vertices:,} vertices below"
-    name += " (with the function $g$ of its entry)" * bool(result.g)
+    graph = f"{'bipartite ' if result.bipartite else ''}graph of {result.vertices:,} vertices below"
+    if result.g:
+        name += " (with the function $g$ of its entry)"
     if result.fraction is not None:
         top, _, bottom = result.fraction.partition("/")
         value = (
@@ -119,7 +120,7 @@ def _of_every_algorithm(instance: Instance, result: Result, knows_labels: bool) 
 def _blueprint_table(blueprint: Blueprint, algorithm: Algorithm, growing: bool) -> list[str]:
     """A limit's sizes are in their smallest whole proportions, times what its blocks need."""
     unit, counts = proportions(blueprint) if growing else (1, [t.count for t in blueprint.types])
-    scale = "m" if unit > 1 else "n" * growing
+    scale = "m" if unit > 1 else ("n" if growing else "")
     rows = [
         (
             latex_text(t.name),
@@ -129,13 +130,17 @@ def _blueprint_table(blueprint: Blueprint, algorithm: Algorithm, growing: bool) 
         for t, count in zip(blueprint.types, counts, strict=True)
     ]
     keys = {link.pattern.name for t in blueprint.types for link in t.links}
-    words = [f"Here $m = {_number(unit)}n$."] * (unit > 1) + [_KEYS[name] for name in _KEYS if name in keys]
+    words = ([f"Here $m = {_number(unit)}n$."] if unit > 1 else []) + [
+        _KEYS[name] for name in _KEYS if name in keys
+    ]
     if algorithm.uses_preferences and not growing:
         words.append(
             r"A link is read from the lowest index, or from the highest if it is marked $\downarrow$."
         )
     if algorithm.uses_order:
-        turns = (latex_text(turn.type) + r"$\downarrow$" * turn.descending for turn in blueprint.turns)
+        turns = (
+            latex_text(turn.type) + (r"$\downarrow$" if turn.descending else "") for turn in blueprint.turns
+        )
         words.append(f"The decision order is {', '.join(turns)}.")
     return [*_table(("Type", "Vertices", _listed("Links", algorithm)), rows), *words]
 
@@ -151,11 +156,11 @@ _KEYS = {
 def _link(link: Link, algorithm: Algorithm, growing: bool) -> str:
     pattern, text = link.pattern, latex_text(link.to)
     if pattern.by_index:
-        text += "$[" + r"\ge " * pattern.later + r"\le " * pattern.earlier + "i]$"
+        text += "$[" + (r"\ge " if pattern.later else "") + (r"\le " if pattern.earlier else "") + "i]$"
     elif link.blocks > 1:
         text += f"$/{_number(link.blocks, bracket=True)}$"
     directed = algorithm.uses_preferences and not growing and not pattern.single
-    return text + r"$\downarrow$" * (directed and link.descending) + _weight(link.weight, algorithm)
+    return text + (r"$\downarrow$" if directed and link.descending else "") + _weight(link.weight, algorithm)
 
 
 def _graph_table(graph: Graph, algorithm: Algorithm) -> list[str]:
@@ -168,7 +173,7 @@ def _graph_table(graph: Graph, algorithm: Algorithm) -> list[str]:
         (latex_text(graph.labels[v]), ", ".join(map(neighbour, range(graph.starts[v], graph.starts[v + 1]))))
         for v in graph.decision_order
     ]
-    words = ["The vertices decide in the order of the rows."] * algorithm.uses_order
+    words = ["The vertices decide in the order of the rows."] if algorithm.uses_order else []
     return [*_table(("Vertex", _listed("Neighbours", algorithm)), rows), *words, *_scenarios(graph)]
 
 
@@ -189,7 +194,7 @@ def _scenarios(graph: Graph) -> list[str]:
 
 
 def _listed(what: str, algorithm: Algorithm) -> str:
-    return what + ", favourite first" * algorithm.uses_preferences
+    return what + (", favourite first" if algorithm.uses_preferences else "")
 
 
 def _weight(weight: float, algorithm: Algorithm) -> str:

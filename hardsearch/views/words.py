@@ -19,7 +19,7 @@ def describe(instance: Instance, *, preferences: bool = True) -> list[str]:
     Without `preferences`, for an algorithm that ignores them, the lines only say who is adjacent.
     """
     kind = "bipartite" if instance.bipartite else "non-bipartite"
-    edges = f"{whole_text(instance.edges)} edge{'s' * (instance.edges > 1)}"
+    edges = f"{whole_text(instance.edges)} edge{'s' if instance.edges > 1 else ''}"
     opening = f"A {kind} graph of {whole_text(instance.vertices)} vertices and {edges}"
     if isinstance(instance, Blueprint):
         lines = _blueprint_lines(instance, opening, preferences)
@@ -35,7 +35,7 @@ def describe_for(instance: Instance, algorithm: str) -> list[str]:
 
 def _blueprint_lines(blueprint: Blueprint, opening: str, preferences: bool) -> list[str]:
     types = blueprint.types
-    lines = [f"{opening}, in {len(types):,} type{'s' * (len(types) > 1)}. X[i] is vertex i of type X."]
+    lines = [f"{opening}, in {len(types):,} type{'s' if len(types) > 1 else ''}. X[i] is vertex i of type X."]
     told = [types[a] for a in told_types(blueprint)]
     lines += [_type_line(vertex_type, preferences) for vertex_type in told]
     if len(told) < len(types):
@@ -47,7 +47,9 @@ def _blueprint_lines(blueprint: Blueprint, opening: str, preferences: bool) -> l
             "Out of k blocks, block j of a type is the j-th of k equal runs of consecutive vertices."
         )
     if blueprint.order is not None:
-        turns = (turn.type + " (highest index first)" * turn.descending for turn in blueprint.order)
+        turns = (
+            turn.type + (" (highest index first)" if turn.descending else "") for turn in blueprint.order
+        )
         lines.append(f"Decision order, each type from its lowest index: {_some(turns)}.")
     return lines
 
@@ -67,8 +69,9 @@ def _type_line(vertex_type: VertexType, preferences: bool) -> str:
 
 def _link_phrase(owner: str, link: Link, preferences: bool) -> str:
     phrase = link.words(owner, whole_text(link.blocks))
-    remarks = ["highest index first"] * (preferences and link.descending and not link.pattern.single)
-    remarks += [f"weight {link.weight:.15g}"] * (link.weight != 1)
+    remarks = ["highest index first"] if preferences and link.descending and not link.pattern.single else []
+    if link.weight != 1:
+        remarks.append(f"weight {link.weight:.15g}")
     return f"{phrase} ({'; '.join(remarks)})" if remarks else phrase
 
 
@@ -79,7 +82,7 @@ def _graph_lines(graph: Graph, opening: str, preferences: bool) -> list[str]:
             f"{opening}, with degrees from {degrees.min():,} to {degrees.max():,}.",
             "Its lists are in the JSON export.",
         ]
-    lines = [f"{opening}. Each vertex's neighbours{', favourite first' * preferences}:"]
+    lines = [f"{opening}. Each vertex's neighbours{', favourite first' if preferences else ''}:"]
     for v, label in enumerate(graph.labels):
         arcs = range(graph.starts[v], graph.starts[v + 1])
         lines.append(f"{label}: {', '.join(_neighbour(graph, arc) for arc in arcs) or '(none)'}")
@@ -102,6 +105,6 @@ def _neighbour(graph: Graph, arc: int) -> str:
 
 def _some(items: Iterable[str], separator: str = ", ") -> str:
     items = list(items)
-    return separator.join(items[:MAX_ITEMS]) + f" and {len(items) - MAX_ITEMS:,} more" * (
-        len(items) > MAX_ITEMS
+    return separator.join(items[:MAX_ITEMS]) + (
+        f" and {len(items) - MAX_ITEMS:,} more" if len(items) > MAX_ITEMS else ""
     )

@@ -174,7 +174,7 @@ def graph_class(
         if value is not None and (
             not isinstance(value, Integral) or isinstance(value, bool) or value < least
         ):
-            empty = ", which leaves the class empty" * (name == "max-degree" and value == 0)
+            empty = ", which leaves the class empty" if name == "max-degree" and value == 0 else ""
             raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}{empty}")
     implied = graphs == "forest" or (girth or 3) <= (4 if graphs == "bipartite" else 3)
     kind: Any = graphs

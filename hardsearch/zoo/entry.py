@@ -111,7 +111,9 @@ class Origin:
         links = {"run": self.run, "trial": self.trial, "from": self.parent}
         parts = [" ".join(filter(None, words)), *(f"{k} {v}" for k, v in links.items() if v is not None)]
         return ", ".join(
-            parts + ["published"] * self.published + [f"started at {self.credit}"] * bool(self.starts)
+            parts
+            + (["published"] if self.published else [])
+            + ([f"started at {self.credit}"] if self.starts else [])
         )
 
 

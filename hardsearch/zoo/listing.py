@@ -68,7 +68,12 @@ def select(
         for entry in entries
         if algorithm in (None, entry.result.algorithm, entry.algorithm_label)
         and method
-        in (None, entry.result.method, "proved" * bool(entry.proved), "exhaustive" * bool(entry.exhaustive))
+        in (
+            None,
+            entry.result.method,
+            "proved" if entry.proved else "",
+            "exhaustive" if entry.exhaustive else "",
+        )
         and (min_vertices is None or entry.result.vertices >= min_vertices)
         and (max_vertices is None or entry.result.vertices <= max_vertices)
     ]
@@ -203,7 +208,9 @@ def _latex_cells(entry: Entry) -> tuple[str, ...]:
         rounded_up(result.stderr) if result.method == "sampled" else result.method,
         "" if result.upper_bound is None else rounded_up(result.upper_bound),
         f"{entry.limit.ratio:.4f}" if entry.limit else "",
-        rounded_up(entry.proved) + r"\rlap{$^\dagger$}" * entry.proved_shuffled if entry.proved else "",
+        rounded_up(entry.proved) + (r"\rlap{$^\dagger$}" if entry.proved_shuffled else "")
+        if entry.proved
+        else "",
     )
 
 

@@ -125,7 +125,7 @@ class Zoo:
         }
         if len(ids := sorted(found.keys() | damaged.keys())) > 1:
             raise InputError(
-                f"the id {prefix!r} is ambiguous: {', '.join(ids[:8])}{', ...' * (len(ids) > 8)}"
+                f"the id {prefix!r} is ambiguous: {', '.join(ids[:8])}{', ...' if len(ids) > 8 else ''}"
             )
         if damaged and not found:
             raise damaged[ids[0]]

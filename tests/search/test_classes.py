@@ -11,13 +11,13 @@ from hypothesis import strategies as st
 import hardsearch
 from hardsearch.algorithms import get_algorithm
 from hardsearch.instances.optimum import optimum
+from hardsearch.runs.pool import Pool
+from hardsearch.runs.settings import Settings
 from hardsearch.search.goal import goal_of
 from hardsearch.search.local import annealing, breeding
 from hardsearch.search.local.genome import KIND, PAIR, SHIFT
 from hardsearch.search.local.growth import Growth, grow
 from hardsearch.search.local.stages import SampledStage
-from hardsearch.search.pool import Pool
-from hardsearch.search.settings import Settings
 from hardsearch.search.spaces import any_graph, spaces_for
 from hardsearch.zoo.classes import graph_class
 from tests.search.genomes import built, random_genome

@@ -15,13 +15,13 @@ from hardsearch.algorithms import get_algorithm
 from hardsearch.cluster.workers import Report
 from hardsearch.errors import InputError
 from hardsearch.instances.families import FAMILIES
+from hardsearch.runs.pool import PER_SIZE, Find, Pool
+from hardsearch.runs.settings import Settings
+from hardsearch.runs.writer import RunWriter, create_run, sole_driver
 from hardsearch.search.driver import Driver
 from hardsearch.search.goal import goal_of
-from hardsearch.search.pool import PER_SIZE, Find, Pool
-from hardsearch.search.settings import Settings
 from hardsearch.search.spaces import spaces_for
 from hardsearch.search.spaces.space import Outcome
-from hardsearch.search.writer import RunWriter, create_run, sole_driver
 
 STORED_RUNS = sorted(Path(__file__).parent.glob("format_*/*"))
 PAW = FAMILIES["paw"]()

@@ -14,6 +14,8 @@ from hardsearch.algorithms import get_algorithm, offering
 from hardsearch.evaluation.sampled import quickest_sampler, sampler_named
 from hardsearch.evaluation.scorer import Scorer
 from hardsearch.instances.optimum import optimum
+from hardsearch.runs.pool import Pool
+from hardsearch.runs.settings import Settings
 from hardsearch.search.goal import goal_of
 from hardsearch.search.local import breeding
 from hardsearch.search.local.encoding import encode
@@ -30,9 +32,7 @@ from hardsearch.search.local.genome import (
     bare,
 )
 from hardsearch.search.local.growth import Growth, build, grow, stretched
-from hardsearch.search.pool import Pool
 from hardsearch.search.racing import Race
-from hardsearch.search.settings import Settings
 from hardsearch.search.spaces import spaces_for
 from tests.search.genomes import random_genome
 

@@ -23,10 +23,10 @@ from hardsearch.algorithms import get_algorithm
 from hardsearch.cluster.connecting import connected
 from hardsearch.cluster.workers import Workers
 from hardsearch.instances.links import BLOCK_JOIN
+from hardsearch.runs.pool import Pool
+from hardsearch.runs.settings import Settings
 from hardsearch.search.goal import goal_of
 from hardsearch.search.harvest import _renumbered
-from hardsearch.search.pool import Pool
-from hardsearch.search.settings import Settings
 from hardsearch.search.spaces import spaces_for
 from hardsearch.views import site
 from hardsearch.zoo import store

@@ -12,10 +12,10 @@ from hardsearch.evaluation.scorer import Scorer
 from hardsearch.instances.families import FAMILIES
 from hardsearch.instances.optimum import perfect_type_pairs
 from hardsearch.instances.resizing import grains, proportions
+from hardsearch.runs.pool import Find
+from hardsearch.runs.settings import Settings
 from hardsearch.search import harvest
 from hardsearch.search.goal import goal_of
-from hardsearch.search.pool import Find
-from hardsearch.search.settings import Settings
 from hardsearch.shrinking import last_standing, shrink_steps
 from tests.search.genomes import built, random_genome
 from tests.strategies import blueprints, graphs

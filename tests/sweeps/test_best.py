@@ -10,9 +10,9 @@ import pytest
 import hardsearch
 from hardsearch.algorithms import get_algorithm
 from hardsearch.errors import CheckError, InputError
+from hardsearch.runs.pool import Find, Pool
+from hardsearch.runs.settings import Settings
 from hardsearch.search.goal import goal_of
-from hardsearch.search.pool import Find, Pool
-from hardsearch.search.settings import Settings
 from hardsearch.search.spaces import spaces_for
 from hardsearch.sweeps import mixtures
 from hardsearch.zoo.classes import graph_class

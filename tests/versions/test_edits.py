@@ -9,7 +9,7 @@ import pytest
 
 import hardsearch
 from hardsearch import InputError, Zoo, adaptive, add_to_zoo, rerun, resume, sweep
-from hardsearch.search.unchanged import codes_of
+from hardsearch.runs.unchanged import codes_of
 from hardsearch.sweeps import generating
 from hardsearch.sweeps.planning import Plan
 from hardsearch.views.site import build_site

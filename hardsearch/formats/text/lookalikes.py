@@ -199,5 +199,7 @@ def _uneven_rows(rows: list[Row]) -> None:
     odd = next((row for row in rows if len(row.cells) != len(rows[0].cells)), None)
     if odd and not any("." in cell for row in rows for cell in row.cells[2:]):
         cause = f"{counted(len(odd.cells), 'cell')}, where line {rows[0].line} has {len(rows[0].cells)}"
-        ignoring = ", or --values ignore if each is one edge" * all(len(row.cells) > 1 for row in rows)
+        ignoring = (
+            ", or --values ignore if each is one edge" if all(len(row.cells) > 1 for row in rows) else ""
+        )
         raise fault(odd.line, f"{cause}: mend it, or give {_ADJLIST}{ignoring}")

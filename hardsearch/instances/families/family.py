@@ -46,7 +46,7 @@ class Parameter:
         except (TypeError, ValueError, OverflowError):
             number = math.nan
         if not math.isfinite(number) or (self.whole and not number.is_integer()):
-            raise InputError(f"{self.name} must be a {'whole ' * self.whole}number, not {value!r}")
+            raise InputError(f"{self.name} must be a {'whole ' if self.whole else ''}number, not {value!r}")
         if not self.whole:
             return number
         return int(value) if str(value).isdecimal() else int(number)

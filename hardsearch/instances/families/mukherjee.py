@@ -21,7 +21,7 @@ def two_hubs(n: int = 1200, s: float = 1.25, hubs: str = "independent") -> Bluep
     at_least(1, n=n)
     m, types = _share("s", s, n), []
     for hub, other, side, far in ("XYPQ", "YXQP"):
-        clique = [Link(hub, "join")] * (hubs == "cliques")
+        clique = [Link(hub, "join")] if hubs == "cliques" else []
         types += [
             VertexType(hub, n, (Link(other, "join"), *clique, Link(side, "join"), Link(hub + "'", "pair"))),
             VertexType(hub + "'", n, (Link(hub, "pair"),)),

@@ -42,13 +42,13 @@ def optimal_spaces(shared: Shared[Goal], start: Instance | None) -> list[Space]:
     if not goal.within.bipartite and origins[0].vertices > HIDDEN_SIZES[False][1]:
         raise TooLargeError(_too_many(goal, HIDDEN_SIZES[False][1]))
     spaces: list[Space] = [HiddenSpace(shared, origin, given=start is not None) for origin in origins]
-    return spaces + [HiddenSpace(shared, origins[-1], given=False, mixed=True)] * settings.mixtures
+    return spaces + ([HiddenSpace(shared, origins[-1], given=False, mixed=True)] if settings.mixtures else [])
 
 
 def _origins(goal: Goal) -> list[Graph]:
     """A bare matching of each size, or some other graph where the user's test refuses those."""
     sizes = _sizes(goal, *HIDDEN_SIZES[goal.within.bipartite])[-HIDDEN_SPACES:]
-    bare = [Graph.from_preferences({v: [v ^ 1] * (v ^ 1 < n) for v in range(n)}) for n in sizes]
+    bare = [Graph.from_preferences({v: [v ^ 1] if v ^ 1 < n else [] for v in range(n)}) for n in sizes]
     return list(filter(goal.within.has, bare)) or [any_member(goal.within, sizes[::-1])]
 
 

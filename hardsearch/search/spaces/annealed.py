@@ -15,9 +15,9 @@ import numpy as np
 from hardsearch.cluster.workers import Shared
 from hardsearch.evaluation.scorer import NEAR_LIMIT, Score
 from hardsearch.instances import Instance, caps
+from hardsearch.runs.journal import Laps
 from hardsearch.search import racing
 from hardsearch.search.goal import Goal
-from hardsearch.search.journal import Laps
 from hardsearch.search.local import annealing, breeding, moves, stages
 from hardsearch.search.local.genome import JOIN, KIND, LEVEL, NONE, PAIR, STAIRS, STAIRS_BACK, Genome, bare
 from hardsearch.search.local.growth import Growth, build, stretched

@@ -18,8 +18,8 @@ from hardsearch.errors import InputError
 from hardsearch.evaluation.sampled import samples_for
 from hardsearch.instances import Graph
 from hardsearch.instances.optimum import maximum_matching
+from hardsearch.runs.pool import Pool
 from hardsearch.search.goal import Goal
-from hardsearch.search.pool import Pool
 from hardsearch.search.spaces.space import Outcome
 
 SECONDS = 2.0

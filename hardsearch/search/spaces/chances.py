@@ -22,8 +22,8 @@ from hardsearch.cluster.workers import Shared
 from hardsearch.errors import TooLargeError
 from hardsearch.evaluation import exact
 from hardsearch.instances import Graph
+from hardsearch.runs.pool import Pool
 from hardsearch.search.goal import Goal
-from hardsearch.search.pool import Pool
 from hardsearch.search.spaces.space import Outcome
 
 SECONDS = 4.0

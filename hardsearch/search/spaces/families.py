@@ -17,8 +17,8 @@ from hardsearch.cluster.workers import Shared
 from hardsearch.errors import InputError, TooLargeError
 from hardsearch.instances import Instance
 from hardsearch.instances.families import Family, Parameter
+from hardsearch.runs.pool import Pool
 from hardsearch.search.goal import Goal
-from hardsearch.search.pool import Pool
 from hardsearch.search.spaces.space import Outcome
 from hardsearch.zoo.classes import ANY
 

@@ -22,8 +22,8 @@ from hardsearch.evaluation.result import Method
 from hardsearch.evaluation.sampled import Estimator
 from hardsearch.evaluation.scorer import Scorer
 from hardsearch.instances import Blueprint, Link, VertexType
+from hardsearch.runs.settings import Settings
 from hardsearch.search.local import small
-from hardsearch.search.settings import Settings
 
 LIMIT_FROM = 400  # vertices; smaller blueprints are too far from their limit to be annealed on it
 MAX_GADGET_VERTICES = 200_000  # gadgets are sampled vertex by vertex, which is slow past a core's cache

@@ -23,8 +23,8 @@ from hardsearch.errors import TooLargeError
 from hardsearch.evaluation import exact
 from hardsearch.evaluation.scorer import STEPS_A_SECOND
 from hardsearch.instances import Graph
+from hardsearch.runs.pool import PER_SIZE, Pool
 from hardsearch.search.goal import Goal
-from hardsearch.search.pool import PER_SIZE, Pool
 from hardsearch.search.spaces.space import Outcome
 
 STEPS_A_PAIR = 30  # of a walk
@@ -192,11 +192,11 @@ class HiddenSpace:
         self.name = f"mixtures-of-{origin.vertices}" if mixed else self._graphs
         starts = ["mixed"] if mixed else ["fresh", "bred"]
         self.distributions: dict[str, Any] = {
-            "start": CategoricalDistribution(["given"] * given + starts),
+            "start": CategoricalDistribution((["given"] if given else []) + starts),
             "heat": FloatDistribution(5e-4, 1e-2, log=True),
         }
         self.first: list[dict[str, Any]] = [
-            {"start": s, "heat": 3e-3} for s in ["given"] * given + starts[:1]
+            {"start": s, "heat": 3e-3} for s in (["given"] if given else []) + starts[:1]
         ]
 
     def task(self, values: dict[str, Any], pool: Pool, seed: int) -> HiddenTask:

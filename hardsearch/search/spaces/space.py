@@ -5,8 +5,8 @@ from typing import Any, Protocol
 
 from hardsearch.cluster.workers import Task
 from hardsearch.instances import Instance
-from hardsearch.search.journal import Laps
-from hardsearch.search.pool import Pool
+from hardsearch.runs.journal import Laps
+from hardsearch.runs.pool import Pool
 
 
 @dataclass(frozen=True)

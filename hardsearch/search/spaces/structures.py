@@ -23,9 +23,9 @@ from typing import Any
 from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
 
 from hardsearch.cluster.workers import Shared
+from hardsearch.runs.pool import Find, Pool
 from hardsearch.search.goal import Goal
 from hardsearch.search.local.genome import Genome
-from hardsearch.search.pool import Find, Pool
 from hardsearch.search.spaces.annealed import Parent, StructureTask
 from hardsearch.search.spaces.forms import Form, Plan, plan_for
 
@@ -46,7 +46,10 @@ class StructureSpace:
         fewest, most = _range_of_pairs(form, goal, plan, given)
         heats = _range_of_heats(form, plan)
         starts = ["refine", "grow", "duplicate", "splice", *(["lift"] if form.lifts else [])]
-        starts += ["given"] if given else ["fresh"] if goal.settings.start is None else []
+        if given:
+            starts.append("given")
+        elif goal.settings.start is None:
+            starts.append("fresh")
         self.resolution = 1e-9 if small else 5e-4 if raced else 5e-5
         self.noisy = raced or (plan.method == "sampled" and not small)
         ranges: dict[str, tuple[Any, Any]] = {  # each with its opening value

@@ -117,8 +117,8 @@ def best_bet(mean: float, deviation: float, n: int) -> tuple[float, float]:
 
 
 def compare(ratio: float, deviation: float, n: int, claim: Claim) -> None:
-    error = f"standard error {deviation / math.sqrt(n):.6f}, " * (n > 1)
-    print(f"ratio {ratio:.6f}, {error}from {n} sample{'s' * (n > 1)}")
+    error = f"standard error {deviation / math.sqrt(n):.6f}, " if n > 1 else ""
+    print(f"ratio {ratio:.6f}, {error}from {n} sample{'s' if n > 1 else ''}")
     # A few samples can understate their deviation, so the larger of the two estimates counts.
     deviation = max(deviation, claim.stderr * math.sqrt(claim.samples))
     allowed = student(max(n, claim.samples)) * deviation * math.sqrt(1 / n + 1 / claim.samples) + 1e-9
@@ -183,7 +183,7 @@ def check_samples(
     expected = claim.stderr * math.sqrt(claim.samples)
     forecast, (_, stake) = margins(claim.ratio, expected, n), best_bet(claim.ratio, expected, n)
     inequality = min(forecast, key=forecast.__getitem__)
-    print(f"drawing {n} sample{'s' * (n > 1)} for the bound by {inequality}", flush=True)
+    print(f"drawing {n} sample{'s' if n > 1 else ''} for the bound by {inequality}", flush=True)
     start = time.monotonic()
     ratios = [float(execute() / optimum) for _ in range(n)]
     seconds = time.monotonic() - start

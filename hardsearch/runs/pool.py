@@ -11,8 +11,8 @@ from functools import cached_property
 from typing import Any
 
 from hardsearch.instances import Blueprint, Instance
-from hardsearch.search.journal import Laps, Record
-from hardsearch.search.settings import Settings
+from hardsearch.runs.journal import Laps, Record
+from hardsearch.runs.settings import Settings
 
 PER_SIZE = 5
 RIVALS = 40

@@ -21,9 +21,9 @@ from pydantic import BaseModel, ValidationError
 
 from hardsearch.errors import InputError
 from hardsearch.instances.serial import first_fault, from_data
-from hardsearch.search.journal import Record, read_records
-from hardsearch.search.pool import Find
-from hardsearch.search.settings import FORMAT, RunState, Settings
+from hardsearch.runs.journal import Record, read_records
+from hardsearch.runs.pool import Find
+from hardsearch.runs.settings import FORMAT, RunState, Settings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -113,7 +113,7 @@ def open_run(name: str, *, runs: Folder = "runs") -> Run:
     """The run of this name in the folder `runs`."""
     folder = run_folder(name, runs)
     if not (folder / SETTINGS).exists():
-        sweep = ", but a sweep, which `hardsearch runs list` shows" * (folder / SWEEP).exists()
+        sweep = ", but a sweep, which `hardsearch runs list` shows" if (folder / SWEEP).exists() else ""
         raise InputError(f"there is no run {name!r} in {runs}{sweep}")
     return Run(folder)
 

@@ -127,7 +127,8 @@ def read_records(path: Path) -> tuple[list[Record], str | None]:
 
 
 def _damage(path: Path, numbers: list[int]) -> str:
-    lines = f"line{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:5]))}{', ...' * (len(numbers) > 5)}"
+    listed = ", ".join(map(str, numbers[:5])) + (", ..." if len(numbers) > 5 else "")
+    lines = f"lines {listed}" if len(numbers) > 1 else f"line {listed}"
     return f"{path} is a damaged journal, at {lines}"
 
 

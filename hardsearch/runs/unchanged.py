@@ -24,10 +24,10 @@ from hardsearch.files import write_atomically
 from hardsearch.formats.escaping import readable_json
 from hardsearch.instances import Graph, Instance
 from hardsearch.instances.families import FAMILIES, Family, Parameter
-from hardsearch.search import runs
-from hardsearch.search.journal import LOST, read_records
-from hardsearch.search.pool import Find
-from hardsearch.search.settings import Settings
+from hardsearch.runs import reading
+from hardsearch.runs.journal import LOST, read_records
+from hardsearch.runs.pool import Find
+from hardsearch.runs.settings import Settings
 from hardsearch.zoo.classes import GraphClass
 
 REACHES = 0, 1, 2, 4, 8, 16, 64  # how far past its low end a whole parameter is tried, round by round
@@ -59,7 +59,7 @@ def check_unchanged(
             raise changed(what, f"run {folder.name!r}", "it gives other answers")
     if not codes:
         return
-    finds = sorted(runs.read_finds(folder), key=lambda find: find.score)
+    finds = sorted(reading.read_finds(folder), key=lambda find: find.score)
     faults = {
         "test": partial(_outside, within),
         "family": partial(_not_rebuilt, family, settings, folder),
@@ -71,7 +71,7 @@ def check_unchanged(
                 raise changed(what, f"run {folder.name!r}", f"the find of trial {find.trial} {fault}")
     if not settings.codes:
         data = settings.model_copy(update={"codes": codes}).model_dump(mode="json")
-        write_atomically(folder / runs.SETTINGS, readable_json(data))
+        write_atomically(folder / reading.SETTINGS, readable_json(data))
 
 
 def changed(what: str, run: str, sign: str) -> InputError:
@@ -87,7 +87,7 @@ def _outside(within: GraphClass, find: Find) -> str | None:
 
 
 def _not_rebuilt(family: Any, settings: Settings, folder: Path, find: Find) -> str | None:
-    records = read_records(folder / runs.JOURNAL)[0]
+    records = read_records(folder / reading.JOURNAL)[0]
     record = next((r for r in records if r.number == find.trial and r.note != LOST), None)
     if record is None:
         return None

@@ -19,16 +19,16 @@ from hardsearch.files import drop_drafts, write_atomically, writing
 from hardsearch.formats.escaping import csv_cell, readable_json
 from hardsearch.instances import Instance
 from hardsearch.instances.serial import to_data
-from hardsearch.search import runs
-from hardsearch.search.journal import Journal, Record
-from hardsearch.search.pool import Find, Pool
-from hardsearch.search.settings import Settings
+from hardsearch.runs import reading
+from hardsearch.runs.journal import Journal, Record
+from hardsearch.runs.pool import Find, Pool
+from hardsearch.runs.settings import Settings
 
 
 @contextmanager
 def sole_driver(folder: Path) -> Iterator[None]:
     """Refuse a second driver. The system drops the lock when its holder dies."""
-    lock = FileLock(folder / runs.LOCK, timeout=1)  # a reader holds it for an instant
+    lock = FileLock(folder / reading.LOCK, timeout=1)  # a reader holds it for an instant
     with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
         try:
@@ -37,14 +37,14 @@ def sole_driver(folder: Path) -> Iterator[None]:
             raise InputError(f"run {folder.name!r} is being searched by another process") from None
     try:
         drop_drafts(folder)
-        drop_drafts(folder / runs.FINDS)
+        drop_drafts(folder / reading.FINDS)
         yield
     finally:
         lock.release()
 
 
 def check_unused(folder: Path) -> None:
-    if (folder / runs.SETTINGS).exists() or (folder / runs.SWEEP).exists():
+    if (folder / reading.SETTINGS).exists() or (folder / reading.SWEEP).exists():
         raise InputError(
             f"run {folder.name!r} exists: continue it with `hardsearch resume`, or choose another name"
         )
@@ -54,8 +54,8 @@ def create_run(folder: Path, settings: Settings, start: Instance | None) -> None
     """The settings go last, since a folder without them is not yet a run."""
     check_unused(folder)
     if start is not None:
-        write_atomically(folder / runs.START, json.dumps(to_data(start)))
-    write_atomically(folder / runs.SETTINGS, readable_json(settings.model_dump(mode="json")))
+        write_atomically(folder / reading.START, json.dumps(to_data(start)))
+    write_atomically(folder / reading.SETTINGS, readable_json(settings.model_dump(mode="json")))
 
 
 class RunWriter:
@@ -63,9 +63,9 @@ class RunWriter:
 
     def __init__(self, folder: Path, parameters: Iterable[str]) -> None:
         self.folder = folder
-        self.state = runs.read_state(folder)
-        finds = runs.read_finds(folder)
-        self._journal = Journal(folder / runs.JOURNAL, max((find.trial + 1 for find in finds), default=0))
+        self.state = reading.read_state(folder)
+        finds = reading.read_finds(folder)
+        self._journal = Journal(folder / reading.JOURNAL, max((find.trial + 1 for find in finds), default=0))
         self.records, self.notes = self._journal.records(), self._journal.notes
         self._drop(find for find in finds if find.trial >= len(self.records))  # killed before its trial was
         self.pool = Pool(find for find in finds if find.trial < len(self.records))
@@ -76,9 +76,9 @@ class RunWriter:
         self._left: list[Find] = []
         self._due = 0.0
         names = [*parameters, *(name for record in self.records for name in record.values)]
-        self._columns = runs.COLUMNS + [f"params_{name}" for name in dict.fromkeys(names)]
-        rows = [{name: name for name in self._columns}, *map(runs.row_of, self.records)]
-        write_atomically(folder / runs.TABLE, self._csv(rows))
+        self._columns = reading.COLUMNS + [f"params_{name}" for name in dict.fromkeys(names)]
+        rows = [{name: name for name in self._columns}, *map(reading.row_of, self.records)]
+        write_atomically(folder / reading.TABLE, self._csv(rows))
 
     def add(
         self, record: Record, distributions: Mapping[str, Any], find: Find | None, losers: list[Find]
@@ -106,17 +106,17 @@ class RunWriter:
             write_atomically(self._path(find), json.dumps(data, separators=(",", ":")))
         self._journal.append(trials)
         self._drop(left)
-        table = self.folder / runs.TABLE
+        table = self.folder / reading.TABLE
         with writing(table), table.open("a", encoding="utf-8", newline="") as file:
-            file.write(self._csv(runs.row_of(record) for record, _ in trials))
+            file.write(self._csv(reading.row_of(record) for record, _ in trials))
         self._due = time.monotonic() + min(1.0, 10 * (time.monotonic() - start))
 
     def update(self, **changes: Any) -> None:
         self.state = self.state.model_copy(update=changes)
-        write_atomically(self.folder / runs.STATE, readable_json(self.state.model_dump(mode="json")))
+        write_atomically(self.folder / reading.STATE, readable_json(self.state.model_dump(mode="json")))
 
     def _path(self, find: Find) -> Path:
-        return self.folder / runs.FINDS / f"{find.trial}.json"
+        return self.folder / reading.FINDS / f"{find.trial}.json"
 
     def _drop(self, finds: Iterable[Find]) -> None:
         for path in map(self._path, finds):
