@@ -341,8 +341,7 @@ def is_cubic(graph):
     ],
 )
 def test_a_search_keeps_to_its_class_and_reaches_the_sweeps_minimum(name, within, check, lowest):
-    trials = 16 if check is is_cubic else 4  # hardly any move keeps a graph cubic
-    result = hardsearch.run_search(algorithm=name, **within, max_vertices=10, trials=trials, seed=0, zoo="z")
+    result = hardsearch.run_search(algorithm=name, **within, max_vertices=10, trials=4, seed=0, zoo="z")
     finds = hardsearch.open_run(result.run).finds(99)
     assert all(check(hardsearch.to_networkx(found.instance)) for found in (*finds, *result.entries))
     assert result.best.result.ratio <= lowest

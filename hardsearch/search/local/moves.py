@@ -35,6 +35,7 @@ Random = NDArray[np.uint64]  # the state of `uniform`
 LINK, UNLINK, REWIRE, MIMIC, PREFER, PROMOTE, REVERSE, RESIZE = range(8)
 REWEIGH, REORDER, THIN, SPREAD, SWITCH, SWAP, SLIDE, REPLANT, SPLIT = range(8, 17)
 MOVES = 17
+CHANGING_DEGREES = [LINK, UNLINK, REWIRE, MIMIC, SWITCH]
 
 SMALLEST = 0.005  # of a type's size against the largest: less would need a huge instance to show
 CLOSE = 0.015  # prices within this share of each other make weights that are nearly tied

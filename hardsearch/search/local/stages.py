@@ -7,6 +7,7 @@ compiled once, and not again into a walk.
 
 import math
 import time
+from collections import Counter
 from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
@@ -30,6 +31,7 @@ from hardsearch.zoo.classes import ANY, GraphClass
 
 MAX_STATES = 1500  # of a gadget in the limit; larger ones cost more than they have been seen to gain
 RETURN, TEST = 30_000, 400_000  # modelled nanoseconds of a return to Python, and of the user's test
+REFUSALS = 100  # see `asking`
 
 _tables = cache(small.tables)
 _memory = cache(limit.memory.allocate)
@@ -52,9 +54,20 @@ def exact_stage(algorithm: Algorithm, vertices: int) -> Stage:
 def asking(stage: Stage, allows: Callable[[Genome], bool]) -> Stage:
     """The stage, but it steps to other edges only where the user's test allows them.
 
-    That test is slow, so it is put only to what the walk would accept, and once to each set of edges.
+    That test is slow, so it is put only to what the walk would accept, and once to each set of edges. If it
+    has refused many changes of the degrees and allowed none, as for regular graphs, those become rare.
     """
     answers: dict[bytes, bool] = {}
+    on_other_degrees: Counter[bool] = Counter()
+
+    def learn(walker: Walker, allowed: bool) -> None:
+        here, there = (walker.links[[HERE, NEXT], KIND] > NONE).sum(axis=2)
+        if (here != there).any():
+            on_other_degrees[allowed] += 1
+            if on_other_degrees == Counter({False: REFUSALS}):
+                odds = walker.moves.odds
+                odds[moves.CHANGING_DEGREES] /= 50
+                odds /= odds.sum()
 
     def asks(walker: Walker, heat: float, budget: int) -> int:
         spent, walker.steps[walk.ASKS] = 0, 1
@@ -67,6 +80,7 @@ def asking(stage: Stage, allows: Callable[[Genome], bool]) -> Stage:
                     start = time.perf_counter_ns()
                     answers[edges] = allows(genome)
                     spent += max(TEST, (time.perf_counter_ns() - start) // 3)
+                    learn(walker, answers[edges])
                 if answers[edges]:
                     walk.accept(walker)
         return spent

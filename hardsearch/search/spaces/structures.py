@@ -29,6 +29,9 @@ from hardsearch.search.local.genome import Genome
 from hardsearch.search.spaces.annealed import Parent, StructureTask
 from hardsearch.search.spaces.forms import Form, Plan, plan_for
 
+# A walk on weights needs spare pairs to split into, and time, as it has three numbers to settle for each.
+WEIGHTED_PAIRS, WEIGHTED_SECONDS = 6, (4.0, 14.0)
+
 
 class StructureSpace:
     """`given` is the genome of the instance that the search was told to start from."""
@@ -44,7 +47,9 @@ class StructureSpace:
         self._given = [Parent(given.to_data())] if given else []
         raced, small = plan.raced, form.explicit and not form.copied
         fewest, most = _range_of_pairs(form, goal, plan, given)
-        heats = _range_of_heats(form, plan)
+        heats, lengths = _range_of_heats(form, plan), (1.5, 6.0)
+        if _walks_on_weights(form, goal, plan) and not given:
+            fewest, lengths = min(WEIGHTED_PAIRS, most), WEIGHTED_SECONDS
         starts = ["refine", "grow", "duplicate", "splice", *(["lift"] if form.lifts else [])]
         if given:
             starts.append("given")
@@ -57,7 +62,7 @@ class StructureSpace:
             "pairs": (IntDistribution(fewest, most, log=raced), fewest),
             "pick": (FloatDistribution(0, 1), 0.0),
             "heat": (FloatDistribution(*heats, log=True), heats[1] / 2),
-            "seconds": (FloatDistribution(1.5, 6, log=True), 1.5),
+            "seconds": (FloatDistribution(*lengths, log=True), lengths[0]),
         }
         if self.noisy:
             low, high = plan.sizes
@@ -103,6 +108,12 @@ class StructureSpace:
         )
 
 
+def _walks_on_weights(form: Form, goal: Goal, plan: Plan) -> bool:
+    """Where few types are not sought for their own sake."""
+    any_size = not (goal.settings.limit or goal.settings.max_types or form.copied)
+    return any_size and plan.on_particles and goal.scorer.algorithm.uses_weights
+
+
 def _range_of_heats(form: Form, plan: Plan) -> tuple[float, float]:
     """At which a walk may start. The more exact the score, the colder a walk can usefully be."""
     if form.explicit:
@@ -110,7 +121,7 @@ def _range_of_heats(form: Form, plan: Plan) -> tuple[float, float]:
     if plan.method == "sampled":
         return 5e-4, 1.5e-2
     if plan.on_particles:
-        return 2e-4, 1.5e-3
+        return 3e-4, 1.5e-3
     return 3e-6, 5e-3 if form.pair_share else 2e-3
 
 
@@ -126,9 +137,6 @@ def _range_of_pairs(form: Form, goal: Goal, plan: Plan, given: Genome | None) ->
         raced and (form.folded or not goal.within.bipartite)
     )
     fewest = 1 if one_will_do else min(2, own)
-    any_size = not (settings.limit or settings.max_types or given or form.copied)
-    if any_size and plan.on_particles and goal.scorer.algorithm.uses_weights:
-        fewest = min(form.first_pairs)  # a walk on weights splits into spare pairs
     if form.explicit and not form.copied:
         fewest = max(fewest, math.ceil((settings.min_vertices or 0) / 2))
     return min(fewest, most), most
