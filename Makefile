@@ -10,8 +10,10 @@ demo: $(STAMP)
 	@echo "To use the hardsearch command afterwards: . $(BIN)/activate"
 	$(BIN)/hardsearch search --time 60 --zoo runs/demo-zoo
 
+# The tests start many interpreters, which may be set to write no bytecode themselves.
 test: $(STAMP)
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+	@$(BIN)/python -m compileall -q hardsearch
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 lint: $(STAMP)
 	$(BIN)/ruff check .

@@ -1,3 +1,4 @@
+import gc
 import json
 from dataclasses import dataclass
 
@@ -15,6 +16,15 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+gc.set_threshold(100_000)  # as the command does
+
+# The slow files go first, so that both workers end together. The orphans of `test_signals` take a minute to
+# end, which then passes among the other tests.
+FIRST = ("test_signals", "test_search", "test_sweep", "test_crashes", "test_cluster", "test_results")
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: FIRST.index(item.path.stem) if item.path.stem in FIRST else len(FIRST))
 
 
 @dataclass
@@ -47,7 +57,12 @@ def no_lines_by_the_clock(monkeypatch):
 
 
 @pytest.fixture
-def quick_archiving(monkeypatch):
+def fewer_particles(monkeypatch):
+    monkeypatch.setattr("hardsearch.evaluation.limit.falling.THOROUGH", 300_000)
+
+
+@pytest.fixture
+def quick_archiving(monkeypatch, fewer_particles):
     monkeypatch.setattr("hardsearch.zoo.confirming.SECONDS", 0.2)
     monkeypatch.setattr("hardsearch.search.harvest.SHRINK_SECONDS", 0.3)
 

@@ -51,10 +51,17 @@ def front_door() -> Callable[[bytes, float, float], Any]:
         return None
 
     def task(payload: bytes, stretch: float, seconds_left: float) -> Any:
-        if fault := load():
-            return fault
-        from hardsearch.cluster.workers import perform
+        import gc
 
-        return perform(payload, stretch, seconds_left)
+        thresholds = gc.get_threshold()
+        gc.set_threshold(100_000)  # as in `cli.main`, but the worker may go on to the user's own tasks
+        try:
+            if fault := load():
+                return fault
+            from hardsearch.cluster.workers import perform
+
+            return perform(payload, stretch, seconds_left)
+        finally:
+            gc.set_threshold(*thresholds)
 
     return task

@@ -28,10 +28,7 @@ ROOT = Path(__file__).parents[2]
 NAMES = ["ranking", "harmonic-ranking", "perturbed-greedy", "one-sided-greedy", "franking"]
 STEEP = "0:0.1,0.3:0.2,0.3:0.5,0.6:0.8,1:0.8"
 
-
-@pytest.fixture(autouse=True)
-def fewer_particles(monkeypatch):
-    monkeypatch.setattr(falling, "THOROUGH", 300_000)
+pytestmark = pytest.mark.usefixtures("fewer_particles")
 
 
 def algorithm_of(name):

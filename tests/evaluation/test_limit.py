@@ -95,7 +95,7 @@ def twin_ranking(blueprint, bins=600):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_the_ranking_solver_agrees_with_its_twin(seed):
+def test_the_ranking_solver_agrees_with_its_twin(seed, fewer_particles):
     blueprint = random_blueprint(seed, "ranking", 3 + seed % 2, 6000)
     assert limit_ratio(blueprint, "ranking")[0] == pytest.approx(twin_ranking(blueprint), abs=0.002)
 
