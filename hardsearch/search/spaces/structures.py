@@ -30,7 +30,7 @@ from hardsearch.search.spaces.annealed import Parent, StructureTask
 from hardsearch.search.spaces.forms import Form, Plan, plan_for
 
 # A walk on weights needs spare pairs to split into, and time, as it has three numbers to settle for each.
-WEIGHTED_PAIRS, WEIGHTED_SECONDS = 6, (4.0, 14.0)
+WEIGHTED_PAIRS, WEIGHTED_SECONDS = (6, 10), (3.0, 8.0)
 
 
 class StructureSpace:
@@ -48,8 +48,10 @@ class StructureSpace:
         raced, small = plan.raced, form.explicit and not form.copied
         fewest, most = _range_of_pairs(form, goal, plan, given)
         heats, lengths = _range_of_heats(form, plan), (1.5, 6.0)
-        if _walks_on_weights(form, goal, plan) and not given:
-            fewest, lengths = min(WEIGHTED_PAIRS, most), WEIGHTED_SECONDS
+        self._uses_spares = _walks_on_weights(form, goal, plan) and not given
+        if self._uses_spares:
+            fewest, most = (min(pairs, most) for pairs in WEIGHTED_PAIRS)
+            lengths = WEIGHTED_SECONDS
         starts = ["refine", "grow", "duplicate", "splice", *(["lift"] if form.lifts else [])]
         if given:
             starts.append("given")
@@ -100,7 +102,8 @@ class StructureSpace:
             values = values | {"pairs": next(fitting, 1)}
         kin = ["graph"] if start == "lift" else [form.name, *form.kin]
         finds = [] if start in ("fresh", "given") else pool.finds(kin)
-        parents = [Parent(f.genome, f.starts) for f in _parents(finds, start, values, seed) if f.genome]
+        chosen = _parents(finds, values, seed, self._uses_spares)
+        parents = [Parent(find.genome, find.starts) for find in chosen if find.genome]
         if not parents and start != "fresh":
             parents = self._given
         return StructureTask(
@@ -142,14 +145,17 @@ def _range_of_pairs(form: Form, goal: Goal, plan: Plan, given: Genome | None) ->
     return min(fewest, most), most
 
 
-def _parents(finds: list[Find], start: str, values: dict[str, Any], seed: int) -> list[Find]:
-    """A parent of a fitting size, the best at `pick` 0, and a mate at random."""
+def _parents(finds: list[Find], values: dict[str, Any], seed: int, uses_spares: bool) -> list[Find]:
+    """A parent of a fitting size, the best at `pick` 0, and a mate at random.
+
+    Each size is refined from its own finds, unless the walk makes use of spare pairs.
+    """
     if not finds:
         return []
-    pairs = values["pairs"]
-    if start == "refine":
+    start, pairs = values["start"], values["pairs"]
+    if start == "refine" and not uses_spares:
         nearest = min(abs(find.pairs - pairs - 0.4) for find in finds)
         fitting = [find for find in finds if abs(find.pairs - pairs - 0.4) <= nearest + 0.5]
     else:
-        fitting = [find for find in finds if find.pairs < pairs + (start == "lift")] or finds
+        fitting = [find for find in finds if find.pairs < pairs + (start in ("lift", "refine"))] or finds
     return [fitting[int(values["pick"] ** 3 * min(len(fitting) - 1, 10) + 0.5)], finds[seed % len(finds)]]
