@@ -59,12 +59,13 @@ HEADLINES = table("README.md", "algorithm")
 
 @pytest.mark.parametrize("row", HEADLINES + table("docs/results.md", "algorithm"), ids=str)
 def test_a_row_is_the_zoos_best_beside_the_published_bounds(row):
-    bipartite = row["graphs"] == "bipartite"
-    bounds, entries = get_algorithm(row["algorithm"]).bounds(bipartite), rivals(row["algorithm"], bipartite)
-    assert row["ours, proved"] == lowest(entries, proved)
-    assert row["ours, sampled"] == lowest(entries, sampled)
-    published = bounds.guarantee, bounds.hardest, bounds.best_known
-    assert [row["guarantee"], row["in the paper"], row["best known"]] == list(map(figure, published))
+    name = row["algorithm"]
+    for bipartite in {"general": [False], "bipartite": [True], "either": [False, True]}[row["graphs"]]:
+        bounds, entries = get_algorithm(name).bounds(bipartite), rivals(name, bipartite)
+        assert row["ours, proved"] == lowest(entries, proved)
+        assert row["ours, sampled"] == lowest(entries, sampled)
+        published = bounds.guarantee, bounds.hardest, bounds.best_known
+        assert [row["guarantee"], row["in the paper"], row["best known"]] == list(map(figure, published))
 
 
 @pytest.mark.parametrize("row", table("docs/results.md", "types"), ids=lambda row: row["types"])

@@ -2,6 +2,9 @@
 
 The kernels also take a fixed decision order, for FRanking. A sample depends on the stream's permutation
 alone, and is the same on a blueprint as on its lists.
+
+It is slower than RDO, which stops shuffling once no join has a free vertex at both ends. Ranking needs every
+rank before its first choice, which takes a quarter of its time, and then each choice waits for the last.
 """
 
 from functools import partial
