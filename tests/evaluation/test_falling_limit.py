@@ -76,7 +76,7 @@ def test_the_kernel_agrees_with_its_twin(name, seed):
     blueprint = random_blueprint(seed, 3, bipartite=name == "one-sided-greedy", every_link=seed > 1)
     table = link_table(blueprint, PATTERNS, "a test")
     table.links["weight"] **= algorithm.uses_weights
-    given = particles.allocate(lattice(count, 7), 6)
+    given = particles.allocate(lattice(count, 7), 6, len(table.links))
     falling.shift(given, np.random.default_rng(seed))
     turns = np.array([blueprint.index[turn.type] for turn in blueprint.turns], np.uint32)
     given.types["backward"][turns] = [turn.descending for turn in blueprint.turns]

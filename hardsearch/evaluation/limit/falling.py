@@ -52,7 +52,9 @@ class Solver:
             raise TooLargeError(f"the limit of {algorithm.name} takes at most {most:,} blocks on these types")
 
     def quick(self) -> float:
-        return self.solve(self._count(QUICK, FEWEST // 4), 0)
+        """A score of one rank is quicker to solve, and further off, as its joins are read by index."""
+        ends = 3 * QUICK // 2 if self._falling.by in ("lower rank", "one side") else QUICK
+        return self.solve(self._count(ends, FEWEST // 4), 0)
 
     def thorough(self) -> tuple[float, float]:
         """The mean over the lattices, and its error: three standard errors, and half the change from a
@@ -68,7 +70,8 @@ class Solver:
         return min(1.0, float(fine.mean())), float(error)
 
     def solve(self, count: int, seed: int) -> float:
-        given = particles.allocate(lattice(count, self._dimensions, seed), len(self._masses))
+        points = lattice(count, self._dimensions, seed)
+        given = particles.allocate(points, len(self._masses), len(self._table.links))
         shift(given, np.random.default_rng(seed))
         given.types["backward"][self._turns] = self._backward
         given.types["mass"], given.types["ranked"] = self._masses, self._ranked

@@ -4,6 +4,7 @@ A gadget's copies are replaced by N *particles*, each with an index and a rank f
 is one type's part of a particle, and has 1/N of the type's mass. An edge between two ends matches what is
 left of the lighter. As in the sampler, an edge that is the best at both its ends will be taken whatever
 happens elsewhere, so the kernel follows best edges until two ends point at each other, and nothing is sorted.
+A score of one rank is quicker still by merging: each end of a link meets its ends in the order of rank.
 
 The end of type a at place p in the order of rank has the number a N + p.
 """
@@ -41,6 +42,16 @@ TYPE = np.dtype(
     align=True,
 )
 
+CURSOR = np.dtype(  # one for each end of a link, where the score is of one rank
+    [
+        ("score", np.float64),  # of its next probe,
+        ("rank", np.int64),  # which the end of this rank makes,
+        ("owner", np.int32),  # of this type
+        ("heap", np.int32),  # this column is a heap of the cursors' numbers, with the next probe on top
+    ],
+    align=True,
+)
+
 
 class Rule(NamedTuple):
     """IN_TURNS and BY_RANK, a vertex decides in its turn or at its rank, and takes the lowest free rank.
@@ -59,13 +70,15 @@ class Particles(NamedTuple):
     left: Values  # by end
     trees: NDArray[np.int32]  # [type, node]: the lowest free place under the node, whose leaves are indices
     path: NDArray[np.int32]  # [depth]: a type and a place
+    cursors: Records  # CURSOR
 
 
-def allocate(lattice: Lattice, types: int) -> Particles:
+def allocate(lattice: Lattice, types: int, link_ends: int) -> Particles:
     count = lattice.places.shape[1]
     trees = np.empty((types, 2 << count.bit_length()), np.int32)
     path = np.empty((types * count + 2, 2), np.int32)
-    return Particles(lattice, np.zeros(types, TYPE), np.empty(types * count), trees, path)
+    left, cursors = np.empty(types * count), np.empty(link_ends, CURSOR)
+    return Particles(lattice, np.zeros(types, TYPE), left, trees, path, cursors)
 
 
 @lean_kernel
@@ -76,11 +89,99 @@ def solve(given: Particles, table: LinkTable, turns: NDArray[np.uint32], rule: R
     """
     if not _begin(given, table, turns, rule):
         return np.nan, 0
-    if rule.order == BY_BOTH_RANKS:  # each order gets a copy of the loop, without the others' branches
-        return _run(given, table, turns, Rule(signed(BY_BOTH_RANKS), rule.score, rule.factors))
     if rule.order == BY_ONE_RANK:
-        return _run(given, table, turns, Rule(signed(BY_ONE_RANK), rule.score, rule.factors))
-    return _run(given, table, turns, Rule(rule.order & BY_RANK, rule.score, rule.factors))
+        total, work = _merge(given, table, rule.factors)
+    elif rule.order == BY_BOTH_RANKS:  # which gets a copy of the loop, without the others' branches
+        total, work = _run(given, table, turns, Rule(signed(BY_BOTH_RANKS), rule.score, rule.factors))
+    else:
+        total, work = _run(given, table, turns, Rule(rule.order & BY_RANK, rule.score, rule.factors))
+    count = given.lattice.places.shape[1]
+    for a in range(len(turns)):
+        work += count * (38 if given.types[a].ranged else 2)
+    return total, work
+
+
+@lean_inlined
+def _merge(given: Particles, table: LinkTable, factors: Values) -> tuple[float, int]:
+    count, left, cursors = given.lattice.places.shape[1], given.left, given.cursors
+    size, total, probes = 0, 0.0, 0
+    for a in range(len(table.starts) - 1):
+        for arc in range(table.starts[a], table.starts[a + 1] if given.types[a].ranked else 0):
+            cursors[arc].owner, cursors[size].heap, size = a, arc, size + 1
+            _aim(cursors[arc], given.types[a].fine, table.links[arc].weight, factors)
+    for slot in range(size // 2 - 1, -1, -1):
+        _sink(cursors, table, slot, size)
+    while size:
+        cursor, link = cursors[unsigned(cursors[0].heap)], table.links[unsigned(cursors[0].heap)]
+        a, b, place = signed(cursor.owner), signed(link.target), cursor.rank >> BITS
+        index, probes = _index_of(given, a, place), probes + 1
+        while left[unsigned(a * count + place)] > 0:
+            if link.by_index and not (link.earlier or link.later):
+                far = _place_of(given, b, index)
+                far = far if left[unsigned(b * count + far)] > 0 else count
+            else:
+                low, high = _range(link, index, count) if link.by_index or link.blocks > 1 else (0, count)
+                far = _first_free(given, link, low, high)
+            if far == count:
+                place = place if link.by_index or link.blocks > 1 else count  # a whole join is used up
+                break
+            total += link.weight * _match(given, a, place, b, far)
+        place += 1
+        while place < count and left[unsigned(a * count + place)] == 0:
+            place += 1
+        if place < count:
+            _aim(cursor, place * FINE + (cursor.rank & FINE - 1), link.weight, factors)
+        else:
+            size -= 1
+            cursors[0].heap = cursors[size].heap
+        _sink(cursors, table, 0, size)
+    return total, 50 * probes
+
+
+@lean_inlined
+def _aim(cursor: Any, rank: int, weight: float, factors: Values) -> None:
+    before, after = factors[unsigned(rank >> BITS)], factors[unsigned((rank >> BITS) + 1)]
+    cursor.rank, cursor.score = rank, weight * (before + (after - before) * ((rank & FINE - 1) + 0.5) / FINE)
+
+
+@lean_inlined
+def _sink(cursors: Records, table: LinkTable, slot: int, size: int) -> None:
+    """Move the cursor in this slot of the heap down to where it belongs."""
+    moved = signed(cursors[unsigned(slot)].heap)
+    while 2 * slot + 1 < size:
+        child = 2 * slot + 1
+        first, second = cursors[unsigned(child)].heap, cursors[unsigned(min(child + 1, size - 1))].heap
+        child += signed(_before(cursors, table, signed(second), signed(first)))
+        if not _before(cursors, table, signed(cursors[unsigned(child)].heap), moved):
+            break
+        cursors[unsigned(slot)].heap, slot = cursors[unsigned(child)].heap, child
+    cursors[unsigned(slot)].heap = moved
+
+
+@lean_inlined
+def _before(cursors: Records, table: LinkTable, one: int, other: int) -> bool:
+    """Ties go by rank, weight and preference."""
+    mine, theirs = cursors[unsigned(one)], cursors[unsigned(other)]
+    if mine.score != theirs.score:
+        return bool(mine.score > theirs.score)
+    if mine.rank != theirs.rank:
+        return bool(mine.rank < theirs.rank)
+    heavier = table.links[one].weight - table.links[other].weight
+    return bool(heavier > 0 or (heavier == 0 and one < other))
+
+
+@lean_inlined
+def _match(given: Particles, a: int, place: int, b: int, far: int) -> float:
+    """Use up the lighter of two ends, and return the mass of the matches."""
+    count, left = given.lattice.places.shape[1], given.left
+    own, other = unsigned(a * count + place), unsigned(b * count + far)
+    amount: float = min(left[own], left[other])
+    left[own], left[other] = left[own] - amount, left[other] - amount
+    if given.types[unsigned(a)].ranged and left[own] == 0:
+        _strike(given, a, place)
+    if given.types[unsigned(b)].ranged and left[other] == 0:
+        _strike(given, b, far)
+    return amount / 2 if own == other else amount  # a clique's end pairs off in itself
 
 
 @lean_inlined
@@ -92,12 +193,10 @@ def _run(given: Particles, table: LinkTable, turns: NDArray[np.uint32], rule: Ru
             a, place = signed(turns[j if rule.order != IN_TURNS else i]), i
             if rule.order == IN_TURNS:
                 place = _place_of(given, a, count - 1 - j if given.types[a].backward else j)
-            if given.types[a].ranked and given.left[unsigned(a * count + place)] > 0:
+            if given.left[unsigned(a * count + place)] > 0:
                 weight, looks = _settle(given, table, rule, a, place)
                 total, work = total + weight, work + looks
-    for a in range(k):
-        work += 2 * count if given.types[a].ranged else 0
-    return total, (12 if rule.order == BY_ONE_RANK else 18) * work + 2 * k * count
+    return total, 18 * work
 
 
 @lean_inlined
@@ -124,13 +223,7 @@ def _settle(given: Particles, table: LinkTable, rule: Rule, a: int, place: int) 
             or own == other
             or (b == path[unsigned(depth - 1), 0] and far == path[unsigned(depth - 1), 1])
         ):
-            amount = min(left[own], left[other])
-            total += weight * amount * (0.5 if own == other else 1.0)  # a clique's end pairs off in itself
-            left[own], left[other] = left[own] - amount, left[other] - amount
-            if given.types[a].ranged and left[own] == 0:
-                _strike(given, a, place)
-            if given.types[b].ranged and left[other] == 0:
-                _strike(given, b, far)
+            total += weight * _match(given, a, place, b, far)
             depth -= signed(rule.order > BY_RANK and depth > 1 and left[other] == 0)
         elif depth + 1 < len(path):
             depth += 1
@@ -149,19 +242,15 @@ def _best_edge(given: Particles, table: LinkTable, rule: Rule, a: int, place: in
     best, lowest, heaviest, chosen, chosen_place = -np.inf, FINE * count, 0.0, -1, 0
     for arc in range(unsigned(table.starts[a]), unsigned(table.starts[a + 1])):
         link = table.links[arc]
-        b, low, high = signed(link.target), 0, count
+        b = signed(link.target)
         far_type = given.types[unsigned(b)]
         if link.by_index and not (link.earlier or link.later):
             far = _place_of(given, b, index)
             if given.left[unsigned(b * count + far)] == 0:
                 continue
-            low, high = index, index + 1
         else:
-            if far_type.ranged:
-                low, high = _range(link, index, count)
-            far = (
-                _lowest_free(given, b, low, high) if far_type.ranked else _first_free(given, link, low, high)
-            )
+            low, high = _range(link, index, count) if far_type.ranged else (0, count)
+            far = _lowest_free(given, b, low, high)
             if far == count:
                 continue
         value, tie = 0.0, far * FINE + far_type.fine
@@ -171,13 +260,6 @@ def _best_edge(given: Particles, table: LinkTable, rule: Rule, a: int, place: in
             )
             if value != value:
                 return -1, -1, 0.0
-        elif rule.order == BY_ONE_RANK:
-            if own.ranked and (rank <= tie or not far_type.ranked):
-                tie = rank
-                if far_type.ranked and high > low + 1:
-                    far = _first_free(given, link, low, high)
-            before, after = rule.factors[unsigned(tie >> BITS)], rule.factors[unsigned((tie >> BITS) + 1)]
-            value = link.weight * (before + (after - before) * ((tie & FINE - 1) / FINE + 0.5 / FINE))
         if value > best or (value == best and (tie < lowest or (tie == lowest and link.weight > heaviest))):
             best, lowest, heaviest, chosen, chosen_place = value, tie, link.weight, b, far
     return chosen, chosen_place, heaviest

@@ -58,7 +58,8 @@ class ParticleScore:
         self._falling, self._uses = algorithm.limit, uses_of(algorithm)
         if growth.folded and not algorithm.uses_order:  # the two sides of a double cover fare alike
             growth = growth._replace(vertices=growth.vertices / 2, fewest=0.0, folded=False)
-        self._growth, self._types = growth, like.types * growth.copies * (2 if growth.folded else 1)
+        types = like.types * growth.copies * (2 if growth.folded else 1)
+        self._growth, self._room = growth, (types, types * (like.types + 1))
         self._address = self._falling.score(np.array([0.1, 1, 10])) if self._falling.score else 0
         self._rungs: dict[int, Particles] = {}
 
@@ -88,7 +89,7 @@ class ParticleScore:
         variant = int(rng.integers(VARIANTS))
         for count in dict.fromkeys(counts):
             if count not in self._rungs:
-                self._rungs[count] = particles.allocate(lattice(count, DIMENSIONS), self._types)
+                self._rungs[count] = particles.allocate(lattice(count, DIMENSIONS), *self._room)
             self._rungs[count] = self._rungs[count]._replace(lattice=lattice(count, DIMENSIONS, variant))
             falling.shift(self._rungs[count], rng)
         return Ladder(
