@@ -138,8 +138,9 @@ def _theorem(source: Source, algorithm: Algorithm, shown: Instance) -> str:
     `shown` is the source's instance with the names for the table.
     """
     from hardsearch.evaluation.evaluate import evaluate_instance
+    from hardsearch.evidence.checker import checker_script
     from hardsearch.evidence.proof import certify
-    from hardsearch.views.theorem import CHECK, PROVE, theorem
+    from hardsearch.views.theorem import CHECK, EVAL, PROVE, RERUN, theorem
     from hardsearch.zoo.agreement import faults
     from hardsearch.zoo.store import curated_ids
 
@@ -155,7 +156,11 @@ def _theorem(source: Source, algorithm: Algorithm, shown: Instance) -> str:
     result = evaluate_instance(instance, algorithm, method="exact" if exact else None)
     if entry and (found := list(faults(entry, result, algorithm))):
         raise CheckError(f"entry {entry.id} contradicts a fresh result: {'; '.join(found)}")
-    return theorem(shown, algorithm, entry.result if entry else result, source.origin, CHECK.format(words))
+    result, command = entry.result if entry else result, RERUN if entry else EVAL
+    with suppress(InputError):
+        checker_script(instance, result)
+        command = CHECK
+    return theorem(shown, algorithm, result, source.origin, command.format(words))
 
 
 def _source_words(source: Source) -> str:

@@ -288,8 +288,7 @@ def _report(result: SearchResult, zoo: Path | None, runs: Path, address: str | N
     rows.append(("started at", best.origin.credit or None))
     if others := [entry for entry in result.entries if entry.id != best.id]:
         listing = "hardsearch zoo list --all" + common.flag("--zoo", zoo or settings["zoo"])
-        kind = "other" if settings.get("mixtures") else "smaller"
-        rows.append(("also stored", f"{kind} instances: {len(others)}; see `{listing}`"))
+        rows.append(("also stored", f"other instances: {len(others)}; see `{listing}`"))
     unlisted = "" if result.listed else " (not listed: the zoo has one like it that is as hard)"
     common.print_fields([*rows, ("entry", best.id + unlisted)])
     return common.say_how_to_rerun(best, settings, zoo)

@@ -24,6 +24,8 @@ def browse(out: OutOption = None, zoo: ZooOption = None, json: JsonOption = Fals
     """Build a static site of the zoo and open it in the browser."""
     store = Zoo(zoo)
     note(*(f"warning: {problem}" for problem in store.problems))
+    if not store.entries():
+        note(f"{store.folder} has no entries, so the site has only the published bounds")
     with working("drawing the charts") as reach:
         index = hardsearch.browse(zoo=store, out=out, progress=lambda *counts: reach(_done(*counts)))
     if json:

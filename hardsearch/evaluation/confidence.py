@@ -109,9 +109,14 @@ def bernstein_margin(variance: float, samples: int, span: float, failure: float 
     return math.sqrt(2 * variance * log / samples) + 7 * span * log / (3 * (samples - 1))
 
 
+def all_equal(stderr: float, samples: int) -> bool:
+    """Whether the samples' ratios differ only by the rounding of sums of weights."""
+    return stderr * math.sqrt(samples) < 1e-10
+
+
 def interval_margin(stderr: float, samples: int, span: float) -> float:
     """Half the width of a 95% interval: Student's, or the rule of three where all samples were equal."""
-    if stderr == 0:
+    if all_equal(stderr, samples):
         return span * (1 - 0.05 ** (1 / samples))
     freedom = samples - 1
     if freedom >= 30:  # the series is then right to four digits, and spares the import

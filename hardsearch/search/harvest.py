@@ -153,13 +153,25 @@ def _small_champions(finds: list[Find], settings: Settings) -> Iterator[Find]:
         lowest = min(lowest, find.score)
 
 
+def _linked_vertices(instance: Instance) -> int:
+    """Isolated vertices do not help a find to reach `--min-vertices`."""
+    if isinstance(instance, Graph):
+        return sum(map(bool, instance.lists()))
+    return sum(t.count for t in instance.types if t.links)
+
+
 def _simplified(find: Find, goal: Goal, seconds: float, keep_vertices: bool) -> Instance:
     """A shrink stands unless fresh samples, other than those that will be stored, show it to have failed."""
     tolerance = min(8 * find.stderr, 5e-4) or (0.0 if isinstance(find.instance, Graph) else _tolerance(goal))
     original, settings, seed = find.instance, goal.settings, goal.settings.seed
     keep_vertices |= original.vertices == settings.min_vertices
     trail = shrink_steps(original, goal.scorer, tolerance, seconds, seed, keep_vertices, goal.within)
-    trail = [step for step in trail if step is original or not goal.size_fault(step)]
+    floor = min(settings.min_vertices or 0, _linked_vertices(original))
+    trail = [
+        step
+        for step in trail
+        if step is original or (not goal.size_fault(step) and _linked_vertices(step) >= floor)
+    ]
     if settings.limit:  # judged by the limit, which is what was sought
         return trail[-1]
     before = cache(partial(goal.scorer, original, seed + 1, CHECK_SECONDS))

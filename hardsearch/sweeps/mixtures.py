@@ -51,7 +51,8 @@ def check_mixable(algorithm: Algorithm, vertices: int, within: GraphClass) -> No
         )
     if algorithm.optimal.knows_labels:
         raise InputError(
-            "--mixtures is for best-oblivious: relabelled at random, its hardest mixture is the hardest"
+            f"--mixtures is for best-oblivious, whose result holds for {algorithm.name} too: "
+            "a mixture may include every relabelling of its graphs, and then the labels tell nothing"
         )
     if vertices > MAX_VERTICES[within.bipartite]:
         raise TooLargeError(

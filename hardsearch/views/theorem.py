@@ -17,6 +17,7 @@ from hardsearch.zoo.listing import rounded_up
 MAX_ROWS = 200
 PROVE = "hardsearch prove {} --out proof.py"
 CHECK = "hardsearch zoo export {} --out check.py"
+RERUN, EVAL = "hardsearch rerun {}", "hardsearch eval {}"  # where there is no checker
 _HEAD = "% Written by hardsearch. It needs \\newtheorem{theorem}{Theorem}, and no package."
 
 
@@ -42,13 +43,9 @@ def theorem(
         lines += _graph_table(instance, algorithm)
     if origin.credit:
         lines.append(f"The construction derives from {latex_text(origin.credit)}.")
-    return "\n".join(
-        [
-            *lines,
-            rf"The command \texttt{{{latex_text(command).replace('--', '-{}-')}}} writes a check of this.",
-            "",
-        ]
-    )
+    typed = latex_text(command).replace("--", "-{}-")
+    does = "writes a check of this" if command.endswith(".py") else "computes this again"
+    return "\n".join([*lines, rf"The command \texttt{{{typed}}} {does}.", ""])
 
 
 def _of_a_limit(name: str, blueprint: Blueprint, bound: float, shuffled: bool) -> list[str]:

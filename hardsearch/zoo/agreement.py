@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from hardsearch.algorithms.algorithm import Algorithm
 from hardsearch.evaluation.confidence import (
+    all_equal,
     bernstein_margin,
     betting_margin,
     mcdiarmid_applies,
@@ -99,11 +100,14 @@ def _repeated_faults(stored: Result, result: Result) -> Iterator[str]:
     for name in ("ratio", "fraction"):
         if getattr(stored, name) != getattr(result, name):
             yield _differs(name, getattr(stored, name), getattr(result, name))
+    low, high = stored.interval
+    if stored.stderr and all_equal(stored.stderr, stored.samples or 1) and high - low < 1e-8:
+        low, high = result.interval  # formats 1 and 2 have Student's interval here, of the rounding alone
     for name, old, new in (
         ("stderr", stored.stderr, result.stderr),
         ("upper bound", stored.upper_bound, result.upper_bound),
-        ("interval's low end", stored.interval[0], result.interval[0]),
-        ("interval's high end", stored.interval[1], result.interval[1]),
+        ("interval's low end", low, result.interval[0]),
+        ("interval's high end", high, result.interval[1]),
     ):
         if old != new and (old is None or new is None or abs(old - new) > ROUNDING):
             yield _differs(name, old, new)

@@ -46,3 +46,11 @@ def test_it_says_how_long_it_will_take_and_which_bounds_hold():
     assert "which takes under a minute" in said and "hardsearch." not in script
     assert "is below the bound of 0.791667" in said and "is not below the bound of 0.758333" in said
     assert time_of_best(10).endswith("minutes") and "hours" in time_of_best(1000)
+
+
+def test_a_ratio_within_the_rounding_of_a_published_figure_is_not_said_to_be_above_it():
+    graph = nx.complete_graph(4)
+    nx.set_edge_attributes(graph, 0.64, "probability")
+    instance, bounds = hardsearch.load(graph), get_algorithm("best-informed").bounds(False)
+    said = run(checker_script(instance, hardsearch.evaluate(instance, "best-informed"), bounds))
+    assert "0.897288" in said and "(ICALP 2012), less 0.001 for its rounding" in said

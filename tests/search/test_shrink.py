@@ -134,3 +134,14 @@ def test_a_large_blueprint_keeps_types_that_pair_off():
     bomb, scorer = FAMILIES["three-layer-bomb"](n=3000), Scorer(get_algorithm("harmonic-ranking"))
     trail = shrink_steps(bomb, scorer, 0.3, 60)
     assert len(trail[-1].types) < 6 and all(perfect_type_pairs(step) for step in trail)
+
+
+def test_isolated_vertices_do_not_count_toward_the_floor_on_the_size(monkeypatch):
+    paw = {"a": "cb", "b": "ca", "c": "abd", "d": "c"}
+    paws = {f"{v}{k}": [f"{u}{k}" for u in row] for k in "12" for v, row in paw.items()}
+    whole = Graph.from_preferences(paws)
+    padded = Graph.from_preferences({v: row if v.endswith("1") else [] for v, row in paws.items()})
+    monkeypatch.setattr("hardsearch.search.harvest.shrink_steps", lambda *_: [whole, padded])
+    for floor, expected in (7, whole), (4, padded):
+        goal = goal_of(Settings(algorithm="rdo", seed=0, min_vertices=floor), RDO)
+        assert harvest._simplified(Find(0, "graph", 0.625, whole), goal, 1, True) is expected

@@ -66,3 +66,10 @@ def test_it_compiles_whatever_the_names(tmp_path):
     head = r"\documentclass{article}\newtheorem{theorem}{Theorem}\begin{document}"
     Path(tmp_path, "main.tex").write_text(f"{head}\n{text}\\end{{document}}")
     assert subprocess.run(["pdflatex", "-halt-on-error", "main.tex"], cwd=tmp_path).returncode == 0
+
+
+def test_it_names_no_checker_that_would_be_refused(tmp_path):
+    sides = VertexType("L", 3000, (Link("R", "join"),)), VertexType("R", 9000, (Link("L", "join"),))
+    [added] = hardsearch.add_to_zoo(Blueprint(sides), "ranking", samples=32, zoo=tmp_path)
+    assert f"hardsearch rerun {added.entry.id}" in hardsearch.export(added.entry, "latex")
+    assert "check.py} writes a check" in hardsearch.export("paw", "latex", algorithm="irp")

@@ -90,3 +90,12 @@ def test_another_algorithm_gives_a_result_and_no_verdict(stored):
 def test_an_empty_zoo_confirms_nothing(zoo):
     with pytest.raises(InputError, match="no entry"):
         rerun(zoo=zoo)
+
+
+def test_samples_that_differ_only_by_rounding_get_the_rule_of_three_and_older_entries_replay(tmp_path):
+    weights = {(2 * k, 2 * k + 1): 1 + k / 7 for k in range(300)}
+    [added] = add_to_zoo(weights, "perturbed-greedy", samples=56, seed=1, zoo=tmp_path)
+    result = added.entry.result
+    assert 0 < result.stderr < 1e-14 and result.interval[0] < 0.98 and result.interval[1] == 1
+    for interval, ok in ((result.ratio - 2e-15, result.ratio), True), ((0.99, 1.0), False):
+        assert rerun(replace(added.entry, result=replace(result, interval=interval)))[0].ok == ok

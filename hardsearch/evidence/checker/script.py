@@ -160,10 +160,10 @@ def _g_source(result: Result) -> list[str]:
 def _claim_source(
     result: Result, exact: bool, steps_per_sample: int, bounds: Bounds | None = None, by_lemma: bool = False
 ) -> list[str]:
-    published = [
-        (b.threshold, f"the bound of {b.figure} in {b.citation}")
-        for b in (bounds.instances if bounds else ())
-    ]
+    published = []
+    for bound in bounds.instances if bounds else ():
+        less = f", less {bound.rounding:g} for its rounding" if bound.rounding else ""
+        published.append((bound.threshold, f"the bound of {bound.figure} in {bound.citation}{less}"))
     own = [] if exact or (result.upper_bound or 1) >= 1 else [result.upper_bound or 1]
     rows = published + [
         (float(value), f"the entry's own bound of {math.ceil(value * 1e6) / 1e6:.6f}") for value in own
