@@ -24,10 +24,10 @@ def browse(out: OutOption = None, zoo: ZooOption = None, json: JsonOption = Fals
     """Build a static site of the zoo and open it in the browser."""
     store = Zoo(zoo)
     note(*(f"warning: {problem}" for problem in store.problems))
-    if not store.entries():
-        note(f"{store.folder} has no entries, so the site has only the published bounds")
     with working("drawing the charts") as reach:
         index = hardsearch.browse(zoo=store, out=out, progress=lambda *counts: reach(_done(*counts)))
+    if not store.entries():
+        note(f"{store.folder} has no entries, so the site has only the published bounds")
     if json:
         print_json({"index": index, "entries": len(store.entries()), "problems": store.problems})
     else:
