@@ -140,7 +140,8 @@ def test_stored_entries_keep_their_ids_and_are_not_added_twice(cli, format):
         assert rerun(entry, algorithm=own)[0].ok
         write()
         samples = entry.result.samples and 300
-        [again] = add_to_zoo(entry.instance, own, samples=samples, where=where, zoo="z")
+        # Seeded, as some draws give a much wider bound, which would not replace the stored one.
+        [again] = add_to_zoo(entry.instance, own, samples=samples, seed=1, where=where, zoo="z")
         assert (again.outcome, again.entry.result.samples) == ("duplicate", samples)
         assert Zoo("z").get(entry.id).classes == entry.classes
     kept = files("z")
