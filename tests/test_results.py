@@ -210,7 +210,7 @@ def rechecked(entry, vertices):
 
 
 @pytest.mark.parametrize("entry", ENTRIES, ids=lambda entry: entry.id)
-def test_a_curated_entry_holds(entry, fewer_particles):
+def test_a_curated_entry_holds(entry):
     if get_algorithm(entry.result.algorithm).optimal and entry.result.seconds > 2:
         # Its recursion is left to `rerun --all`. Here it must lie just above a lower bound.
         lower = hardsearch.evaluate(entry, "ranking", samples=10**6, seed=1)

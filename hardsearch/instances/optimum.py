@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from hardsearch.errors import InputError, TooLargeError
 from hardsearch.instances.blueprint import Blueprint, Instance
 from hardsearch.instances.graph import Graph
+from hardsearch.instances.sides import lasting_side
 
 SMALL = 1_000  # rustworkx is cubic at worst, and the faster solvers take longer to import than this needs
 MAX_WEIGHTED_VERTICES = 50_000
@@ -133,17 +134,16 @@ def _by_flow(blueprint: Blueprint, weighted: bool) -> Fraction | None:
     links = list(blueprint.each_link())
     if blueprint.vertices <= SMALL or any(link.blocks > 1 for _, _, link in links):
         return None
+    if (names := lasting_side(blueprint)) is None:
+        return None
     import networkx as nx
 
-    types = nx.Graph((a, b) for a, b, _ in links)
-    if not nx.is_bipartite(types):
-        return None
-    side, network = nx.bipartite.color(types), nx.DiGraph()
+    left, network = {blueprint.index[name] for name in names}, nx.DiGraph()
     values = [decimal(link.weight if weighted else 1) for _, _, link in links]
     for (a, b, _), whole in zip(links, _whole(values), strict=True):
-        network.add_edge(*((b, a) if side[a] else (a, b)), weight=-whole)
-    for a in types:
-        network.add_edge(*((a, "hub") if side[a] else ("hub", a)), capacity=blueprint.types[a].count)
+        network.add_edge(*((a, b) if a in left else (b, a)), weight=-whole)
+    for a, t in enumerate(blueprint.types):
+        network.add_edge(*(("hub", a) if a in left else (a, "hub")), capacity=t.count)
     cost = nx.network_simplex(network)[0]
     return Fraction(-cost, math.lcm(*(value.denominator for value in values)))
 

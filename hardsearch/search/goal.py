@@ -24,8 +24,11 @@ class Goal:
 
     @property
     def proves(self) -> bool:
-        """Whether every find must get a proof. The spaces of a falling score hold more than can be proved."""
-        return self.settings.limit and follows_equation(self.scorer.archived)
+        """Whether every find must get a proof, which is when it is scored as the proof reads its joins.
+
+        The spaces of a falling score hold more than can be proved.
+        """
+        return self.scorer.shuffled
 
     def size_fault(self, instance: Instance) -> str | None:
         settings, types = self.settings, len(instance.types) if isinstance(instance, Blueprint) else 0

@@ -6,6 +6,8 @@ from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
+import numpy as np
+
 from hardsearch.algorithms.algorithm import Algorithm
 from hardsearch.algorithms.published import CREDITS, FORMAT_1_STARTS
 from hardsearch.errors import TooLargeError
@@ -156,7 +158,7 @@ def _small_champions(finds: list[Find], settings: Settings) -> Iterator[Find]:
 def _linked_vertices(instance: Instance) -> int:
     """Isolated vertices do not help a find to reach `--min-vertices`."""
     if isinstance(instance, Graph):
-        return sum(map(bool, instance.lists()))
+        return int(np.count_nonzero(np.diff(instance.starts)))
     return sum(t.count for t in instance.types if t.links)
 
 
