@@ -114,8 +114,8 @@ class Zoo:
         if not prefix:
             return None
         prefix = prefix.lower()
-        return self._find(prefix, self._files()) or self._find(
-            prefix, dict(self._scan(self.folder / RETIRED))
+        return self._find(prefix, self._files(prefix)) or self._find(
+            prefix, dict(self._scan(self.folder / RETIRED, prefix))
         )
 
     def _find(self, prefix: str, files: dict[Path, Entry | InputError]) -> Entry | None:
@@ -185,13 +185,14 @@ class Zoo:
                 with writing(path):
                     path.unlink(missing_ok=True)
 
-    def _files(self) -> dict[Path, Entry | InputError]:
+    def _files(self, prefix: str = "") -> dict[Path, Entry | InputError]:
         """What each file holds. The zoo's own come last, so that they stand in for curated ones."""
         curated = curated_folder()
         alone = self._named or curated.resolve() == self.folder.resolve()
-        return dict([*([] if alone else self._scan(curated)), *self._scan(self.folder)])
+        return dict([*([] if alone else self._scan(curated, prefix)), *self._scan(self.folder, prefix)])
 
-    def _scan(self, folder: Path) -> Iterator[tuple[Path, Entry | InputError]]:
+    def _scan(self, folder: Path, prefix: str = "") -> Iterator[tuple[Path, Entry | InputError]]:
+        """Given the `prefix` of an id, it passes over the files that cannot have one such."""
         try:
             paths = sorted(p for p in folder.iterdir() if p.suffix == ".json" and not p.name.startswith("."))
         except FileNotFoundError:
@@ -199,6 +200,8 @@ class Zoo:
         except OSError as error:
             raise InputError(f"cannot read the zoo {folder}: {error.strerror or error}") from error
         for path in paths:
+            if not (path.stem.startswith(prefix) or path in self._read or _may_spell(path, prefix)):
+                continue
             content = self._load(path)
             if isinstance(content, Entry) or os.path.lexists(path):  # else another process just evicted it
                 yield path, content
@@ -217,6 +220,15 @@ class Zoo:
             except InputError as error:
                 self._read[path] = version, error
         return self._read[path][1]
+
+
+def _may_spell(path: Path, prefix: str) -> bool:
+    """Whether a JSON file may have a string that starts so, if need be by escapes or in UTF-16."""
+    try:
+        data = path.read_bytes() if path.is_file() else b""
+    except OSError:
+        return False
+    return any(sign in data for sign in (f'"{prefix}'.encode(errors="replace"), b"\\u00", b"\0"))
 
 
 def as_zoo(zoo: Zoo | str | os.PathLike[str] | None) -> Zoo:

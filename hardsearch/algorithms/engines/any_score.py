@@ -16,7 +16,7 @@ from hardsearch.algorithms.engines.by_scores import run_checked, score_kernel
 from hardsearch.algorithms.engines.engine import Table
 from hardsearch.algorithms.engines.heaviest_first import link_weights
 from hardsearch.algorithms.engines.streams import BATCH, Ids, U, rising_ranks, shuffle, stream_of
-from hardsearch.compiling import inlined, signed
+from hardsearch.compiling import inlined, kernel, signed
 from hardsearch.instances import Blueprint
 from hardsearch.instances.arrays import Arrays, lower
 from hardsearch.instances.links import BLOCK_JOIN, JOIN, PAIR
@@ -65,29 +65,62 @@ def _scanning(score: Any) -> Any:
     return run
 
 
+class _Scratch(NamedTuple):
+    by_rank: Ids
+    rank_of: Table
+    free: Table  # places in `by_rank`: first the free ones by group, and then all, for the pair links
+    free_ranks: Values  # the ranks at those places
+    path: Table
+    ends: Table  # of each group's free places
+
+
+# `_probe` is compiled again for each score, in every process. So what needs no score is in cached kernels.
+@kernel
+def _scratch(groups: Groups) -> _Scratch:
+    n = len(groups.type_of)
+    by_rank, rank_of, path = np.empty(n, np.uint32), np.empty(n, np.int64), np.empty(n + 1, np.int64)
+    return _Scratch(by_rank, rank_of, np.arange(-n, n), np.empty(2 * n), path, groups.starts.copy())
+
+
+@kernel
+def _draw(scratch: _Scratch, groups: Groups, seed: U, sample: int) -> None:
+    by_rank, rank_of, free, free_ranks, _, ends = scratch
+    stream, n, group_of = stream_of(seed, sample), len(by_rank), groups.group_of
+    shuffle(by_rank, np.empty(BATCH, np.uint32), stream)
+    rising_ranks(free_ranks[n:], stream)
+    for group in range(len(ends)):
+        ends[group] = groups.starts[group]
+    for rank in range(n):
+        rank_of[by_rank[rank]], end = rank, ends[group_of[by_rank[rank]]]
+        free[end], free_ranks[end], ends[group_of[by_rank[rank]]] = rank, free_ranks[n + rank], end + 1
+
+
+@kernel
+def _remove(scratch: _Scratch, groups: Groups, gone: int) -> None:
+    by_rank, rank_of, free, free_ranks, _, ends = scratch
+    home = groups.group_of[gone]
+    place = groups.starts[home]
+    while free[place] != rank_of[gone]:
+        place += 1
+    rank_of[gone], ends[home] = len(by_rank), ends[home] - 1
+    for at in range(U(place), U(ends[home])):
+        free[at], free_ranks[at] = free[at + U(1)], free_ranks[at + U(1)]
+
+
 @inlined
 def _probe(score: Any, groups: Groups, seed: U, first: int, values: Values, mates: Mates) -> None:
     (offsets, (rows, links)), type_of, group_of, starts, weighted = groups
+    by_rank, rank_of, free, free_ranks, path, ends = scratch = _scratch(groups)
     n = len(type_of)
-    by_rank, rank_of, picks = np.empty(n, np.uint32), np.empty(n, np.int64), np.empty(BATCH, np.uint32)
-    # Places in `by_rank`, and their ranks: first the free ones by group, and then all, for the pair links.
-    free, free_ranks = np.arange(-n, n), np.empty(2 * n)
-    ranks, path, ends = free_ranks[n:], np.empty(n + 1, np.int64), starts.copy()
     for sample in range(len(values)):
-        stream, total, visits = stream_of(seed, first + sample), 0.0, 0
-        shuffle(by_rank, picks, stream)
-        rising_ranks(ranks, stream)
-        for group in range(len(starts)):
-            ends[group] = starts[group]
-        for rank in range(n):
-            rank_of[by_rank[rank]], end = rank, ends[group_of[by_rank[rank]]]
-            free[end], free_ranks[end], ends[group_of[by_rank[rank]]] = rank, ranks[rank], end + 1
+        _draw(scratch, groups, seed, first + sample)
+        total, visits = 0.0, 0
         path[0] = n  # as is the rank of a matched vertex
         for root in range(n):
             path[1], depth = root, signed(rank_of[by_rank[root]] < n)
             while depth and total == total:
                 own, v = path[depth], signed(by_rank[path[depth]])
-                t, y, best, lowest, chosen = signed(type_of[v]), ranks[own], -np.inf, n, 0.0
+                t, y, best, lowest, chosen = signed(type_of[v]), free_ranks[n + own], -np.inf, n, 0.0
                 for arc in range(rows[t], rows[t + 1]):
                     weight = links[arc].weight if weighted else 1.0
                     low, high = span(offsets, links[arc], t, v)
@@ -106,14 +139,8 @@ def _probe(score: Any, groups: Groups, seed: U, first: int, values: Values, mate
                     depth -= 1
                 elif lowest == path[depth - 1]:
                     total, depth, u = total + chosen, depth - 2, signed(by_rank[lowest])
-                    for gone in (v, u):
-                        home = group_of[gone]
-                        place = starts[home]
-                        while free[place] != rank_of[gone]:
-                            place += 1
-                        rank_of[gone], ends[home] = n, ends[home] - 1
-                        for at in range(U(place), U(ends[home])):
-                            free[at], free_ranks[at] = free[at + U(1)], free_ranks[at + U(1)]
+                    _remove(scratch, groups, v)
+                    _remove(scratch, groups, u)
                     if len(mates):
                         mates[sample, v], mates[sample, u] = u, v
                 elif depth < n and visits < n:

@@ -21,9 +21,9 @@ from hardsearch.algorithms.engines.engine import Table
 from hardsearch.algorithms.engines.heaviest_first import link_weights
 from hardsearch.algorithms.engines.jitting import K, Versions, kernel_around
 from hardsearch.algorithms.engines.lists import Rows, arcs_present, probing_cost, realised_lists
-from hardsearch.algorithms.engines.streams import BATCH, ONE, Ids, U, rising_ranks, shuffle, stream_of
+from hardsearch.algorithms.engines.streams import ONE, Ids, U, rising_ranks, shuffle, stream_of
 from hardsearch.bits import choose
-from hardsearch.compiling import inlined
+from hardsearch.compiling import inlined, kernel
 from hardsearch.errors import InputError
 from hardsearch.instances import Blueprint, Graph, Instance
 from hardsearch.instances.arrays import Arrays, lower
@@ -186,26 +186,52 @@ def _rises(score: Any, weight: float, grid: int) -> bool:
     return False
 
 
+class _Scratch(NamedTuple):
+    by_rank: Ids
+    rank_of: Ids  # a matched vertex has rank n
+    ranks: Values
+    path: Ids
+    type_of: Ids  # this and the rest are empty for lists
+    queues: Ids  # each type's vertices by rank
+    heads: Table
+
+
+# `probe` is compiled again for each score, in every process. So what needs no score is in cached kernels.
+@kernel
+def _scratch(edges: Edges) -> _Scratch:
+    offsets = edges.offsets
+    n = offsets[-1] if len(offsets) else edges.rows.shape[1] - 1
+    type_of = np.empty(n if len(offsets) else 0, np.uint32)
+    for t in range(len(offsets) - 1):
+        type_of[offsets[t] : offsets[t + 1]] = t
+    by_rank, rank_of, path = np.empty(n, np.uint32), np.empty(n, np.uint32), np.empty(n + 1, np.uint32)
+    return _Scratch(by_rank, rank_of, np.full(n + 1, 0.5), path, type_of, type_of.copy(), offsets.copy())
+
+
+@kernel
+def _draw(scratch: _Scratch, offsets: Table, seed: U, sample: int) -> None:
+    by_rank, rank_of, ranks, path, type_of, queues, heads = scratch
+    stream, n = stream_of(seed, sample), len(by_rank)
+    shuffle(by_rank, path, stream)  # which needs room, and the path is not yet in use
+    rising_ranks(ranks[:n], stream)
+    for rank in range(n):
+        rank_of[by_rank[U(rank)]] = rank
+    for t in range(len(offsets) - 1):
+        heads[t] = offsets[t + 1]
+    for rank in range(len(type_of) - 1, -1, -1):
+        vertex = by_rank[U(rank)]
+        heads[type_of[vertex]] -= 1
+        queues[U(heads[type_of[vertex]])] = vertex
+
+
 @inlined
 def probe(score: Any, edges: Edges, seed: U, first: int, values: Values, mates: Mates) -> None:
     rows, targets, weights, offsets, is_pair = edges
-    n = U(offsets[-1] if len(offsets) else rows.shape[1] - 1)
-    by_rank, rank_of, picks = np.empty(n, np.uint32), np.empty(n, np.uint32), np.empty(BATCH, np.uint32)
-    ranks, path = np.full(n + ONE, 0.5), np.empty(n + ONE, np.uint32)  # a matched vertex has rank n
-    type_of = np.repeat(np.arange(max(0, len(offsets) - 1)), np.diff(offsets))
-    queues, heads = np.empty(len(type_of), np.uint32), offsets.copy()  # each type's vertices by rank
+    by_rank, rank_of, ranks, path, type_of, queues, heads = scratch = _scratch(edges)
+    n = U(len(by_rank))
     for sample in range(len(values)):
-        stream, starts, total = stream_of(seed, first + sample), rows[min(sample, len(rows) - 1)], 0.0
-        shuffle(by_rank, picks, stream)
-        rising_ranks(ranks[:n], stream)
-        for rank in range(n):
-            rank_of[by_rank[rank]] = rank
-        if len(offsets):
-            heads[:] = offsets
-            for vertex in by_rank:
-                queues[heads[type_of[vertex]]] = vertex
-                heads[type_of[vertex]] += 1
-            heads[:] = offsets
+        _draw(scratch, offsets, seed, first + sample)
+        starts, total = rows[min(sample, len(rows) - 1)], 0.0
         path[0], undefined, visits = n, False, U(0)
         for root in by_rank:
             path[1], depth = root, U(rank_of[root] < n)

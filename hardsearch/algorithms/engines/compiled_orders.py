@@ -87,7 +87,7 @@ def _run(
         sizes[sample] = _match(preferences, order, graph, starts, neighbours, marks, partners)
 
 
-@inlined
+@kernel
 def _invert(order: Any, places: Ids) -> bool:
     """Set each vertex's place in the order. Returns whether that is a permutation."""
     n = len(places)
