@@ -1,5 +1,6 @@
 import gc
 import json
+import os
 from dataclasses import dataclass
 
 import pytest
@@ -17,6 +18,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 gc.set_threshold(100_000)  # as the command does
+os.environ["RAY_worker_niceness"] = "0"  # or a search's workers get a tenth of a core beside the other tests
 
 # The slow files go first, so that both workers end together. The orphans of `test_signals` take a minute to
 # end, which then passes among the other tests.
@@ -65,6 +67,13 @@ def fewer_particles(monkeypatch):
 def quick_archiving(monkeypatch, fewer_particles):
     monkeypatch.setattr("hardsearch.zoo.confirming.SECONDS", 0.2)
     monkeypatch.setattr("hardsearch.search.harvest.SHRINK_SECONDS", 0.3)
+
+
+@pytest.fixture
+def brief_confirming(monkeypatch):
+    """For tests that ask nothing of a bound's width."""
+    monkeypatch.setattr("hardsearch.zoo.confirming.SECONDS", 0.2)
+    monkeypatch.setattr("hardsearch.zoo.confirming.PATIENCE", 1)
 
 
 @pytest.fixture

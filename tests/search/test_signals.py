@@ -28,7 +28,7 @@ def orphans():
     assert until(lambda: not running(processes))
 
 
-def test_kills_at_random_moments_lose_nothing(cli, orphans):
+def test_kills_at_random_moments_lose_nothing(cli, orphans, monkeypatch):
     hardsearch.add_to_zoo("paw", zoo="z")
     chance, kept, entries = random.Random(0), [], set()
     for kill in range(int(os.environ.get("HARDSEARCH_KILLS", 1))):
@@ -45,6 +45,8 @@ def test_kills_at_random_moments_lose_nothing(cli, orphans):
         zoo = hardsearch.Zoo("z")
         assert not zoo.problems and {e.id for e in zoo.entries() if e.kept} >= entries
         entries = {e.id for e in zoo.entries() if e.kept}
+    # An embedded Ray must not be asked for its CPUs, as a signal may have ended its head.
+    monkeypatch.setattr("ray.cluster_resources", lambda: pytest.fail("it would wait for a dead head"))
     assert cli("resume k --trials 5 --json").json["trials"] == len(kept) + 5
     run = hardsearch.open_run("k")
     assert not run.trials().filter(like="params_").duplicated().any()
@@ -75,11 +77,6 @@ def test_two_searches_share_a_zoo_and_each_stops_cleanly_on_a_signal_to_its_grou
             assert hardsearch.open_run(name).summary()["status"] == "stopped"
     assert not hardsearch.Zoo("z").problems
     assert until(lambda: not running(children))
-
-
-def test_an_embedded_ray_is_not_asked_for_its_cpus_as_a_signal_may_have_ended_its_head(cli, monkeypatch):
-    monkeypatch.setattr("ray.cluster_resources", lambda: pytest.fail("it would wait for a dead head"))
-    assert cli(f"search {QUICK} --trials 3 --json").json["trials"] == 3
 
 
 def test_slurm_limits_the_workers(monkeypatch):

@@ -8,7 +8,6 @@ from functools import reduce
 from operator import or_
 from typing import NamedTuple
 
-import networkx as nx
 import numpy as np
 
 from hardsearch.algorithms.engines.components import PYTHON_STEPS, Budget
@@ -151,6 +150,8 @@ def shown(graph: Graph, budget: Budget) -> tuple[Board, Mixture]:
 
 def independent_parts(graph: Graph) -> Iterator[tuple[list[int], dict[Pair, Fraction]]]:
     """Each connected part of the edges that may exist: its vertices, and its chances by places in those."""
+    import networkx as nx  # which a search's workers otherwise do without
+
     possible = nx.Graph((*edge, {"p": chance}) for edge, chance in chances_of(graph).items() if chance)
     for part in map(sorted, nx.connected_components(possible)):
         edges = possible.subgraph(part).edges(data="p")
