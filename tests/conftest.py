@@ -7,20 +7,21 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from hardsearch.cli.app import run
+from tests.cases import cases
 
 settings.register_profile(
     "seeded",
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=40,
+    max_examples=cases(25, 100),
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
 gc.set_threshold(100_000)  # as the command does
 os.environ["RAY_worker_niceness"] = "0"  # or a search's workers get a tenth of a core beside the other tests
 
-# The slow files go first, so that both workers end together. The orphans of `test_signals` take a minute to
+# The slow files go first, so that the workers end together. The orphans of `test_signals` take a minute to
 # end, which then passes among the other tests.
 FIRST = ("test_signals", "test_search", "test_sweep", "test_crashes", "test_cluster", "test_results")
 

@@ -21,6 +21,7 @@ from hardsearch.sweeps import generating, parts
 from hardsearch.sweeps.planning import Plan
 from hardsearch.zoo.admission import admit
 from hardsearch.zoo.entry import Origin
+from tests.cases import cases
 
 CALLS = {"open", "write", "flush", "truncate", "close", "__exit__", "fsync", "replace", "rename", "unlink"}
 
@@ -168,7 +169,7 @@ def check_admissions(count, at_least):
 
 
 def test_admissions():
-    check_admissions(48, at_least=600)
+    check_admissions(*cases((16, 200), (48, 600)))
 
 
 def test_a_file_that_is_written_in_place_would_be_caught(monkeypatch):

@@ -222,7 +222,7 @@ def test_a_curated_entry_holds(entry):
 
 @pytest.mark.parametrize("row", HEADLINES, ids=lambda row: row["ours, sampled"])
 def test_a_sampled_headline_holds_and_would_not_with_an_error_of_0_003(row):
-    entry = replace(ZOO.get(row["ours, sampled"].split()[1]), proved=None)
+    entry = replace(ZOO.get(row["ours, sampled"].split()[1]), proved=None, limit=None)
     assert rechecked(entry, 2 * 10**7).ok
     for error in (-0.003, 0.003):
         ratio, bound = entry.result.ratio + error, entry.result.upper_bound + error

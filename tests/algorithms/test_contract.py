@@ -61,9 +61,11 @@ def test_every_pattern_has_an_example():
     assert set(EXAMPLES) == PATTERNS
 
 
-@pytest.mark.parametrize("name", GREEDY)
 @pytest.mark.parametrize("pattern", EXAMPLES, ids=lambda pattern: pattern.name)
-@pytest.mark.parametrize("descending", [False, True])
+@pytest.mark.parametrize(
+    ("name", "descending"),
+    [(name, True) for name in GREEDY] + [(name, False) for name in offering("uses_preferences")],
+)
 def test_a_blueprint_is_its_expansion(name, pattern, descending):
     algorithm, blueprint = get_algorithm(name), around(*EXAMPLES[pattern], descending)
     graph = blueprint.expand()
@@ -74,8 +76,7 @@ def test_a_blueprint_is_its_expansion(name, pattern, descending):
     for mates in algorithm.sampler(blueprint).matchings(1, 0, 20).tolist():
         for v, u in enumerate(mates):
             assert (u in lists[v] and mates[u] == v) if u >= 0 else all(mates[w] >= 0 for w in lists[v])
-    if descending or algorithm.uses_preferences:  # the checker is slow, and would do the same again
-        assert "OK" in run(checker_script(blueprint, theirs), 500)
+    assert "OK" in run(checker_script(blueprint, theirs), 500)
 
 
 @pytest.mark.parametrize("name", offering("limit"))

@@ -22,6 +22,7 @@ from hardsearch.instances.optimum import growing_optimum, optimum
 from hardsearch.instances.resizing import scaled
 from hardsearch.instances.sides import lasting_side
 from hardsearch.zoo.store import as_zoo, curated_ids
+from tests.cases import cases
 
 ROOT = Path(__file__).parents[2]
 
@@ -90,7 +91,7 @@ def test_the_kernel_agrees_with_its_twin(name, seed):
 
 
 @pytest.mark.parametrize("name", NAMES)
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", cases([1, 2], range(4)))
 def test_samples_close_in_on_the_limit(name, seed):
     """What is left of the gap falls at least as 1 / sqrt(n), so it is at most a third of the last step."""
     algorithm = algorithm_of(name)

@@ -7,6 +7,7 @@ from hardsearch.evaluation import limit as solver
 from hardsearch.evaluation.evaluate import evaluate_instance
 from hardsearch.instances import Blueprint, Link, VertexType
 from hardsearch.instances.families import FAMILIES
+from tests.cases import cases
 from tests.evaluation.published import MUKHERJEE
 from tests.search.genomes import built, random_genome, with_blocks
 
@@ -101,7 +102,7 @@ def test_the_ranking_solver_agrees_with_its_twin(seed, fewer_particles):
 
 
 @pytest.mark.parametrize("name", ["rdo", "mrg", "ranking"])
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(cases(4, 8)))
 def test_a_large_instance_samples_near_its_limit(name, seed):
     blueprint = random_blueprint(seed, name, 3 + seed % 4, 200_000)
     sampled = evaluate_instance(blueprint, get_algorithm(name), samples=32, seed=seed)
@@ -142,7 +143,7 @@ def test_the_solver_agrees_with_its_twin_on_block_joins(seed):
 
 
 @pytest.mark.parametrize("name", ["rdo", "mrg", "ranking"])
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(cases(2, 4)))
 def test_block_joins_sample_near_their_limit(name, seed):
     blueprint = with_blocks(random_blueprint(seed, name, 3 + seed % 2, 200_000), seed, (1 + seed % 2, 2, 8))
     sampled = evaluate_instance(blueprint, get_algorithm(name), samples=8, seed=seed)

@@ -19,6 +19,7 @@ from hardsearch.evidence.proof import certify
 from hardsearch.evidence.proof.paths import verifier
 from hardsearch.instances import Blueprint, Link, VertexType
 from hardsearch.instances.families import FAMILIES
+from tests.cases import cases
 from tests.evaluation.published import MUKHERJEE
 from tests.evaluation.test_limit import STAR, clique_of_pairs
 from tests.evidence.scripts import run
@@ -47,7 +48,7 @@ def test_known_limits_are_proved_tightly(family, parameters, name, known):
 
 
 @pytest.mark.parametrize("name", ["rdo", "mrg"])
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(cases(8, 16)))
 def test_a_random_blueprint_is_proved_at_its_limit(name, seed):
     algorithm = get_algorithm(name)
     blueprint = built(random_genome(seed, name, 2 + seed % 4, 0.3 * (seed % 3 > 0)), algorithm, 10**6)

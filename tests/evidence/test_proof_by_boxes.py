@@ -21,6 +21,7 @@ from hardsearch.instances import Blueprint, Link, VertexType
 from hardsearch.instances.families import FAMILIES
 from hardsearch.zoo.admission import admit
 from hardsearch.zoo.entry import Origin
+from tests.cases import cases
 from tests.evaluation.test_limit import clique_of_pairs
 from tests.evidence.boxes import GUESS, greedy, model_of, random_blueprint, random_chains, text_of
 from tests.evidence.scripts import run
@@ -75,7 +76,7 @@ def test_the_verifier_adds_up_exactly_what_the_argument_counts(name):
         assert verifier.proved_bound(model, text_of(model, chains)) == counted
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(cases(8, 16)))
 def test_ranking_is_proved_at_the_limit_of_a_random_blueprint(seed):
     rng, ranking = np.random.default_rng(seed), get_algorithm("ranking")
     counts = np.rint(10 ** rng.uniform(1, 2 + seed % 3, 1 + seed % 5))
@@ -85,7 +86,7 @@ def test_ranking_is_proved_at_the_limit_of_a_random_blueprint(seed):
 
 
 @both
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(cases(4, 8)))
 def test_a_random_blueprint_is_proved_at_the_ratio_of_large_samples(name, seed):
     rng = np.random.default_rng(seed)
     blueprint = random_blueprint(rng, name, 3000 * rng.integers(1, 9, 2 + seed % 4), blocks=3)

@@ -1,4 +1,4 @@
-"""Kills and signals, on real processes. HARDSEARCH_KILLS=20 makes the long form of the first test."""
+"""Kills and signals, on real processes."""
 
 import json
 import os
@@ -17,6 +17,7 @@ from filelock import FileLock
 import hardsearch
 from hardsearch.cluster import connecting
 from hardsearch.machine import cgroup_quotas, usable_cpus
+from tests.cases import cases
 from tests.search.processes import QUICK, await_trials, finished_trials, running, started, until
 
 
@@ -31,7 +32,7 @@ def orphans():
 def test_kills_at_random_moments_lose_nothing(cli, orphans, monkeypatch):
     hardsearch.add_to_zoo("paw", zoo="z")
     chance, kept, entries = random.Random(0), [], set()
-    for kill in range(int(os.environ.get("HARDSEARCH_KILLS", 1))):
+    for kill in range(cases(1, 20)):
         with started("resume k --trials 150" if kill else f"search {QUICK} --name k --trials 9999") as driver:
             if kill % 3 < 2:  # among the trials; or else anywhere from start-up to archiving
                 await_trials("k", 1, driver)

@@ -92,7 +92,8 @@ def _(rng, items):  # type: ignore[no-untyped-def]
 @_method("shuffle")
 def _(rng, items):  # type: ignore[no-untyped-def]
     def in_place(rng, items):  # type: ignore[no-untyped-def]
-        items[:] = items[_permutation(rng, len(items))]
+        for place, item in enumerate(items[_permutation(rng, len(items))]):  # a slice is slow to compile
+            items[place] = item
 
     return in_place
 
