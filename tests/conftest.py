@@ -67,14 +67,10 @@ def fewer_particles(monkeypatch):
 @pytest.fixture
 def quick_archiving(monkeypatch, fewer_particles):
     monkeypatch.setattr("hardsearch.zoo.confirming.SECONDS", 0.2)
-    monkeypatch.setattr("hardsearch.search.harvest.SHRINK_SECONDS", 0.3)
-
-
-@pytest.fixture
-def brief_confirming(monkeypatch):
-    """For tests that ask nothing of a bound's width."""
-    monkeypatch.setattr("hardsearch.zoo.confirming.SECONDS", 0.2)
     monkeypatch.setattr("hardsearch.zoo.confirming.PATIENCE", 1)
+    monkeypatch.setattr("hardsearch.search.harvest.SHRINK_SECONDS", 0.3)
+    monkeypatch.setattr("hardsearch.search.harvest.CHECK_SECONDS", 0.1)
+    monkeypatch.setattr("hardsearch.search.harvest.RUN_OFF_SECONDS", 0.1)
 
 
 @pytest.fixture

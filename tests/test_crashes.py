@@ -169,7 +169,7 @@ def check_admissions(count, at_least):
 
 
 def test_admissions():
-    check_admissions(*cases((16, 200), (48, 600)))
+    check_admissions(*cases((18, 200), (48, 600)))
 
 
 def test_a_file_that_is_written_in_place_would_be_caught(monkeypatch):

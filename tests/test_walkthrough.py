@@ -8,7 +8,7 @@ from pathlib import Path
 PAGE = Path(__file__).parents[1] / "docs" / "walkthrough.md"
 
 
-def test_the_walkthrough(cli, quick_archiving, brief_confirming):
+def test_the_walkthrough(cli, quick_archiving):
     text, last_id, ratios = PAGE.read_text(encoding="utf-8"), "", []
     for name, code in re.findall(r"```python\n# (\S+)\n(.*?)```", text, re.S):
         Path(name).write_text(code)

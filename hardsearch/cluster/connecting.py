@@ -24,7 +24,7 @@ import socket
 import tempfile
 import threading
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +40,8 @@ QUIET = {
 }
 LOOPBACK = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
 CONNECT_SECONDS = 4.0
+# An embedded Ray does not scale, show logs or serve pages, but `ray.init` has no way to leave these out.
+_IDLE_HELPERS = {"start_monitor", "start_log_monitor", "start_api_server"}
 _MARK, _LOCK = "ray_bootstrap_config.yaml", "search.lock"
 _OPTIONS: dict[str, Any] = {"logging_level": logging.ERROR, "log_to_driver": False}
 
@@ -76,6 +78,8 @@ def connected(address: str | None, workers: int) -> Iterator[bool]:
 
 
 def _start(stack: ExitStack, workers: int) -> None:
+    from ray._private.node import Node
+
     # Ray's sockets live in this folder, and their paths may have only about 100 characters.
     short = len(tempfile.gettempdir()) <= 24 or not os.path.isdir("/tmp")
     home = Path(tempfile.mkdtemp(prefix="hs-", dir=None if short else "/tmp"))
@@ -83,6 +87,8 @@ def _start(stack: ExitStack, workers: int) -> None:
     stack.enter_context(FileLock(home / _LOCK))
     _drop_abandoned(home.parent)
     stack.enter_context(_ray_constant("ENABLE_RAY_CLUSTER", False))
+    for helper in _IDLE_HELPERS & vars(Node).keys():
+        stack.enter_context(_replaced(Node, helper, lambda *_, **__: None))
     options = {"num_cpus": workers, "num_gpus": 0, "object_store_memory": 2**28, "_temp_dir": str(home)}
     with _environment(private_environment(home)):
         if Path.home() != home:
@@ -188,17 +194,21 @@ def _reach(address: str) -> tuple[str, int]:
     return found[0], found[1]
 
 
-@contextmanager
-def _ray_constant(name: str, value: bool) -> Iterator[None]:
+def _ray_constant(name: str, value: bool) -> AbstractContextManager[None]:
     """Ray reads these from the environment once, as it is imported, for us and for the caller's program."""
     from ray._private import ray_constants
 
-    before = getattr(ray_constants, name)
-    setattr(ray_constants, name, value)
+    return _replaced(ray_constants, name, value)
+
+
+@contextmanager
+def _replaced(owner: object, name: str, value: object) -> Iterator[None]:
+    before = getattr(owner, name)
+    setattr(owner, name, value)
     try:
         yield
     finally:
-        setattr(ray_constants, name, before)
+        setattr(owner, name, before)
 
 
 @contextmanager

@@ -154,7 +154,7 @@ def test_compiled_orders_against_their_twins(graph, seed):
 
 
 @pytest.mark.parametrize("algorithm", [QUADRATIC, LEAST_SUM, compiled_ranking], ids=lambda a: a.name)
-def test_it_is_sent_whole_probes_explains_and_shrinks(algorithm, brief_confirming):
+def test_it_is_sent_whole_probes_explains_and_shrinks(algorithm, quick_archiving):
     graph = FAMILIES["planted-probing"](pairs=5, degree=3, spread=2)
     copy, sampler = pickle.loads(cloudpickle.dumps(algorithm)), algorithm.sampler(graph)
     assert copy.code == algorithm.code and (copy.sampler(graph)(1, 10, 20) == sampler(1, 0, 30)[10:]).all()

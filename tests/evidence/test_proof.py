@@ -207,7 +207,7 @@ def test_what_it_cannot_handle_is_refused(instance, name, cause):
         hardsearch.prove(instance, name)
 
 
-def test_the_command_writes_and_keeps_a_proof_and_rerun_checks_it(cli, brief_confirming):
+def test_the_command_writes_and_keeps_a_proof_and_rerun_checks_it(cli, quick_archiving):
     proof = cli("prove two-hubs --algorithm mrg --out p.py --add --zoo z --json").json
     assert proof["bound"] == 0.660681 and "PROVED" in run(Path("p.py").read_text())
     [listed] = cli("zoo list --method proved --zoo z --json").json
@@ -250,7 +250,7 @@ def test_an_entry_too_large_to_sample_shows_draws_exports_and_reruns(cli, monkey
     assert (wrong.check, wrong.ok) == ("proof", False)
 
 
-def test_a_table_marks_a_bound_that_is_for_joins_read_at_random(cli, brief_confirming):
+def test_a_table_marks_a_bound_that_is_for_joins_read_at_random(cli, quick_archiving):
     cli("prove two-hubs --algorithm mrg --add --zoo z")
     assert "random order" not in cli("zoo list --zoo z").out
     cli("prove two-hubs --algorithm rdo --add --zoo z")

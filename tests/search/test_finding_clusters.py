@@ -110,7 +110,7 @@ def test_a_cluster_with_its_own_temp_dir_is_joined_and_a_search_s_ray_is_not():
         flags = (
             f"--head --block --port {port} --temp-dir {temp} --num-cpus 0 --object-store-memory {2**27} "
             "--include-dashboard false --disable-usage-stats --no-monitor --min-worker-port 0 "
-            "--max-worker-port 0 --dashboard-agent-listen-port 0"
+            "--max-worker-port 0 --dashboard-agent-listen-port 0 --include-log-monitor false"
         )
         command = [sys.executable, "-m", "ray.scripts.scripts", "start", *flags.split()]
         head = psutil.Popen(command, env=env, cwd=home, stdout=subprocess.DEVNULL)

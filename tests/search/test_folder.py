@@ -168,7 +168,7 @@ def test_an_older_journal_whose_trials_hold_no_numbers_is_recovered_too(cli, fol
 
 
 @pytest.mark.parametrize("folder", STORED_RUNS, ids=lambda folder: folder.name)
-def test_a_run_of_each_format_opens_whole_and_archives(cli, quick_archiving, brief_confirming, folder):
+def test_a_run_of_each_format_opens_whole_and_archives(cli, quick_archiving, folder):
     name, trials = folder.name, len((folder / "trials.csv").read_text().splitlines()) - 1
     shutil.copytree(folder, Path("runs", name))
     run = hardsearch.open_run(name)

@@ -30,6 +30,7 @@ from hardsearch.search.harvest import _renumbered
 from hardsearch.search.spaces import spaces_for
 from hardsearch.views import site
 from hardsearch.zoo import store
+from hardsearch.zoo.confirming import PATIENCE
 
 EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
 
@@ -49,6 +50,13 @@ def quick(monkeypatch, cli, quick_archiving):
     monkeypatch.setattr(
         Workers, "submit", lambda w, tag, key, task, _, left: submit(w, tag, key, task, 0.2, left)
     )
+
+
+@pytest.fixture
+def patient(monkeypatch, quick):
+    """For a test of a bound's width."""
+    monkeypatch.setattr("hardsearch.zoo.confirming.SECONDS", 1.0)
+    monkeypatch.setattr("hardsearch.zoo.confirming.PATIENCE", PATIENCE)
 
 
 def test_the_readmes_commands_leave_a_clone_with_just_the_users_finds(cli, monkeypatch):
@@ -125,6 +133,11 @@ def test_ray_stays_on_loopback():
     assert addresses and all(address.is_loopback for address in addresses)
 
 
+def test_ray_runs_without_the_helpers_that_a_search_has_no_use_for():
+    words = {Path(word).name for child in psutil.Process().children() for word in child.cmdline()}
+    assert "raylet" in words and not words & {"dashboard.py", "log_monitor.py", "monitor.py"}
+
+
 def test_a_worker_gets_what_the_same_trial_gets_here():
     [space] = spaces_for(goal_of(Settings(algorithm="rdo", seed=0, max_vertices=10), get_algorithm("rdo")))
     task, workers, ended = space.task(space.first[0] | {"seconds": 0.5}, Pool(), 11), Workers(1), []
@@ -143,8 +156,7 @@ def test_the_default_search_beats_the_paper_from_nothing():
     assert result.best.proved is None or result.best.proved < result.best.result.upper_bound
 
 
-def test_a_search_for_mrg_folds_uses_blocks_and_is_confirmed_tightly(monkeypatch):
-    monkeypatch.setattr("hardsearch.zoo.confirming.SECONDS", 1.0)
+def test_a_search_for_mrg_folds_uses_blocks_and_is_confirmed_tightly(patient):
     best = hardsearch.run_search(algorithm="mrg", graphs="bipartite", trials=4, seed=0, zoo="z").best
     assert best.result.bipartite and BLOCK_JOIN in best.instance.patterns
     assert best.result.upper_bound <= min(0.645, best.result.ratio + 0.0005)
@@ -188,8 +200,7 @@ def test_a_search_starts_at_a_published_instance_only_when_asked_and_then_credit
     assert best.origin.credit == "three-layer-bomb of Chan et al."
 
 
-def test_a_rule_that_looks_at_degrees_is_trapped_from_nothing_with_a_close_bound(monkeypatch):
-    monkeypatch.setattr("hardsearch.zoo.confirming.SECONDS", 1.0)
+def test_a_rule_that_looks_at_degrees_is_trapped_from_nothing_with_a_close_bound(patient):
     found = hardsearch.run_search(algorithm="karp-sipser", graphs="bipartite", trials=8, seed=0, zoo="z")
     result = found.best.result
     assert result.ratio <= 0.58 and result.upper_bound <= result.ratio + 0.01  # 0.634 without growth

@@ -89,14 +89,14 @@ def beside(first, second, prefix):
 LURE = beside(FAMILIES["bipartite-bomb"](n=5000), FAMILIES["double-bomb"](n1=2, n2=3), "Z")
 
 
-def test_a_tiny_part_with_a_low_limit_does_not_lure_a_shrink(brief_confirming):
+def test_a_tiny_part_with_a_low_limit_does_not_lure_a_shrink(quick_archiving):
     shrunk = hardsearch.shrink(LURE, tolerance=0.001)
     assert shrunk.after.ratio <= min(0.6680, shrunk.before.ratio + 0.001)
     assert len(shrunk.instance.types) == 4
 
 
 @pytest.mark.parametrize("add", [False, True])
-def test_the_fresh_result_decides_whatever_the_steps_promised(monkeypatch, brief_confirming, tmp_path, add):
+def test_the_fresh_result_decides_whatever_the_steps_promised(monkeypatch, quick_archiving, tmp_path, add):
     good, bad = FAMILIES["bipartite-bomb"](n=5000), FAMILIES["double-bomb"](n1=2, n2=3)
     for trail, expected in ([LURE, good, bad], good), ([LURE, bad], LURE):
         monkeypatch.setattr("hardsearch.api.searching.shrink_steps", lambda *_, trail=trail, **__: trail)

@@ -168,7 +168,7 @@ def test_any_stored_figure_can_be_contradicted(zoo, forgery):
         add_to_zoo("double-bomb", **options, seed=2)
 
 
-def test_what_derives_from_a_published_instance_credits_it(zoo, brief_confirming, fewer_particles):
+def test_what_derives_from_a_published_instance_credits_it(zoo, quick_archiving):
     [bomb] = add_to_zoo("three-layer-bomb", "ranking", samples=10, zoo=zoo)
     [scaled] = add_to_zoo(bomb.entry.id, params={"scale": 0.1}, samples=10, zoo=zoo)
     shrunk = shrink(scaled.entry.id, tolerance=0.05, time=0.3, add=True, zoo=zoo).entry
