@@ -10,11 +10,11 @@ demo: $(STAMP)
 	@echo "To use the hardsearch command afterwards: . $(BIN)/activate"
 	$(BIN)/hardsearch search --time 60 --zoo runs/demo-zoo
 
-# The tests start many interpreters, which may be set to write no bytecode themselves. They also wait for
-# those, which leaves room for a third worker on two cores, and none for the threads that BLAS keeps spinning.
+# The tests start many interpreters, which need bytecode to start quickly. They also wait for those, which
+# leaves room for a third worker on two cores, and none for the threads that BLAS keeps spinning.
 test: $(STAMP)
-	@$(BIN)/python -m compileall -q hardsearch
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
+	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 \
+		$(BIN)/python -m pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
 lint: $(STAMP)
 	$(BIN)/ruff check .

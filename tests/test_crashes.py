@@ -104,7 +104,7 @@ def test_a_search(monkeypatch):
 
     with connected(None, 1):
         kept = b""
-        for state in crashes(lambda: search(26), at_least=200):
+        for state in crashes(lambda: search(cases(18, 26)), at_least=200):
             assert whole_lines(state, "runs/r/study.journal").startswith(kept)
             kept = whole_lines(state, "runs/r/study.journal")
             begun = Path("runs/r/settings.json") in state

@@ -13,6 +13,7 @@ from hardsearch.algorithms.engines.lists import Flags, Rows, arcs_present, reali
 from hardsearch.compiling import kernel
 from hardsearch.instances import Graph
 from hardsearch.instances.blossom import Ints, blossom_matching
+from hardsearch.instances.graph import exact_scenarios
 from hardsearch.instances.optimum import decimal
 
 
@@ -23,8 +24,7 @@ def count_realisations(graph: Graph) -> int:
 def realisations(graph: Graph) -> Iterator[tuple[Fraction, Flags]]:
     """Every outcome: its probability, and which arcs exist."""
     if graph.probabilities is None:
-        total = sum(decimal(scenario.probability) for scenario in graph.scenarios or ())
-        yield from ((decimal(s.probability) / total, s.present) for s in graph.scenarios or ())
+        yield from exact_scenarios(graph)
         return
     arcs = _uncertain_arcs(graph)
     chances = [decimal(p) for p in graph.probabilities[arcs]]

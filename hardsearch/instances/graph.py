@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -264,3 +265,10 @@ def _per_arc(arcs: list[Edge], values: Mapping[Edge, float], default: float) -> 
         return np.array([float(values.get((v, u), values.get((u, v), default))) for v, u in arcs])
     except (TypeError, ValueError) as error:
         raise InputError(f"an edge's value is not a number: {error}") from error
+
+
+def exact_scenarios(graph: Graph) -> list[tuple[Fraction, NDArray[np.bool_]]]:
+    """The scenarios, with their probabilities as they were written, but scaled to sum to exactly 1."""
+    written = [(Fraction(repr(float(s.probability))), s.present) for s in graph.scenarios or ()]
+    total = sum(chance for chance, _ in written)
+    return [(chance / total, present) for chance, present in written]

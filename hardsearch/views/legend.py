@@ -16,7 +16,9 @@ def caption(text: str, *sample: Shape) -> Scene:
 
 def decision_order(outline: Outline, width: float) -> Scene:
     turns = [chip(outline.labels[v], Tie(v, descending=down)) for v, down in outline.order or ()]
-    return flow([caption("Decision order:"), *turns], width, (2, 2), align=0)
+    heading = caption("Decision order:")
+    heading.width += 5  # for a wide font
+    return flow([heading, *turns], width, (2, 2), align=0)
 
 
 def legend(outline: Outline, width: float, *, annotated: bool, listed: bool) -> Scene:

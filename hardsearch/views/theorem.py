@@ -8,7 +8,7 @@ from hardsearch.evaluation.confidence import INEQUALITIES
 from hardsearch.evaluation.result import Result
 from hardsearch.formats.escaping import latex_text
 from hardsearch.instances import Blueprint, Graph, Instance, Link
-from hardsearch.instances.optimum import decimal
+from hardsearch.instances.graph import exact_scenarios
 from hardsearch.instances.resizing import proportions
 from hardsearch.instances.sides import lasting_side
 from hardsearch.zoo.entry import Origin
@@ -179,11 +179,11 @@ def _scenarios(graph: Graph) -> list[str]:
         return []
     if len(graph.scenarios) * graph.edges > 10 * MAX_ROWS:
         return ["The edges that exist are drawn from the scenarios of its entry."]
-    total, arcs, rows = sum(decimal(s.probability) for s in graph.scenarios), graph.edge_arcs(), []
-    for scenario in graph.scenarios:
-        ends = ((graph.owners[arc], graph.neighbours[arc]) for arc in arcs[scenario.present[arcs]])
+    arcs, rows = graph.edge_arcs(), []
+    for chance, present in exact_scenarios(graph):
+        ends = ((graph.owners[arc], graph.neighbours[arc]) for arc in arcs[present[arcs]])
         edges = ("--".join(latex_text(graph.labels[v]) for v in edge) for edge in ends)
-        rows.append((f"${decimal(scenario.probability) / total}$", ", ".join(edges) or "none"))
+        rows.append((f"${chance}$", ", ".join(edges) or "none"))
     return [
         "The edges that exist are those of one of these scenarios.",
         *_table(("Probability", "Edges"), rows),
@@ -200,7 +200,7 @@ def _weight(weight: float, algorithm: Algorithm) -> str:
 
 def _number(number: int, bracket: bool = False) -> str:
     power = len(str(number)) - len(str(number).rstrip("0"))
-    if power < (4 if number == 10**power else 8):
+    if power < (6 if number == 10**power else 8):
         return f"{number:,}".replace(",", "{,}")
     digits = number // 10**power
     product = rf"{digits} \cdot 10^{{{power}}}"

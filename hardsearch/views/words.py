@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from hardsearch.algorithms import NAMES, get_algorithm
 from hardsearch.formats.escaping import whole_text
 from hardsearch.instances import Blueprint, Graph, Instance, Link, VertexType
+from hardsearch.instances.graph import exact_scenarios
 from hardsearch.instances.links import BLOCK_JOIN
 from hardsearch.views.excerpt import told_types
 from hardsearch.views.scene import printable
@@ -88,12 +89,14 @@ def _graph_lines(graph: Graph, opening: str, preferences: bool) -> list[str]:
         lines.append(f"{label}: {', '.join(_neighbour(graph, arc) for arc in arcs) or '(none)'}")
     if graph.order is not None:
         lines.append(f"Decision order: {_some(graph.labels[v] for v in graph.order)}.")
-    for scenario in graph.scenarios or ():
-        present = (arc for arc in graph.edge_arcs() if scenario.present[arc])
+    for chance, exists in exact_scenarios(graph):
+        present = (arc for arc in graph.edge_arcs() if exists[arc])
         edges = (
             f"{graph.labels[graph.owners[arc]]}-{graph.labels[graph.neighbours[arc]]}" for arc in present
         )
-        lines.append(f"With probability {scenario.probability:.15g} the edges are: {_some(edges) or 'none'}.")
+        share = f"{float(chance):.15g}"
+        share = str(chance) if len(share) > 8 > len(str(chance)) else share
+        lines.append(f"With probability {share} the edges are: {_some(edges) or 'none'}.")
     return lines
 
 

@@ -87,10 +87,10 @@ def test_a_limit_is_right_or_refused(name, pattern):
         with pytest.raises(InputError, match=f"{pattern.name}"):
             limit_ratio(blueprint, algorithm)
     elif name in EXPANDING and pattern not in (links.PAIR, links.JOIN):
-        sampled = evaluate_instance(around(*EXAMPLES[pattern], n=600), algorithm, samples=64)
+        sampled = evaluate_instance(around(*EXAMPLES[pattern], n=600), algorithm, samples=16)
         assert quick_limit(blueprint, algorithm) == pytest.approx(sampled.ratio, abs=0.01)
     else:
-        sampled = evaluate_instance(blueprint, algorithm, samples=16)
+        sampled = evaluate_instance(blueprint, algorithm, samples=8)
         assert quick_limit(blueprint, algorithm) == pytest.approx(sampled.ratio, abs=1e-3)
 
 

@@ -182,3 +182,13 @@ def test_the_words_give_the_construction():
     ]
     assert describe(FAMILIES["paw"]())[1:] == ["a: c, b", "b: c, a", "c: b, a, d", "d: c"]
     assert all(line.isprintable() for line in describe(AWKWARD))
+
+
+def test_a_scenarios_probability_is_told_as_a_short_decimal_or_else_as_its_fraction():
+    def told(first, second):
+        scenarios = [(first, [(0, 1)]), (second, [(1, 2)])]
+        lines = describe(Graph.from_preferences({0: [1], 1: [0, 2], 2: [1]}, scenarios=scenarios))
+        return [line.split()[2] for line in lines if line.startswith("With probability")]
+
+    assert told(0.888888888888888, 0.111111111111111) == ["8/9", "1/9"]
+    assert told(0.25, 0.75) == ["0.25", "0.75"]

@@ -128,7 +128,9 @@ def particle_score(given: Ladder, links: Links, traits: Traits, bar: float) -> t
             ratio = given.seen[2] = held[2] - given.held_extra[0] + extra  # the move changed no match
             break
     if ratio <= bar:
-        held[:], given.held_extra[0] = given.seen, extra
+        given.held_extra[0] = extra
+        for place in range(len(held)):
+            held[place] = given.seen[place]
     return ratio, cost
 
 

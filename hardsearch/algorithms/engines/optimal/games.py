@@ -29,6 +29,7 @@ from hardsearch.algorithms.engines.optimal.recursion import MAX_TOTAL, Solver
 from hardsearch.algorithms.engines.optimal.stretches import Graphs
 from hardsearch.errors import TooLargeError
 from hardsearch.instances import Graph, Instance
+from hardsearch.instances.graph import exact_scenarios
 from hardsearch.instances.optimum import decimal, optimum
 
 MAX_LABELLINGS = 26_000_000  # of 17 bytes, and held up to three times
@@ -203,10 +204,10 @@ def chances_of(graph: Graph) -> dict[Pair, Fraction]:
 def _outcomes(graph: Graph, board: Board, budget: Budget) -> Mixture:
     if graph.scenarios:
         budget.spend(10 * PYTHON_STEPS * len(graph.scenarios))
-        total, mixture = sum(decimal(s.probability) for s in graph.scenarios), dict[int, Fraction]()
-        for s in graph.scenarios:
-            edges = int(np.bitwise_or.reduce(board.bits[graph.owners, graph.neighbours][s.present]))
-            mixture[edges] = mixture.get(edges, 0) + decimal(s.probability) / total
+        mixture: Mixture = {}
+        for chance, present in exact_scenarios(graph):
+            edges = int(np.bitwise_or.reduce(board.bits[graph.owners, graph.neighbours][present]))
+            mixture[edges] = mixture.get(edges, 0) + chance
         return mixture
     chances, mixture = chances_of(graph), {0: Fraction(1)}
     if (uncertain := sum(0 < p < 1 for p in chances.values())) > MAX_UNCERTAIN:
