@@ -25,6 +25,7 @@ _LATEX = {
     "Ł": r"\L{}",
     "æ": r"\ae{}",
     "Æ": r"\AE{}",
+    "≈": r"\ensuremath{\approx}",
     "±": r"\ensuremath{\pm}",
 }
 _COMBINING = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"

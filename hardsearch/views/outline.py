@@ -133,7 +133,8 @@ def _of_graph(graph: Graph, labels: list[str], weighted: bool, ranked: bool, ord
     for arc, (v, u) in enumerate(zip(graph.owners.tolist(), graph.neighbours.tolist(), strict=True)):
         values = [_number(graph.weights[arc])] if weighted and graph.weights is not None else []
         uncertain = chances is not None and chances[arc] < 1 - 1e-9
-        values += [f"p={_number(round(chances[arc], 12))}"] if uncertain and chances is not None else []
+        if uncertain and chances is not None:
+            values.append(f"p={_number(round(chances[arc], 12))}".replace("=≈", "≈"))
         ties[v].append(Tie(u, None, int(mates[v]) == u, value=" ".join(values), uncertain=bool(uncertain)))
     perfect = "perfect matching" if mates.min() >= 0 else "maximum matching"
     return Outline(
@@ -191,7 +192,7 @@ def _link_value(link: Link, weighted: bool) -> str:
 
 def _number(value: float) -> str:
     """In full if that is short, because a weight of 1.0001 beats one of 1; and else marked as rounded."""
-    return f"{value:.7g}" if float(f"{value:.7g}") == value else f"~{value:.4g}"
+    return f"{value:.7g}" if float(f"{value:.7g}") == value else f"≈{value:.4g}"
 
 
 def _short_labels(labels: Sequence[str], in_font: InFont) -> list[str]:

@@ -130,7 +130,7 @@ def _character_width(char: str) -> float:
         return 0.32
     if char in "mwMW@%" or unicodedata.east_asian_width(char) in "WF":
         return 0.92
-    return 0.68 if char.isupper() or char in "<>=+#&" else 0.56
+    return 0.68 if char.isupper() or char in "<>=≈+#&" else 0.56
 
 
 def _extent(shape: Shape) -> Iterable[Point]:

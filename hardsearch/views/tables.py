@@ -28,8 +28,8 @@ def chip(label: str, tie: Tie, width: float = 0) -> Scene:
     """A neighbour in a list. A join is filled, a pair is outlined, and the matching is outlined in bold."""
     if tie.pattern and tie.pattern.stepped:
         label += " >" if tie.pattern.later else " <"
-    size = 7 if "p=" in tie.value else 6  # in a wide font, a probability would else run into the label
-    length = text_width(label) + 5 * tie.descending + (text_width(tie.value, size) + 3) * bool(tie.value)
+    named = text_width(label) + 5 * tie.descending
+    length = named + (text_width(tie.value, 6.6) + 3.5) * bool(tie.value)  # with room for a wide font
     width, colour = max(width, length + 4), colour_of(tie)
     fill = tint(colour, 0.2) if tie.banded or tie.stepped else None
     border = colour if tie.matched or tie.single else None
@@ -41,7 +41,7 @@ def chip(label: str, tie: Tie, width: float = 0) -> Scene:
     if tie.descending:
         shapes.append(descent(left + text_width(label) + 3, 4.75, INK))
     if tie.value:
-        shapes.append(Text(left + length, 5.4, tie.value, 6, GREY, "end"))
+        shapes.append(Text(left + named + 3.5, 5.4, tie.value, 6, GREY, "start"))
     return Scene(width, 9.5, shapes)
 
 

@@ -215,7 +215,12 @@ def _latex_cells(entry: Entry) -> tuple[str, ...]:
 
 
 def _latex_count(count: int) -> str:
-    return f"{count:,}" if count < 10**18 else rf"$\approx 10^{{{round(math.log10(count))}}}$"
+    """Past a billion it has two digits, which keeps the table narrow."""
+    if count < 10**9:
+        return f"{count:,}"
+    digits, _, power = f"{Decimal(count):.1e}".partition("e+")
+    rounded = "" if Decimal(digits).scaleb(int(power)) == count else r"{\approx}"
+    return rf"${rounded}{digits} \cdot 10^{{{power}}}$"
 
 
 def _row(entry: Entry) -> list[Any]:

@@ -85,7 +85,7 @@ def test_a_drawing_leaves_out_what_the_algorithm_does_not_use():
 
 def test_a_weight_is_whole_or_marked_as_rounded():
     path = Graph.from_preferences({0: [1], 1: [0, 2], 2: [1]}, weights={(0, 1): 1.00001, (1, 2): 1 / 3})
-    assert {"1.00001", "~0.3333"} <= set(texts(draw(path, "svg")))
+    assert {"1.00001", "≈0.3333"} <= set(texts(draw(path, "svg")))
 
 
 def test_a_dense_blueprint_gets_its_staircase_and_its_whole_table():

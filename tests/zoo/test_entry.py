@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from hardsearch import Entry, InputError, Zoo, add_to_zoo, evaluate, rerun
 from hardsearch.zoo import store
 from hardsearch.zoo.entry import Origin, parse_entry, read_entry
-from hardsearch.zoo.listing import rounded_up
+from hardsearch.zoo.listing import _latex_count, rounded_up
 from tests.strategies import blueprints, graphs
 from tests.zoo.make_fixtures import RULES
 
@@ -156,3 +156,26 @@ def test_a_printed_bound_is_never_lower(value, digits):
     assert value <= float(text := rounded_up(value, digits))
     assert Decimal(text) < Decimal(repr(value)) + Decimal(10) ** -digits or value < 1e-20
     assert "E" not in text
+
+
+@pytest.mark.parametrize("spelling", ["plain", "utf-16", "escaped"])
+def test_an_id_is_found_in_a_renamed_file_and_no_other_entry_is_parsed(tmp_path, monkeypatch, spelling):
+    wanted, *others = Zoo(Path(__file__).with_name("format_2")).entries()[:4]
+    for entry in others:
+        (tmp_path / f"{entry.id}.json").write_text(entry.to_json())
+    text = wanted.to_json()
+    if spelling == "escaped":
+        text = text.replace(f'"{wanted.id}', f'"\\u00{ord(wanted.id[0]):x}{wanted.id[1:]}')
+    (tmp_path / "mine.json").write_text(text, "utf-16" if spelling == "utf-16" else "utf-8")
+    read = []
+    monkeypatch.setattr(store, "read_entry", lambda p, real=store.read_entry: read.append(p.name) or real(p))
+    assert Zoo(tmp_path).get(wanted.id[:8]) == wanted and read == ["mine.json"]
+
+
+def test_a_large_count_is_short_in_latex_and_marked_where_it_is_rounded():
+    assert list(map(_latex_count, [999_999_999, 66 * 10**8, 228 * 10**14, 10**40 - 1])) == [
+        "999,999,999",
+        r"$6.6 \cdot 10^{9}$",
+        r"${\approx}2.3 \cdot 10^{16}$",
+        r"${\approx}1.0 \cdot 10^{40}$",
+    ]
