@@ -1,6 +1,7 @@
 import gc
 import json
 import os
+from collections import Counter
 from dataclasses import dataclass
 
 import pytest
@@ -20,6 +21,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 gc.set_threshold(100_000)  # as the command does
 os.environ["RAY_worker_niceness"] = "0"  # or a search's workers get a tenth of a core beside the other tests
+os.environ["SLURM_CPUS_PER_TASK"] = "1"  # tests run side by side, so one that wants more cores asks for them
 
 # The slow files go first, so that the workers end together. The orphans of `test_signals` take a minute to
 # end, which then passes among the other tests.
@@ -27,7 +29,12 @@ FIRST = ("test_signals", "test_search", "test_sweep", "test_crashes", "test_clus
 
 
 def pytest_collection_modifyitems(items):
-    items.sort(key=lambda item: FIRST.index(item.path.stem) if item.path.stem in FIRST else len(FIRST))
+    """The other files come from each folder in turn, so that two workers seldom compile the same kernel."""
+    places, seen = {}, Counter()
+    for path in dict.fromkeys(item.path for item in items):
+        seen[path.parent] += 1
+        places[path] = FIRST.index(path.stem) if path.stem in FIRST else len(FIRST) + seen[path.parent]
+    items.sort(key=lambda item: places[item.path])
 
 
 @dataclass

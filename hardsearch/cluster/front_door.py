@@ -14,7 +14,7 @@ import hardsearch
 
 @cache
 def front_door() -> Callable[[bytes, float, float], Any]:
-    """The function that a worker runs. It returns a Report, or else why the node cannot be used."""
+    """The function that a worker runs. It returns a pickled Report, or else why the node cannot be used."""
 
     def digest(package: str) -> str:
         import hashlib
@@ -58,9 +58,12 @@ def front_door() -> Callable[[bytes, float, float], Any]:
         try:
             if fault := load():
                 return fault
+            from ray import cloudpickle
+
             from hardsearch.cluster.workers import perform
 
-            return perform(payload, stretch, seconds_left)
+            # Ray would hand over its arrays as read-only, and Numba compile every kernel again for those.
+            return cloudpickle.dumps(perform(payload, stretch, seconds_left))
         finally:
             gc.set_threshold(*thresholds)
 

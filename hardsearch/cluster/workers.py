@@ -224,4 +224,4 @@ class Workers(Generic[T]):
             return Report(None, error=f"its worker was lost ({type(error).__name__})", lost=True)
         if isinstance(report, str):
             raise InputError(report)
-        return report
+        return pickle.loads(report)

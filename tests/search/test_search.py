@@ -145,6 +145,7 @@ def test_a_worker_gets_what_the_same_trial_gets_here():
     while not ended:
         ended = workers.collect(1)
     assert ended[0][1].outcome == task.run(0.2, math.inf)
+    assert ended[0][1].outcome.instance.neighbours.flags.writeable  # or its kernels would be compiled again
 
 
 def test_the_default_search_beats_the_paper_from_nothing():

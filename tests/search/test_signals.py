@@ -81,8 +81,12 @@ def test_two_searches_share_a_zoo_and_each_stops_cleanly_on_a_signal_to_its_grou
 
 
 def test_slurm_limits_the_workers(monkeypatch):
-    monkeypatch.setenv("SLURM_CPUS_PER_TASK", "1")
-    assert usable_cpus() == 1
+    monkeypatch.delenv("SLURM_CPUS_PER_TASK")
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(8), raising=False)
+    monkeypatch.setattr("hardsearch.machine.cgroup_quotas", list)
+    assert usable_cpus() == 8
+    monkeypatch.setenv("SLURM_CPUS_PER_TASK", "3")
+    assert usable_cpus() == 3
 
 
 @pytest.mark.parametrize(
