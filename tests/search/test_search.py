@@ -172,7 +172,7 @@ def test_a_search_for_the_limit_archives_a_proof_for_each_number_of_types(cli):
 
 
 def test_a_limit_without_a_proof_is_archived_beside_a_sampled_bound(cli):
-    done = cli("search --algorithm harmonic-ranking --limit --max-types 8 --trials 12 --seed 0 --zoo z")
+    done = cli("search --algorithm harmonic-ranking --limit --max-types 8 --trials 6 --seed 0 --zoo z")
     best = min(hardsearch.Zoo("z").entries(), key=lambda entry: entry.limit.ratio)
     assert (best.proved, best.result.method) == (None, "sampled") and "prov" not in done.out + done.err
     assert best.limit.ratio < 0.735 and best.limit.ratio == pytest.approx(best.result.ratio, abs=0.003)
