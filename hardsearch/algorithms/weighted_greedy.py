@@ -14,7 +14,7 @@ from hardsearch.algorithms.engines.streams import Ids
 from hardsearch.algorithms.published import BOUNDS
 from hardsearch.instances import Graph, Instance
 from hardsearch.instances.arrays import Arrays
-from hardsearch.instances.optimum import decimal
+from hardsearch.instances.graph import decimal
 
 NO_G = (0, 0), (1, 0)
 

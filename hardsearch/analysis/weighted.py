@@ -15,7 +15,7 @@ from hardsearch.algorithms.perturbed_greedy import PAPERS_G
 from hardsearch.analysis.bounds import WEIGHTED
 from hardsearch.analysis.certificate import Minimum, certify
 from hardsearch.analysis.curves import Floats
-from hardsearch.instances.optimum import decimal
+from hardsearch.instances.graph import decimal
 
 PUBLISHED = 0.5014
 CERTIFIED_STEPS = 1000

@@ -13,8 +13,7 @@ from hardsearch.algorithms.engines.lists import Flags, Rows, arcs_present, reali
 from hardsearch.compiling import kernel
 from hardsearch.instances import Graph
 from hardsearch.instances.blossom import Ints, blossom_matching
-from hardsearch.instances.graph import exact_scenarios
-from hardsearch.instances.optimum import decimal
+from hardsearch.instances.graph import decimal, exact_scenarios
 
 
 def count_realisations(graph: Graph) -> int:

@@ -267,8 +267,13 @@ def _per_arc(arcs: list[Edge], values: Mapping[Edge, float], default: float) -> 
         raise InputError(f"an edge's value is not a number: {error}") from error
 
 
+def decimal(value: float) -> Fraction:
+    """A weight or probability as the decimal that was written for it: 0.1 is 1/10."""
+    return Fraction(repr(float(value)))
+
+
 def exact_scenarios(graph: Graph) -> list[tuple[Fraction, NDArray[np.bool_]]]:
     """The scenarios, with their probabilities as they were written, but scaled to sum to exactly 1."""
-    written = [(Fraction(repr(float(s.probability))), s.present) for s in graph.scenarios or ()]
+    written = [(decimal(s.probability), s.present) for s in graph.scenarios or ()]
     total = sum(chance for chance, _ in written)
     return [(chance / total, present) for chance, present in written]

@@ -10,16 +10,11 @@ from numpy.typing import NDArray
 
 from hardsearch.errors import InputError, TooLargeError
 from hardsearch.instances.blueprint import Blueprint, Instance
-from hardsearch.instances.graph import Graph
+from hardsearch.instances.graph import Graph, decimal
 from hardsearch.instances.sides import lasting_side
 
 SMALL = 1_000  # rustworkx is cubic at worst, and the faster solvers take longer to import than this needs
 MAX_WEIGHTED_VERTICES = 50_000
-
-
-def decimal(value: float) -> Fraction:
-    """A weight or probability as the decimal that was written for it: 0.1 is 1/10."""
-    return Fraction(repr(float(value)))
 
 
 def optimum(instance: Instance, weighted: bool = False) -> Fraction:

@@ -72,6 +72,7 @@ class _Scratch(NamedTuple):
     free_ranks: Values  # the ranks at those places
     path: Table
     ends: Table  # of each group's free places
+    picks: Ids
 
 
 # `_probe` is compiled again for each score, in every process. So what needs no score is in cached kernels.
@@ -79,14 +80,15 @@ class _Scratch(NamedTuple):
 def _scratch(groups: Groups) -> _Scratch:
     n = len(groups.type_of)
     by_rank, rank_of, path = np.empty(n, np.uint32), np.empty(n, np.int64), np.empty(n + 1, np.int64)
-    return _Scratch(by_rank, rank_of, np.arange(-n, n), np.empty(2 * n), path, groups.starts.copy())
+    ends, picks = groups.starts.copy(), np.empty(BATCH, np.uint32)
+    return _Scratch(by_rank, rank_of, np.arange(-n, n), np.empty(2 * n), path, ends, picks)
 
 
 @kernel
 def _draw(scratch: _Scratch, groups: Groups, seed: U, sample: int) -> None:
-    by_rank, rank_of, free, free_ranks, _, ends = scratch
+    by_rank, rank_of, free, free_ranks, _, ends, picks = scratch
     stream, n, group_of = stream_of(seed, sample), len(by_rank), groups.group_of
-    shuffle(by_rank, np.empty(BATCH, np.uint32), stream)
+    shuffle(by_rank, picks, stream)
     rising_ranks(free_ranks[n:], stream)
     for group in range(len(ends)):
         ends[group] = groups.starts[group]
@@ -97,7 +99,7 @@ def _draw(scratch: _Scratch, groups: Groups, seed: U, sample: int) -> None:
 
 @kernel
 def _remove(scratch: _Scratch, groups: Groups, gone: int) -> None:
-    by_rank, rank_of, free, free_ranks, _, ends = scratch
+    by_rank, rank_of, free, free_ranks, _path, ends, _picks = scratch
     home = groups.group_of[gone]
     place = groups.starts[home]
     while free[place] != rank_of[gone]:
@@ -110,7 +112,7 @@ def _remove(scratch: _Scratch, groups: Groups, gone: int) -> None:
 @inlined
 def _probe(score: Any, groups: Groups, seed: U, first: int, values: Values, mates: Mates) -> None:
     (offsets, (rows, links)), type_of, group_of, starts, weighted = groups
-    by_rank, rank_of, free, free_ranks, path, ends = scratch = _scratch(groups)
+    by_rank, rank_of, free, free_ranks, path, ends, _ = scratch = _scratch(groups)
     n = len(type_of)
     for sample in range(len(values)):
         _draw(scratch, groups, seed, first + sample)

@@ -27,7 +27,7 @@ from hardsearch.compiling import inlined, kernel
 from hardsearch.errors import InputError
 from hardsearch.instances import Graph, Instance
 from hardsearch.instances.arrays import Arrays, Records, lower, lower_lists
-from hardsearch.instances.optimum import decimal
+from hardsearch.instances.graph import decimal
 
 EXPONENTIAL: Knots = ()  # in place of knots: g(y) = e^(y - 1)
 

@@ -12,8 +12,9 @@ from hardsearch.evidence.checker.pieces.graphs import Lists, Weight
 from hardsearch.evidence.checker.pieces.solver import Solver
 from hardsearch.instances import Blueprint, Graph
 from hardsearch.instances.arrays import link_table
+from hardsearch.instances.graph import decimal
 from hardsearch.instances.links import BLOCK_JOIN, JOIN, PAIR, STAIRCASE, STAIRCASE_BACK
-from hardsearch.instances.optimum import decimal, maximum_matching, perfect_type_pairs
+from hardsearch.instances.optimum import maximum_matching, perfect_type_pairs
 
 MAX_LISTED_EDGES = 3_000_000  # the script holds each in two dictionaries
 MAX_SOLVED_VERTICES = 10_000  # where the proof takes a search with blossoms or weights

@@ -29,8 +29,8 @@ from hardsearch.algorithms.engines.optimal.recursion import MAX_TOTAL, Solver
 from hardsearch.algorithms.engines.optimal.stretches import Graphs
 from hardsearch.errors import TooLargeError
 from hardsearch.instances import Graph, Instance
-from hardsearch.instances.graph import exact_scenarios
-from hardsearch.instances.optimum import decimal, optimum
+from hardsearch.instances.graph import decimal, exact_scenarios
+from hardsearch.instances.optimum import optimum
 
 MAX_LABELLINGS = 26_000_000  # of 17 bytes, and held up to three times
 MAX_UNCERTAIN = 18  # edges whose realisations are listed
