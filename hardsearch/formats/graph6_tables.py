@@ -34,8 +34,8 @@ from hardsearch.formats.text.values import NUMBER
 _SAMPLE = 100
 _DELIMITERS = "\t;, |"  # the bar comes last, as codes hold bars too
 _NAME = re.compile(r"(canonical)?((graph|sparse|g|s)6(codes?|strings?)?|graphs?|codes?)")
-_STRING = re.compile(r"""b?(['"])((?:(?!\1)[^\\\n]|\\[^n])*+)(?:\\n)?\1""")  # networkx ends a code with \n
-_FLAT = re.compile(r"[\w.=]*\(?[\[({](s,?|[\[(]s,?[\])],?)*+[\])}]+")  # a list, with s for each string
+_STRING = re.compile(r"""b?(['"])((?>(?!\1)[^\\\n]|\\[^n])*+)(?:\\n)?\1""")  # networkx ends a code with \n
+_FLAT = re.compile(r"[\w.=]*\(?[\[({](?>s,?|[\[(]s,?[\])],?)*+[\])}]+")  # a list, with s for each string
 
 
 def from_text(text: str, options: ReadOptions) -> Found | None:

@@ -22,7 +22,7 @@ PYTHON = re.compile(
     rf"""(\w+\s*=\s*)?(\w+\((<class.*?>,)?\s*)?(\[\s*)*\{{\s*('[^']*'|"[^"]*"|[\w.-]*{TUPLE}|[\w.-]+)\s*:"""
 )
 
-_GAP = re.compile(r"(?:\s|(?:[#%]|//).*)*+")
+_GAP = re.compile(r"(?>\s|(?:[#%]|//).*)*+")
 _WRAPPER = re.compile(r"np\.(u?int|float|str_)\d*|(np\.)?array|(frozen)?set|\w*([dD]ict|View|Graph)")
 
 

@@ -18,7 +18,7 @@ from hardsearch.formats.text.lookalikes import are_mutual
 from hardsearch.instances import Graph
 
 # A label may hold a colon itself, so one that a space follows is tried first.
-LINE = re.compile(r"""(?:("(?:[^"\\]|\\.)*+"|'[^']*')\s*:|(?!")(.+?):(?:\s|$)|([^":]+):)(.*)""")
+LINE = re.compile(r"""(?:("(?>[^"\\]|\\.)*+"|'[^']*')\s*:|(?!")(.+?):(?:\s|$)|([^":]+):)(.*)""")
 
 _Rows = dict[str, tuple[int, str]]  # each vertex's line, and the text of its list
 

@@ -17,7 +17,7 @@ from hardsearch.instances.caps import check_size
 
 TITLE = re.compile(r"(?:Graph \d+, order |!Graph \d+\.\s+n=|;n)(\d{1,9})(?:\.| \$=\d+ g|g)")
 
-_GAP = re.compile(r"(?:\s|\$\$|^(?:>[ACZ] |#).*)*+", re.MULTILINE)
+_GAP = re.compile(r"(?>\s|\$\$|^(?:>[ACZ] |#).*)*+", re.MULTILINE)
 _NUMBER = r"\d{1,9}+(?!\d)"
 _ORDER = re.compile(r"(\d{1,9})(?= *\n)|(?=(\d{1,9}) \d)")  # all that -q leaves of a title
 _SIZE = re.compile(r"\s*(\d{1,9}) (\d{1,9})( 1)? *$", re.MULTILINE)
@@ -80,15 +80,15 @@ def _take(pattern: str, text: str, start: int) -> tuple[str, int]:
 def _body(text: str, title: re.Match[str], n: int) -> tuple[str, _Pairs, int]:
     """The form, the edges and the end of what follows a title. The end is -1 if it does not fit."""
     if title[0].startswith(";"):
-        body, end = _take(rf"(?:{_NUMBER}|[\s;])*+\.", text, title.end())
+        body, end = _take(rf"(?>{_NUMBER}|[\s;])*+\.", text, title.end())
         rows = enumerate(body[:-1].split(";"))
         return "own", [(v, int(u)) for v, row in rows for u in row.split()], end
-    body, end = _take(rf"(?:\s*+{_NUMBER} :(?:\s*+{_NUMBER})*+\s*+[;.]){{{n}}}+", text, title.end())
+    body, end = _take(rf"(?>\s*+{_NUMBER} :(?>\s*+{_NUMBER})*+\s*+[;.]){{{n}}}+", text, title.end())
     if body:
         lists = re.findall(r"(\d+) :([\d\s]*)", body)
         return "own", [(int(v), int(u)) for v, row in lists for u in row.split()], end
     if not title[0].isdigit() and (size := _SIZE.match(text, title.end())) and int(size[1]) == n:
-        body, end = _take(rf"(?:\s++{_NUMBER} {_NUMBER}){{{int(size[2])}}}+(?= *\n| *\Z)", text, size.end())
+        body, end = _take(rf"(?>\s++{_NUMBER} {_NUMBER}){{{int(size[2])}}}+(?= *\n| *\Z)", text, size.end())
         ends = list(map(int, body.split()))
         if not title[0] and (len(ends) > n * (n - 1) or max(ends, default=0) > n):
             end = -1
@@ -102,7 +102,7 @@ def _matrix(text: str, start: int, n: int) -> tuple[str, _Pairs, int]:
     row = _take(r"\s*+[01 ]*+(?!\S)", text, start)[0].strip()
     full = len(row.replace(" ", "")) == n and row.startswith("0")
     widths = [n] * n if full else list(range(n - 1, 0, -1))
-    body, end = _take(rf"(?:\s*+[01]){{{sum(widths)}}}+(?!\S)", text, start)
+    body, end = _take(rf"(?>\s*+[01]){{{sum(widths)}}}+(?!\S)", text, start)
     rows = body.replace(" ", "").split()
     places = product(range(n), repeat=2) if full else combinations(range(n), 2)
     pairs = [(v, u) for v, u in compress(places, map(int, "".join(rows)))]

@@ -8,13 +8,13 @@ from functools import cache
 from typing import Any, NamedTuple
 
 SPACE = " "  # as a delimiter, any run of white space
-TUPLE = r"\((?:[^()]|\((?:[^()]|\([^()]*+\))*+\))*+\)"  # one cell, whatever it holds
+TUPLE = r"\((?>[^()]|\((?>[^()]|\([^()]*+\))*+\))*+\)"  # one cell, whatever it holds
 NO_ATTRIBUTES: Mapping[Any, Any] = {}
 
 _KEPT = r"\u2018[^\u2018]*?\u2019|\xab[^\xbb]*\xbb|\u201e[^\u201c]*\u201c"  # quotes that stay in a label
 _QUOTES = re.compile("[\"'\u201c(\u2018\xab\u201e]")
 _ENCLOSED = re.compile(
-    rf"""{TUPLE}|(?<![^\s,;|>-])(?:"(?:[^"\\]|\\.|"")*+"|"[^"]*"|'(?:[^']|'')*+'|\u201c[^\u201d]*\u201d|{_KEPT})"""
+    rf"""{TUPLE}|(?<![^\s,;|>-])(?:"(?>[^"\\]|\\.|"")*+"|"[^"]*"|'(?>[^']|'')*+'|\u201c[^\u201d]*\u201d|{_KEPT})"""
     r"(?![^\s,;|<-])"
 )
 _ATTRIBUTE = re.compile(r"""['"](\w+)['"]: *(?:np\.\w+\()?([^,)}]*)""")
@@ -76,9 +76,9 @@ def _cell(delimiter: str) -> re.Pattern[str]:
     d = r"\s" if delimiter == SPACE else re.escape(delimiter)
     pad = rf"[^\S{d}]*+"
     end = r"(?:\s++|\Z)" if delimiter == SPACE else rf"{pad}(?:{d}|\Z|(?=[#%]))"
-    escaped = r'(?P<json>"(?:[^"\\]|\\.)*+")|' if delimiter == SPACE else ""
+    escaped = r'(?P<json>"(?>[^"\\]|\\.)*+")|' if delimiter == SPACE else ""
     return re.compile(
-        rf"""{pad}(?:{escaped}"(?P<csv>(?:[^"]|"")*+)"|'(?P<single>(?:[^']|'')*+)'|\u201c(?P<curly>[^\u201d]*)\u201d"""
+        rf"""{pad}(?:{escaped}"(?P<csv>(?>[^"]|"")*+)"|'(?P<single>(?>[^']|'')*+)'|\u201c(?P<curly>[^\u201d]*)\u201d"""
         rf"""|(?P<whole>{TUPLE}|{_KEPT})|(?P<bare>(?!")[^{d}]*+)){end}"""
     )
 

@@ -111,7 +111,7 @@ def _several_edges(table: Table, rows: list[Row], options: ReadOptions) -> Itera
     tabbed = table.delimiter == SPACE and all("\t" in line for _, line in lines)  # as KONECT sets values off
     columns = options.columns or (options.values and tabbed)
     for pair, between in _PAIRINGS:
-        whole = re.compile(rf"\s*{pair}(?:(?:{between}){pair})*+[\s,;]*")
+        whole = re.compile(rf"\s*{pair}(?>(?:{between}){pair})*+[\s,;]*")
         if not all(whole.fullmatch(line) for _, line in lines):
             continue
         found = {number: re.findall(pair, line) for number, line in lines}

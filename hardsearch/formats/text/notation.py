@@ -20,7 +20,7 @@ WRAPPER = re.compile(
 NUMPY = re.compile(r"np\.(?!array|matrix)\w+\(([^()]*)\)|(?:^|,)\s*dtype=[\w'<]+(?=\))")
 _TOKEN = re.compile(
     r"""(?P<attributes>\{\}|\{\s*['"]\w+['"]:[^{}]*\})|(?P<open>[(\[{])|(?P<close>[)\]}])|(?P<comma>[,;])"""
-    r"""|(?P<comment>[#%].*)|(?P<quoted>"(?:[^"\\]|\\.)*+"|'[^']*')|(?P<bare>[^\s,;()\[\]{}]+)"""
+    r"""|(?P<comment>[#%].*)|(?P<quoted>"(?>[^"\\]|\\.)*+"|'[^']*')|(?P<bare>[^\s,;()\[\]{}]+)"""
 )
 _LABEL = rf"(?:{TUPLE}|\[[^\[\]]*\])"
 _TWO_LABELS = re.compile(rf"\s*{_LABEL}[\s,;|<>=\u2192-]++(?:{_LABEL}(?!\s*,?\s*[(\[\]]|\s*,\s*$)|[\w\"']).*")
