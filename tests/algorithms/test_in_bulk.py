@@ -54,6 +54,9 @@ def test_sizes_in_bulk_are_the_exact_ones(name):
     )
     expected = [float(algorithm.exact(by_numbers(graph), 10**10)) for graph in graphs]
     assert algorithm.in_bulk(batch_of(graphs)) == pytest.approx(expected, rel=1e-14)
+    for graph, size in zip(graphs, expected, strict=True):
+        if len(graph) <= 12:  # alone, a graph may get a shorter table
+            assert algorithm.in_bulk(batch_of([graph])) == pytest.approx([size], rel=1e-14)
 
 
 def test_what_is_too_large_or_stuck_is_left_and_spoils_no_other():

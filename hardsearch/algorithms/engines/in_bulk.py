@@ -2,8 +2,9 @@
 
 A graph of up to 11 vertices is a *code*: a bit for each pair, in the order (0,1), (0,2), (1,2), (0,3), ...
 Deleting an edge's two ends squeezes the code into that of a smaller graph, in a few shifts. The values of all
-the graphs of up to 7 vertices are tabulated once, so a graph of 10 takes two levels of recursion and no memo.
+the graphs of up to 7 vertices are tabulated once, so a graph of 11 takes two levels of recursion and no memo.
 Larger ones, which come in bulk only if they are sparse, flow through their connected sets down to that table.
+Graphs of up to 8 vertices, or of 10, need it only up to 6, which is a 64th of the work.
 """
 
 from collections.abc import Callable
@@ -24,7 +25,7 @@ BY_DEGREES, FAVOURITE, FIRST_AT_RANDOM, FIRST_FAVOURITE = range(4)
 
 TABULATED, CODED = 7, 11  # vertices
 MAX_SETS = 1 << 18  # of a larger graph
-TABLES = 6  # that are kept, of 16 MB each: one for each highest degree that a rule has been asked about
+TABLES = 6  # that are kept, of up to 16 MB each: one for each highest degree that a rule has been asked about
 
 _PAIR = np.dtype([("first", U), ("second", U), ("kept", U), ("shifted", U, (5,))])
 _tables: dict[tuple[int, bytes, bytes], Values] = {}
@@ -53,7 +54,7 @@ class _Sets(NamedTuple):
 
 def in_order(mode: int, batch: Batch) -> Values:
     """The sizes under one of the modes that go by the vertices' numbers."""
-    return _sizes(_rule(mode, np.zeros((32, 32)), np.zeros((32, 32))), *batch)
+    return _sizes(_rule(mode, np.zeros((32, 32)), np.zeros((32, 32)), batch), *batch)
 
 
 def by_degrees(rule: DegreeRule, batch: Batch) -> Values:
@@ -63,15 +64,17 @@ def by_degrees(rule: DegreeRule, batch: Batch) -> Values:
     priorities[: most + 1, : most + 1], chances[: most + 1, : most + 1] = rule.table(most)
     lowest = np.minimum(priorities, priorities.T)
     chances *= priorities == lowest
-    return _sizes(_rule(BY_DEGREES, lowest, chances + chances.T), *batch)
+    return _sizes(_rule(BY_DEGREES, lowest, chances + chances.T, batch), *batch)
 
 
-def _rule(mode: int, priorities: Values, chances: Values) -> _Rule:
+def _rule(mode: int, priorities: Values, chances: Values, batch: Batch) -> _Rule:
+    large = (batch.vertices == TABULATED + 2) | (batch.vertices >= CODED)
+    n = TABULATED if large.any() else TABULATED - 1
     plain = len(set(priorities[chances > 0])) <= 1
     rule = _Rule(mode, priorities.ravel(), chances.ravel(), plain, _pairs(), np.empty(0))
-    key = mode, priorities[:TABULATED, :TABULATED].tobytes(), chances[:TABULATED, :TABULATED].tobytes()
+    key = mode, priorities[:n, :n].tobytes(), chances[:n, :n].tobytes()
     if (known := _tables.get(key)) is None:
-        known = np.zeros(1 << TABULATED * (TABULATED - 1) // 2)
+        known = np.zeros(1 << n * (n - 1) // 2)
         _tabulate(rule._replace(known=known))
         if len(_tables) >= TABLES:
             _tables.clear()
@@ -147,7 +150,7 @@ def _one_level(rule: _Rule, n: int, code: U) -> float:
 
 @lean_helper
 def _coded(rule: _Rule, n: int, code: U) -> float:
-    if n <= TABULATED:
+    if n < TABULATED:
         return _looked_up(rule, n, code)
     return _one_level(rule, n, code) if n <= TABULATED + 2 else _step(_one_level, rule, n, code)
 
