@@ -14,7 +14,8 @@ from hardsearch.search.local import annealing, stages, walk
 from hardsearch.search.local.genome import bare
 
 VERTICES = 14
-BUDGET = 20_000_000  # of a stretch of the walk, in the search's model of nanoseconds
+WALKS = 24  # one that has settled on a dense graph scores a tenth as many as one on a sparse graph
+BUDGET = 5_000_000  # of a stretch of the walk, in the search's model of nanoseconds
 
 
 @hardsearch.vertex_iterative(uses_preferences=False, compiled=True)
@@ -76,16 +77,20 @@ def _job(algorithm: str | Algorithm, graph: Graph) -> Callable[[int], float]:
 
 
 def _walk(algorithm: Algorithm) -> tuple[Callable[[int], int], int]:
-    """A job that repeats a stretch of the algorithm's own annealing, and the graphs that it scores."""
+    """A job that repeats stretches of the algorithm's own annealing, and the graphs that it scores."""
     stage, rules = (
         stages.exact_stage(algorithm, VERTICES),
         annealing.moves_for(algorithm, 1.0, False),
     )
-    start = annealing.anneal(bare(VERTICES // 2), stage, rules, (HEAT, HEAT), 0, 0.3, math.inf)[0]
+    starts = [
+        annealing.anneal(bare(VERTICES // 2), stage, rules, (HEAT, HEAT), seed, 0.3, math.inf)[0]
+        for seed in range(WALKS)
+    ]
 
     def job(count: int) -> int:
-        for _ in range(count):
-            stage(walker := annealing.new_walker(start, rules, 1), HEAT, BUDGET)
-        return int(walker.steps[walk.SCORED])
+        walkers = [annealing.new_walker(start, rules, 1) for start in starts * count]
+        for walker in walkers:
+            stage(walker, HEAT, BUDGET)
+        return sum(int(walker.steps[walk.SCORED]) for walker in walkers)
 
     return job, job(1)
