@@ -62,7 +62,7 @@ def _drop_vertices(graph: Graph) -> Candidates:
 def _without_vertices(graph: Graph, vertices: Any) -> Graph:
     kept = ~np.isin(np.arange(graph.vertices), vertices)
     rest = graph.with_arcs(np.flatnonzero(kept[graph.owners] & kept[graph.neighbours]))
-    number = np.cumsum(kept) - 1
+    number = np.cumsum(kept, dtype=np.int32) - 1
     return replace(
         rest,
         labels=tuple(label for label, keep in zip(graph.labels, kept, strict=True) if keep),

@@ -91,7 +91,8 @@ def instance_of(grown: Grown, growth: Growth, algorithm: Algorithm) -> Instance:
     starts, links = grown.table
     if not growth.vertices:  # a vertex whose links are all off is left out
         kept = np.diff(starts) > 0
-        numbers, weights = np.cumsum(kept) - 1, links["weight"] if algorithm.uses_weights else None
+        numbers = np.cumsum(kept, dtype=np.int32) - 1
+        weights = links["weight"] if algorithm.uses_weights else None
         order = numbers[grown.turns[kept[grown.turns]]] if algorithm.uses_order else None
         return Graph(
             _labels(kept.sum()), np.r_[0, starts[1:][kept]], numbers[links["target"]], weights, order
