@@ -10,7 +10,8 @@ from hardsearch.kernel_cache import KernelCache, cache_root
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_LEAN = {"_nrt": False, "no_cfunc_wrapper": True, "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
+_ALWAYS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_LEAN = {"_nrt": False, "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
 
 # Casts for kernels, typed as giving the plain integers that they give there.
 signed = cast(Callable[[Any], int], np.int64)
@@ -44,17 +45,16 @@ def lean_kernel(function: F) -> F:
 
 def lean_helper(function: F) -> F:
     """A `lean_kernel` that only kernels may call. Having no entry from Python, it compiles much sooner."""
-    return cast(F, numba.njit(function, no_cpython_wrapper=True, error_model="numpy", **_LEAN))
+    return cast(F, numba.njit(function, no_cpython_wrapper=True, **_ALWAYS, **_LEAN))
 
 
 def lean_inlined(function: F) -> F:
     """A `lean_helper` that LLVM pastes into its callers, so that no call copies a large tuple."""
-    options = {"no_cpython_wrapper": True, "error_model": "numpy", "forceinline": True, **_LEAN}
-    return cast(F, numba.njit(function, **options))
+    return cast(F, numba.njit(function, no_cpython_wrapper=True, forceinline=True, **_ALWAYS, **_LEAN))
 
 
 def _compile(function: F, **options: Any) -> F:
-    dispatcher = numba.njit(function, nogil=True, error_model="numpy", **options)
+    dispatcher = numba.njit(function, nogil=True, **_ALWAYS, **options)
     if (root := cache_root()) and hasattr(dispatcher, "py_func"):  # which NUMBA_DISABLE_JIT leaves out
         dispatcher._cache = KernelCache(function, root)
     return cast(F, dispatcher)

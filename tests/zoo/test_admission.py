@@ -155,17 +155,17 @@ def test_a_duplicate_that_contradicts_the_stored_entry_is_a_failed_check(cli):
     assert path.read_text() == forged and not Zoo("other").entries()
 
 
-@pytest.mark.parametrize(
-    "forgery",
-    [{"ratio": 0.643, "upper_bound": 0.66}, {"upper_bound": 0.6462}, {"optimum": 4001}, {"edges": 7}],
-)
-def test_any_stored_figure_can_be_contradicted(zoo, forgery):
+FORGERIES = {"ratio": 0.643, "upper_bound": 0.66}, {"upper_bound": 0.6462}, {"optimum": 4001}, {"edges": 7}
+
+
+def test_any_stored_figure_can_be_contradicted(zoo):
     options = {"params": {"n1": 1000, "n2": 1500}, "samples": 4000, "zoo": zoo}
     entry = add_to_zoo("double-bomb", **options, seed=1)[0].entry
     assert add_to_zoo("double-bomb", **options, seed=2)[0].outcome == "duplicate"
-    zoo.save(replace(entry, result=replace(entry.result, **forgery)))
-    with pytest.raises(CheckError, match="contradicts"):
-        add_to_zoo("double-bomb", **options, seed=2)
+    for forgery in FORGERIES:
+        zoo.save(replace(entry, result=replace(entry.result, **forgery)))
+        with pytest.raises(CheckError, match="contradicts"):
+            add_to_zoo("double-bomb", **options, seed=2)
 
 
 def test_what_derives_from_a_published_instance_credits_it(zoo, quick_archiving):

@@ -91,12 +91,15 @@ def _run(
 def _invert(order: Any, places: Ids) -> bool:
     """Set each vertex's place in the order. Returns whether that is a permutation."""
     n = len(places)
-    if len(order) != n or order.min() < 0 or order.max() >= n:
+    if len(order) != n:
         return False
     places[:] = n
     for place in range(n):
-        places[U(order[U(place)])] = place
-    return bool(places.max() < n)
+        vertex = order[U(place)]
+        if not 0 <= vertex < n or places[U(vertex)] < n:
+            return False
+        places[U(vertex)] = place
+    return True
 
 
 def _match(

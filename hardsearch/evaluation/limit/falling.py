@@ -99,7 +99,13 @@ def in_order(given: Particles, turns: NDArray[np.uint32], rule: Rule) -> NDArray
     """The order of the types that `particles.solve` wants."""
     if rule.order == particles.IN_TURNS:
         return turns
-    return turns[np.argsort(given.types["fine"][turns])]
+    ordered = np.empty_like(turns)
+    for done, t in enumerate(turns):  # by insertion, as `argsort` takes Numba seconds to compile
+        place = done
+        while place and given.types[ordered[place - 1]].fine > given.types[t].fine:
+            ordered[place], place = ordered[place - 1], place - 1
+        ordered[place] = t
+    return ordered
 
 
 def rule_of(falling: Falling, score: int, count: int) -> Rule:
