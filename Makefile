@@ -1,8 +1,16 @@
 # Every target sets up .venv first, and again only when pyproject.toml changes.
-PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 STAMP := $(VENV)/.installed
+
+# Unless PYTHON names one, .venv gets the first Python that fits. The system's comes before a python3 that was
+# built without optimisation, as pyenv does by default, since Numba's compiler is itself Python.
+FITS := import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15))
+OPTIMISED := import sysconfig; assert "--enable-optimizations" in sysconfig.get_config_var("CONFIG_ARGS")
+SYSTEM_PYTHON ?= $$(command -pv python3)
+PYTHON ?= $(shell exec 2>/dev/null; \
+	for p in $$(python3 -c '$(OPTIMISED)' && echo python3) $(SYSTEM_PYTHON) python3 python3.14 python3.13 \
+		python3.12 python3.11; do $$p -c 'import ensurepip; $(FITS)' && echo $$p && exit; done; echo python3)
 
 .PHONY: demo test lint bench install
 
@@ -31,7 +39,7 @@ $(STAMP): pyproject.toml | $(BIN)/pip
 	@touch $@
 
 $(BIN)/pip:
-	@$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15))' 2>/dev/null || { \
+	@$(PYTHON) -c '$(FITS)' 2>/dev/null || { \
 		echo "hardsearch needs Python 3.11 to 3.14, as Ray has no wheel for a later one," \
 			"and '$(PYTHON)' is missing or another version." \
 			"Name another: make $(MAKECMDGOALS) PYTHON=python3.12" >&2; exit 2; }
