@@ -5,6 +5,7 @@ import pickle
 import random
 from dataclasses import replace
 from fractions import Fraction
+from itertools import product
 from pathlib import Path
 
 import networkx as nx
@@ -17,6 +18,7 @@ from ray import cloudpickle
 import hardsearch
 from hardsearch import adaptive, edge_score, vertex_iterative
 from hardsearch.algorithms import get_algorithm
+from hardsearch.algorithms.engines.compiled_orders import _invert
 from hardsearch.errors import InputError
 from hardsearch.instances.families import FAMILIES
 from hardsearch.search.local import stages
@@ -217,6 +219,13 @@ def test_faults_that_show_only_in_a_sample():
         hardsearch.evaluate(nx.path_graph(13), compiled_draws)
     with pytest.raises(InputError, match="taken as falling"):
         hardsearch.evaluate("bomb", edge_score(falling=True)(lambda weight, y, z: weight * z))
+
+
+def test_only_a_permutation_is_inverted():
+    for order in (order for length in range(5) for order in product(range(-1, 4), repeat=length)):
+        inverted = _invert(np.array(order, np.int64), places := np.empty(3, np.uint32))
+        assert inverted == (sorted(order) == [0, 1, 2])
+        assert not inverted or places.tolist() == [order.index(v) for v in range(3)]
 
 
 def test_a_chance_that_is_no_fraction_is_sampled():
