@@ -219,10 +219,14 @@ def shrink(
 
 def list_runs(runs: RunsOption = RUNS, as_json: JsonOption = False) -> None:
     """List the searches, and then the sweeps, whose trials are their parts."""
+    from hardsearch.runs.settings import class_of
     from hardsearch.sweeps.folder import summaries as of_sweeps
 
     problems: list[str] = []
-    summaries = [run.summary() for run in hardsearch.list_runs(runs=runs, problems=problems)]
+    summaries = [
+        run.summary() | ({} if as_json else {"graphs": str(class_of(run.settings))})
+        for run in hardsearch.list_runs(runs=runs, problems=problems)
+    ]
     summaries += of_sweeps(runs, problems)
     common.note(*(f"warning: {problem}" for problem in problems))
     if as_json:
@@ -245,19 +249,19 @@ def show_run(
 ) -> None:
     """Summarise a run, live or not, and write a page with its progress and its best finds."""
     from hardsearch.runs.reading import SWEEP, run_folder
+    from hardsearch.runs.settings import class_of
     from hardsearch.sweeps.folder import summary as of_sweep
 
     if (run_folder(name, runs) / SWEEP).exists():  # which has no page
         summary = of_sweep(runs / name)
-        fields = summary | {"archived": " ".join(summary["archived"]) or None}
-        return common.print_json(summary) if as_json else common.print_fields(fields.items())
+        return common.print_json(summary) if as_json else _print_sweep(summary)
     run = hardsearch.open_run(name, runs=runs)
     if run.damage:
         common.note(f"warning: {run.damage}")
     summary = run.summary() | {"page": str(hardsearch.write_run_page(run, out=out))}
     if as_json:
         return common.print_json(summary | {"settings": run.settings})
-    score = summary.pop("best_score")
+    score, summary["graphs"] = summary.pop("best_score"), str(class_of(run.settings))
     summary["archived"] = " ".join(summary["archived"]) or None
     summary["best score"] = (
         score and f"{score:.6f} (the search's own estimate; confirmed ratios are in the zoo)"
@@ -265,7 +269,20 @@ def show_run(
     return common.print_fields(summary.items())
 
 
+def _print_sweep(summary: dict[str, Any]) -> None:
+    fields = {key: summary[key] for key in ("run", "status", "algorithm", "graphs")} | {
+        "kind": summary["family"],
+        "parts": f"{summary['trials']:,} of {summary['parts']:,} done",
+        "covered": f"{summary['covered']:,}",
+        "seconds": summary["seconds"],
+        "archived": " ".join(summary["archived"]) or None,
+    }
+    common.print_fields(fields.items())
+
+
 def _report(result: SearchResult, zoo: Path | None, runs: Path, address: str | None, as_json: bool) -> None:
+    from hardsearch.runs.settings import class_of
+
     best, settings = result.best, hardsearch.open_run(result.run, runs=runs).settings
     if result.interrupted:
         common.note_how_to_resume(result.run, runs, address)
@@ -280,10 +297,8 @@ def _report(result: SearchResult, zoo: Path | None, runs: Path, address: str | N
     common.print_instance(best.instance, best.result.algorithm)
     rows = [("run", f"{result.run}, trials: {result.trials:,}"), *common.entry_fields(best)]
     bounds, lowest = [result.published, result.best_known], lowest_bound(best)
-    if any(map(settings.get, ("max_degree", "girth", "where"))) or settings["graphs"] == "forest":
-        bounds = [
-            bound for bound in bounds if bound and bound.beaten_by(lowest)
-        ]  # they are for wider classes
+    if class_of(settings).narrow:  # the published bounds are for wider classes
+        bounds = [bound for bound in bounds if bound and bound.beaten_by(lowest)]
     rows += common.verdicts(bounds, lowest)
     rows.append(("started at", best.origin.credit or None))
     if others := [entry for entry in result.entries if entry.id != best.id]:

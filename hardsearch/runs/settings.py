@@ -7,7 +7,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict
 
 from hardsearch.algorithms.algorithm import Knots
-from hardsearch.zoo.classes import Graphs
+from hardsearch.zoo.classes import GraphClass, Graphs
 
 FORMAT = 3
 
@@ -48,6 +48,11 @@ class Settings(BaseModel):
     workers: int | None = None
     zoo: str | None = None
     codes: dict[str, str] = {}
+
+
+def class_of(settings: dict[str, Any]) -> GraphClass:
+    """The class that a run searched, from its stored settings, and so without the user's test itself."""
+    return GraphClass(settings["graphs"], *map(settings.get, ("max_degree", "girth", "where")))
 
 
 class RunState(BaseModel):

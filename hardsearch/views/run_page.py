@@ -12,6 +12,7 @@ from markupsafe import Markup
 from hardsearch.algorithms import NAMES, get_algorithm
 from hardsearch.errors import InputError
 from hardsearch.files import write_atomically, writing
+from hardsearch.runs.settings import class_of
 from hardsearch.views import plots
 from hardsearch.views.backends import to_svg
 from hardsearch.views.drawing import pictures
@@ -46,11 +47,12 @@ def _page(run: Run) -> str:
     name = run.settings["algorithm"]
     algorithm = get_algorithm(name) if name in NAMES else None
     bounds = algorithm.bounds(bipartite) if algorithm else None
-    apart = any(map(run.settings.get, ("g", "max_degree", "girth", "where")))  # from what is published
-    published = bounds.best_known if bounds and not apart and run.settings["graphs"] != "forest" else None
+    within = class_of(run.settings)
+    published = bounds.best_known if bounds and not (within.narrow or run.settings.get("g")) else None
     return render(
         "run.html",
         run=run,
+        within=within,
         states=trials["state"].value_counts().to_dict(),
         published=published,
         graphs="bipartite" if algorithm and bounds is algorithm.bipartite else "general",

@@ -116,6 +116,8 @@ def test_one_graph_can_be_the_minimum_of_two_classes(cli, without_nauty):
     assert ids == {entry["id"]} and [mark["graphs"] for mark in entry["exhaustive"]] == [6, 6]
     assert "the lowest of all 6 connected graphs of 4 vertices" in cli(f"zoo show {entry['id']} --zoo z").out
     assert [run["status"] for run in cli("runs list --json").json] == ["finished"] * 3
+    shown = " ".join(cli("runs show", cli("runs list --json").json[0]["run"]).out.split())
+    assert "kind sweep of 4 vertices parts 1 of 1 done covered 6" in shown and "trials" not in shown
 
 
 @pytest.mark.parametrize(
