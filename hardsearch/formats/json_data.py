@@ -5,12 +5,14 @@ import json
 import re
 import warnings
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
 from itertools import chain, islice
 from typing import Any
 
 from hardsearch.errors import InputError
 from hardsearch.formats import objects
-from hardsearch.formats.assembly import Found, each_graph
+from hardsearch.formats.assembly import WARNING, Found, each_graph
 from hardsearch.formats.escaping import readable_json
 from hardsearch.formats.options import ReadOptions
 from hardsearch.formats.text.cells import TUPLE
@@ -23,6 +25,9 @@ PYTHON = re.compile(
 )
 
 _GAP = re.compile(r"(?>\s|(?:[#%]|//).*)*+")
+# The group is a comment. A string is passed over, and so is all that follows a /* which never closes.
+_COMMENT = re.compile(r'"(?>[^"\\]|\\.)*+"?|((?:[#%]|//)[^\n]*|/\*.*?\*/)|/\*.*', re.DOTALL)
+_PAIRS = f"{WARNING}each pair of lists was read as a graph: give --input-format edgelist if it is an edge"
 _WRAPPER = re.compile(r"np\.(u?int|float|str_)\d*|(np\.)?array|(frozen)?set|\w*([dD]ict|View|Graph)")
 
 
@@ -35,13 +40,23 @@ def write(instance: Instance) -> str:
 def read(text: str, options: ReadOptions) -> Found:
     head = "".join(line[:2000] for _, line in islice(content_lines(text), 9))
     try:
-        values = list(_python(text) if PYTHON.match(head) and not JSON.match(head) else _json(text))
+        values = _python(text) if PYTHON.match(head) and not JSON.match(head) else _json(text)
         graphs = list(_graphs(values))
     except InputError:
         raise
     except (RecursionError, MemoryError, ValueError, TypeError) as error:
         raise InputError("it is nested too deeply, or has a number too long or a list as a key") from error
-    return each_graph(graphs, lambda graph: objects.read(graph, options))
+    found = each_graph(graphs, lambda graph: objects.read(graph, options))
+    if len(graphs) > 1 and len(values) == 1 and _may_be_edges(values[0]):
+        return (one if isinstance(one, str) else replace(one, notes=(*one.notes, _PAIRS)) for one in found)
+    return found
+
+
+def _may_be_edges(value: Any) -> bool:
+    """JSON writes an edge between two tuples as it does a graph of two edges."""
+    return isinstance(value, list) and all(
+        isinstance(item, list) and list(map(type, item)) == [list, list] for item in value
+    )
 
 
 def _graphs(value: Any) -> Iterator[Any]:
@@ -49,14 +64,24 @@ def _graphs(value: Any) -> Iterator[Any]:
     return chain.from_iterable(map(_graphs, value)) if several else iter([value])
 
 
-def _json(text: str) -> Iterator[object]:
-    decoder = json.JSONDecoder(object_pairs_hook=_without_repeats)
-    place = 0
+def _json(text: str) -> list[object]:
+    with suppress(json.JSONDecodeError):  # most files have no comments inside, and looking for them is slow
+        return list(_decoded(text))
+    try:
+        return list(_decoded(without_comments(text)))
+    except json.JSONDecodeError as error:
+        raise fault(error.lineno, f"not valid JSON at column {error.colno}: {error.msg}") from error
+
+
+def without_comments(text: str) -> str:
+    """They become spaces, so that all else keeps its line and column."""
+    return _COMMENT.sub(lambda found: re.sub(".", " ", found[0]) if found[1] else found[0], text)
+
+
+def _decoded(text: str) -> Iterator[object]:
+    decoder, place = json.JSONDecoder(object_pairs_hook=_without_repeats), 0
     while (gap := _GAP.match(text, place)) and gap.end() < len(text):
-        try:
-            value, place = decoder.raw_decode(text, gap.end())
-        except json.JSONDecodeError as error:
-            raise fault(error.lineno, f"not valid JSON at column {error.colno}: {error.msg}") from error
+        value, place = decoder.raw_decode(text, gap.end())
         yield value
 
 

@@ -19,7 +19,7 @@ import numpy as np
 
 from hardsearch.errors import InputError
 from hardsearch.formats import tabular
-from hardsearch.formats.assembly import Found, Reading
+from hardsearch.formats.assembly import WARNING, Found, Reading
 from hardsearch.formats.attributed import Edge, as_preferences, attributes_in, from_attributes, from_lists
 from hardsearch.formats.graph6 import is_code
 from hardsearch.formats.graph6_tables import is_name
@@ -156,7 +156,21 @@ def _mapping(value: Mapping[Any, Any], options: ReadOptions) -> Read:
             return table
         if named_ends(names):
             return from_edges(list(zip_longest(*columns)), names, options)
-    return from_lists(rows, options), _GRAPH
+    doubts = _texts_as_rows(value, set(names), options)
+    reading = from_lists(rows, options)
+    return replace(reading, notes=(*reading.notes, *doubts)), _GRAPH
+
+
+def _texts_as_rows(lists: Mapping[Any, Any], names: set[str], options: ReadOptions) -> list[str]:
+    """`"bc"` stands for the neighbours b and c. If those are no keys, it may be a name or a remark."""
+    doubts = []
+    for vertex, row in lists.items():
+        if isinstance(row, str) and row[1:] and not set(row) <= names:
+            cause = f"the key {shown(str(vertex))} has the text {shown(row)}"
+            if options.input_format != "adjlist" or re.search(r"[\s,;]", row):
+                raise InputError(f"{cause}: give a list of neighbours, or remove the key if it is no vertex")
+            doubts.append(f"{WARNING}{cause}, and each of its characters was read as a neighbour")
+    return doubts[:1]
 
 
 def _node_link(value: Mapping[Any, Any], links: list[Any], options: ReadOptions) -> Read:

@@ -144,6 +144,8 @@ def _by_signature(text: str, lines: list[str], head: str) -> str | None:
         return "edgelist"
     if json_data.JSON.match(head) or json_data.PYTHON.match(head):
         return "json"
+    if re.match(r'[\s\[]*\{\s*"[^"]*"\s*:', json_data.without_comments(head)):
+        return "json"
     if re.match(r">>\w+6<<", head):
         return "graph6"
     if banner := matrix_market.BANNER.search(text, 0, 10_000):
