@@ -156,7 +156,7 @@ def test_the_headline_bounds_hold(name, bipartite, bound, most):
 @pytest.mark.parametrize("row", table("docs/results.md", "bound on"), ids=lambda row: row["zoo id"])
 def test_the_table_of_bounds_on_every_algorithm(row):
     entry = ZOO.get(row["zoo id"])
-    assert row["ratio"].split()[-1] == f"{entry.result.ratio:.6f}" and not entry.origin.starts
+    assert row["ratio"].split()[-1] == rounded_up(entry.result.upper_bound) and not entry.origin.starts
     assert row["ratio"].startswith(entry.result.fraction) or "/" not in row["ratio"]
     assert (entry.result.algorithm, entry.result.bipartite) == (row["bound on"], row["graphs"] == "bipartite")
 
