@@ -35,6 +35,7 @@ bench: $(STAMP)
 install: $(STAMP)
 
 $(STAMP): pyproject.toml | $(BIN)/pip
+	@echo "Installing for $$($(BIN)/python --version), which takes about a minute."
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
 	@touch $@
 
@@ -46,4 +47,5 @@ $(BIN)/pip:
 	@$(PYTHON) -c 'import platform as p, sys; sys.exit((p.system(), p.machine()) == ("Darwin", "x86_64"))' || { \
 		echo "hardsearch needs Linux or a Mac with Apple silicon, as Ray has no wheel for Intel Macs," \
 			"and '$(PYTHON)' is built for one." >&2; exit 2; }
+	@echo "Using $(PYTHON). To choose another Python, delete $(VENV) and run: make $(MAKECMDGOALS) PYTHON=..."
 	$(PYTHON) -m venv $(VENV)

@@ -71,7 +71,7 @@ def evaluate(
         how["sampler"] = sampler
     board, only = Leaderboard(algorithm, g, top, **how, threads=threads), None
     if top:
-        with showing_progress() as progress:
+        with showing_progress("reading and evaluating") as progress:
             add_all(board, source, parse_params(param), zoo, options, progress)
     else:
         with working("reading") as reach:

@@ -7,7 +7,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext, redirect_stdout, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, redirect_stdout, suppress
 from typing import TYPE_CHECKING
 
 from hardsearch.cli.common import note, printable
@@ -49,10 +49,19 @@ def working(task: str) -> Iterator[Callable[[str], None]]:
 
 
 @contextmanager
-def showing_progress() -> Iterator[Callable[[Status | Tally | str], None]]:
+def showing_progress(
+    first_task: str = "starting, and compiling any code that has not run before",
+) -> Iterator[Callable[[Status | Tally | str], None]]:
     """Meanwhile, whatever Ray or the user's code prints goes to standard error too."""
-    with redirect_stdout(sys.stderr), _live() if sys.stderr.isatty() else nullcontext(_PlainLines()) as show:
-        yield show
+    display = _live() if sys.stderr.isatty() else nullcontext(_PlainLines())
+    with redirect_stdout(sys.stderr), display as show, ExitStack() as before_any_news:
+        before_any_news.enter_context(working(first_task))
+
+        def report(status: Status | Tally | str) -> None:
+            before_any_news.close()
+            show(status)
+
+        yield report
 
 
 @contextmanager

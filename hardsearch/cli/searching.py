@@ -263,6 +263,7 @@ def show_run(
         return common.print_json(summary | {"settings": run.settings})
     score, summary["graphs"] = summary.pop("best_score"), str(class_of(run.settings))
     summary["archived"] = " ".join(summary["archived"]) or None
+    summary["zoo"] = run.settings.get("zoo")
     summary["best score"] = (
         score and f"{score:.6f} (the search's own estimate; confirmed ratios are in the zoo)"
     )
@@ -303,7 +304,7 @@ def _report(result: SearchResult, zoo: Path | None, runs: Path, address: str | N
     rows.append(("started at", best.origin.credit or None))
     if others := [entry for entry in result.entries if entry.id != best.id]:
         listing = "hardsearch zoo list --all" + common.flag("--zoo", zoo or settings["zoo"])
-        rows.append(("also stored", f"other instances: {len(others)}; see `{listing}`"))
+        rows.append(("also found", f"other instances of the zoo: {len(others)}; see `{listing}`"))
     unlisted = "" if result.listed else " (not listed: the zoo has one like it that is as hard)"
     common.print_fields([*rows, ("entry", best.id + unlisted)])
     return common.say_how_to_rerun(best, settings, zoo)

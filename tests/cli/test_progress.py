@@ -18,6 +18,17 @@ def test_lines_come_while_the_work_is_silent_and_end_with_it(monkeypatch):
     assert re.fullmatch(r"\d+ s: half way", lines[-1]) and threading.active_count() <= threads
 
 
+def test_a_sweep_or_search_says_that_it_is_starting_until_it_has_news(monkeypatch):
+    heard, lines = threading.Event(), []
+    monkeypatch.setattr(progress, "QUIET_SECONDS", 0.001)
+    monkeypatch.setattr(progress, "note", lambda line: (lines.append(line), heard.set()))
+    threads = threading.active_count()
+    with progress.showing_progress() as show:
+        assert heard.wait(60) and "starting" in lines[0]
+        show("news")
+        assert threading.active_count() <= threads and lines[-1] == "news"
+
+
 def test_a_proof_tells_each_step():
     heard = []
     proof = hardsearch.prove("bomb", "mrg", progress=heard.append)
