@@ -223,7 +223,7 @@ def list_runs(runs: RunsOption = RUNS, as_json: JsonOption = False) -> None:
     from hardsearch.sweeps.folder import summaries as of_sweeps
 
     problems: list[str] = []
-    summaries = [
+    summaries: list[dict[str, Any]] = [
         run.summary() | ({} if as_json else {"graphs": str(class_of(run.settings))})
         for run in hardsearch.list_runs(runs=runs, problems=problems)
     ]
