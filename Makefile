@@ -8,9 +8,11 @@ STAMP := $(VENV)/.installed
 FITS := import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15))
 OPTIMISED := import sysconfig; assert "--enable-optimizations" in sysconfig.get_config_var("CONFIG_ARGS")
 SYSTEM_PYTHON ?= $$(command -pv python3)
-PYTHON ?= $(shell exec 2>/dev/null; \
+FOUND = $(shell exec 2>/dev/null; \
 	for p in $$(python3 -c '$(OPTIMISED)' && echo python3) $(SYSTEM_PYTHON) python3 python3.14 python3.13 \
 		python3.12 python3.11; do $$p -c 'import ensurepip; $(FITS)' && echo $$p && exit; done; echo python3)
+# It is looked for once, and only if .venv is to be made.
+PYTHON ?= $(eval PYTHON := $(FOUND))$(PYTHON)
 
 .PHONY: demo test lint bench install
 
