@@ -54,7 +54,7 @@ class _Sets(NamedTuple):
 
 def in_order(mode: int, batch: Batch) -> Values:
     """The sizes under one of the modes that go by the vertices' numbers."""
-    return _sizes(_rule(mode, np.zeros((32, 32)), np.zeros((32, 32)), batch), *batch)
+    return _under_rule(mode, np.zeros((32, 32)), np.zeros((32, 32)), batch)
 
 
 def by_degrees(rule: DegreeRule, batch: Batch) -> Values:
@@ -64,10 +64,11 @@ def by_degrees(rule: DegreeRule, batch: Batch) -> Values:
     priorities[: most + 1, : most + 1], chances[: most + 1, : most + 1] = rule.table(most)
     lowest = np.minimum(priorities, priorities.T)
     chances *= priorities == lowest
-    return _sizes(_rule(BY_DEGREES, lowest, chances + chances.T, batch), *batch)
+    return _under_rule(BY_DEGREES, lowest, chances + chances.T, batch)
 
 
-def _rule(mode: int, priorities: Values, chances: Values, batch: Batch) -> _Rule:
+def _under_rule(mode: int, priorities: Values, chances: Values, batch: Batch) -> Values:
+    """The sizes, from a table that is as long as this batch needs."""
     large = (batch.vertices == TABULATED + 2) | (batch.vertices >= CODED)
     n = TABULATED if large.any() else TABULATED - 1
     plain = len(set(priorities[chances > 0])) <= 1
@@ -79,7 +80,7 @@ def _rule(mode: int, priorities: Values, chances: Values, batch: Batch) -> _Rule
         if len(_tables) >= TABLES:
             _tables.clear()
         _tables[key] = known
-    return rule._replace(known=known)
+    return _sizes(rule._replace(known=known), *batch)
 
 
 @lru_cache(maxsize=1)
