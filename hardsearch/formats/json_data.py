@@ -15,7 +15,7 @@ from hardsearch.formats import objects
 from hardsearch.formats.assembly import WARNING, Found, each_graph
 from hardsearch.formats.escaping import readable_json
 from hardsearch.formats.options import ReadOptions
-from hardsearch.formats.text.cells import TUPLE
+from hardsearch.formats.text.cells import JSON_STRING, TUPLE
 from hardsearch.formats.text.decoding import content_lines, fault, shown
 from hardsearch.instances import Instance
 
@@ -25,8 +25,8 @@ PYTHON = re.compile(
 )
 
 _GAP = re.compile(r"(?>\s|(?:[#%]|//).*)*+")
-# The group is a comment. A string is passed over, and so is all that follows a /* which never closes.
-_COMMENT = re.compile(r'"(?>[^"\\]|\\.)*+"?|((?:[#%]|//)[^\n]*|/\*.*?\*/)|/\*.*', re.DOTALL)
+# The group is a comment. A string is passed over, closed or not, and so is all after an unclosed /*.
+_COMMENT = re.compile(rf"{JSON_STRING}?|((?:[#%]|//)[^\n]*|/\*.*?\*/)|/\*.*", re.DOTALL)
 _PAIRS = f"{WARNING}each pair of lists was read as a graph: give --input-format edgelist if it is an edge"
 _WRAPPER = re.compile(r"np\.(u?int|float|str_)\d*|(np\.)?array|(frozen)?set|\w*([dD]ict|View|Graph)")
 

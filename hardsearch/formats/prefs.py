@@ -11,14 +11,14 @@ from itertools import islice
 from hardsearch.formats.assembly import Found, Reading, each_graph
 from hardsearch.formats.attributed import as_preferences, from_lists
 from hardsearch.formats.options import ReadOptions
-from hardsearch.formats.text.cells import SPACE, QuoteError, masked, quoted, split
+from hardsearch.formats.text.cells import JSON_STRING, SPACE, QuoteError, masked, quoted, split
 from hardsearch.formats.text.decoding import content_lines, fault, shown
 from hardsearch.formats.text.heading import form
 from hardsearch.formats.text.lookalikes import are_mutual
 from hardsearch.instances import Graph
 
 # A label may hold a colon itself, so one that a space follows is tried first.
-LINE = re.compile(r"""(?:("(?>[^"\\]|\\.)*+"|'[^']*')\s*:|(?!")(.+?):(?:\s|$)|([^":]+):)(.*)""")
+LINE = re.compile(rf"""(?:({JSON_STRING}|'[^']*')\s*:|(?!")(.+?):(?:\s|$)|([^":]+):)(.*)""")
 
 _Rows = dict[str, tuple[int, str]]  # each vertex's line, and the text of its list
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 SPACE = " "  # as a delimiter, any run of white space
 TUPLE = r"\((?>[^()]|\((?>[^()]|\([^()]*+\))*+\))*+\)"  # one cell, whatever it holds
+JSON_STRING = r'"(?>[^"\\]|\\.)*+"'
 NO_ATTRIBUTES: Mapping[Any, Any] = {}
 
 _KEPT = r"\u2018[^\u2018]*?\u2019|\xab[^\xbb]*\xbb|\u201e[^\u201c]*\u201c"  # quotes that stay in a label
@@ -76,7 +77,7 @@ def _cell(delimiter: str) -> re.Pattern[str]:
     d = r"\s" if delimiter == SPACE else re.escape(delimiter)
     pad = rf"[^\S{d}]*+"
     end = r"(?:\s++|\Z)" if delimiter == SPACE else rf"{pad}(?:{d}|\Z|(?=[#%]))"
-    escaped = r'(?P<json>"(?>[^"\\]|\\.)*+")|' if delimiter == SPACE else ""
+    escaped = f"(?P<json>{JSON_STRING})|" if delimiter == SPACE else ""
     return re.compile(
         rf"""{pad}(?:{escaped}"(?P<csv>(?>[^"]|"")*+)"|'(?P<single>(?>[^']|'')*+)'|\u201c(?P<curly>[^\u201d]*)\u201d"""
         rf"""|(?P<whole>{TUPLE}|{_KEPT})|(?P<bare>(?!")[^{d}]*+)){end}"""

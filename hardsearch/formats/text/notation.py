@@ -5,7 +5,16 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain
 
-from hardsearch.formats.text.cells import SPACE, TUPLE, QuoteError, Row, attributes_of, masked, split
+from hardsearch.formats.text.cells import (
+    JSON_STRING,
+    SPACE,
+    TUPLE,
+    QuoteError,
+    Row,
+    attributes_of,
+    masked,
+    split,
+)
 from hardsearch.formats.text.decoding import fault, shown
 from hardsearch.formats.text.values import NUMBER
 
@@ -20,7 +29,7 @@ WRAPPER = re.compile(
 NUMPY = re.compile(r"np\.(?!array|matrix)\w+\(([^()]*)\)|(?:^|,)\s*dtype=[\w'<]+(?=\))")
 _TOKEN = re.compile(
     r"""(?P<attributes>\{\}|\{\s*['"]\w+['"]:[^{}]*\})|(?P<open>[(\[{])|(?P<close>[)\]}])|(?P<comma>[,;])"""
-    r"""|(?P<comment>[#%].*)|(?P<quoted>"(?>[^"\\]|\\.)*+"|'[^']*')|(?P<bare>[^\s,;()\[\]{}]+)"""
+    rf"""|(?P<comment>[#%].*)|(?P<quoted>{JSON_STRING}|'[^']*')|(?P<bare>[^\s,;()\[\]{{}}]+)"""
 )
 _LABEL = rf"(?:{TUPLE}|\[[^\[\]]*\])"
 _TWO_LABELS = re.compile(rf"\s*{_LABEL}[\s,;|<>=\u2192-]++(?:{_LABEL}(?!\s*,?\s*[(\[\]]|\s*,\s*$)|[\w\"']).*")
