@@ -10,7 +10,7 @@ __version__ = "0.1.0"
 
 _EXPORTS = {
     "algorithms.own.decorators": ("adaptive", "edge_score", "online", "vertex_iterative"),
-    "api.analysing": ("check_weighted", "explain", "reproduce", "solve_lp"),
+    "api.analysing": ("check_weighted", "executions", "explain", "reproduce", "solve_lp"),
     "api.archiving": ("add_to_zoo", "export_table", "merge_into_zoo", "rerun"),
     "api.catalogue": ("list_algorithms", "list_families"),
     "api.evaluating": ("compare", "evaluate", "load", "rank_graphs", "rank_known"),

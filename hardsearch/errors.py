@@ -19,6 +19,10 @@ class NodeError(InputError):
     """This machine lacks something that the work needs. On a cluster, the other nodes go on without it."""
 
 
+class FunctionError(InputError):
+    """The function of `--minimise` failed on an instance. That ends a run, as the minimum may be there."""
+
+
 class CheckError(HardsearchError):
     """A check failed, such as a ratio under a proven guarantee. The command line exits with 1."""
 

@@ -51,6 +51,11 @@ class Algorithm(PickledByValue):
     spelt_out: str = ""
     g: Knots | None = None
 
+    @property
+    def parts(self) -> tuple[Algorithm, ...]:
+        """The algorithms that are run for it: itself, unless it is a pair that is compared."""
+        return (self,)
+
     # What the adversary chooses.
 
     @property

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -11,22 +12,29 @@ from hardsearch.algorithms import names_where
 from hardsearch.algorithms.algorithm import Algorithm
 from hardsearch.algorithms.arrivals import Arrivals, arrivals_of
 from hardsearch.algorithms.best import Best
+from hardsearch.analysis import timeline
 from hardsearch.analysis.execution import Execution, plain_execution, shared_execution
 from hardsearch.analysis.gains import SHARED, Gains, sample_gains
 from hardsearch.analysis.strategy import Strategy, is_within_reach, strategy
+from hardsearch.analysis.timeline import Followed, Timeline
 from hardsearch.errors import InputError, TooLargeError
-from hardsearch.evaluation.losses import unmatched_rates
+from hardsearch.evaluation.confidence import TYPICAL_VARIANCE
+from hardsearch.evaluation.limit_rules import BY_EQUATION
+from hardsearch.evaluation.losses import matchings_sampler, unmatched_rates
 from hardsearch.evaluation.options import check_options
-from hardsearch.evaluation.sampled import samples_for
+from hardsearch.evaluation.sampled import Estimator, samples_for
 from hardsearch.instances import Blueprint, Instance
 from hardsearch.instances.caps import MAX_VERTICES
 from hardsearch.instances.links import BLOCK_JOIN
 from hardsearch.instances.online_parts import offline_weights, online_names
+from hardsearch.instances.optimum import optimum
 from hardsearch.instances.resizing import miniature
 
 SECONDS = 0.5
 MOST_SAMPLES = 100_000
 GAINS_VERTICES, GAINS_EDGES = 5_000, 60_000  # gains need explicit lists, so a larger blueprint is scaled down
+MORE_GAINS_EDGES = 1_000_000  # where so few edges change the ratio
+ALIKE = 0.005  # the most by which the ratio of such a copy may differ
 RATES_VERTICES = 2_000_000  # for block joins, which name their vertices slowly
 EXECUTION_VERTICES = 32
 QUICKLY_SOLVED = 2  # seconds for a best algorithm's value; `explain` gives up far sooner than `eval`
@@ -54,7 +62,8 @@ class Explanation:
     `counts` has a blueprint's types, and is None for explicit lists. `notes` say why a part is None, or
     was computed on a smaller copy. `measured_on` is the number of vertices that were sampled.
     A best algorithm is not sampled, and has its `strategy` in place of all that. `online` is set for an
-    online rule.
+    online rule. With no `samples`, the rates are those of the limit. `ratio` is what they come to, unless
+    the edges are uncertain, and the `timeline` is there if it was asked for.
     """
 
     algorithm: str
@@ -69,49 +78,116 @@ class Explanation:
     measured_on: int = 0
     strategy: Strategy | None = None
     online: OnlineSide | None = None
+    ratio: float | None = None
+    timeline: Timeline | None = None
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
 
 
 def explain_instance(
-    instance: Instance, algorithm: Algorithm, *, samples: int | None = None, seed: int = 0
+    instance: Instance,
+    algorithm: Algorithm,
+    *,
+    samples: int | None = None,
+    seed: int = 0,
+    with_timeline: bool = False,
 ) -> Explanation:
     """Unmatched rates, the paper's gain sharing where it is defined, and one execution."""
     check_options(None, samples, seed, None)
     instance = algorithm.given(instance)
     if isinstance(algorithm, Best):
+        if with_timeline:
+            raise InputError(f"{algorithm.name} has no timeline, as it is solved and not run")
         return _of_the_best(instance, algorithm, samples, seed)
-    has_blocks = isinstance(instance, Blueprint) and BLOCK_JOIN in instance.patterns
-    sampled = instance
-    if instance.vertices > (RATES_VERTICES if has_blocks else MAX_VERTICES):
-        sampled = scaled_down(instance, RATES_VERTICES, RATES_VERTICES**2)
-    count = samples or min(samples_for(sampled, algorithm, SECONDS), MOST_SAMPLES)
-    if has_blocks and samples is None:  # whose matchings take far longer than their sizes
-        count = max(4, min(count, int(SECONDS * 1e9 / algorithm.sampler(sampled, matchings=True).cost)))
-    rates = unmatched_rates(sampled, algorithm, count, seed)
-    counts = None
-    if isinstance(instance, Blueprint) and isinstance(sampled, Blueprint):
-        counts = {t.name: t.count for t in instance.types}
-        rates = np.add.reduceat(rates, sampled.offsets[:-1]) / np.diff(sampled.offsets)
-    names = counts or instance.expand().labels
+    measured, followed = instance, _by_the_limit(instance, algorithm)
+    notes = ["it is too large to sample quickly, so this is its limit as the counts grow"] * bool(followed)
+    if followed:
+        unmatched, count = followed.unmatched, 0
+    else:
+        if _is_too_large(instance, algorithm):
+            measured = scaled_down(instance, RATES_VERTICES, RATES_VERTICES**2)
+        notes += _scaling_note("the unmatched rates are", measured, instance)
+        if with_timeline or timeline.is_counted_in_groups(measured, algorithm):
+            count = samples or _affordable(timeline.sample_cost(measured, algorithm))
+            followed = timeline.on_samples(measured, algorithm, count, seed)
+            unmatched = followed.unmatched
+        else:
+            unmatched, count = _unmatched(measured, algorithm, samples, seed)
+    ratio = _ratio(measured, algorithm, unmatched, count, seed)
     try:
-        gains, execution, notes = _details(instance, algorithm, samples, seed)
+        gains, execution, more = _details(instance, algorithm, samples, seed, ratio)
     except TooLargeError as error:
-        gains, execution, notes = None, None, [f"no gains and no execution: {error}"]
+        gains, execution, more = None, None, [f"no gains and no execution: {error}"]
     return Explanation(
         algorithm=algorithm.name,
         vertices=instance.vertices,
-        measured_on=sampled.vertices,
+        measured_on=measured.vertices,
         samples=int(count),
         seed=int(seed),
-        counts=counts,
-        unmatched=dict(zip(names, rates.tolist(), strict=True)),
+        counts={t.name: t.count for t in instance.types} if isinstance(instance, Blueprint) else None,
+        unmatched=unmatched,
         gains=gains,
         execution=execution,
-        notes=(*_scaling_note("the unmatched rates are", sampled, instance), *notes),
+        notes=(*notes, *more),
         online=_online_side(instance, algorithm),
+        ratio=ratio,
+        timeline=followed.timeline if followed and with_timeline else None,
     )
+
+
+def _is_too_large(instance: Instance, algorithm: Algorithm) -> bool:
+    has_blocks = isinstance(instance, Blueprint) and BLOCK_JOIN in instance.patterns
+    is_slow = has_blocks and not timeline.is_counted_in_groups(instance, algorithm)
+    return instance.vertices > (RATES_VERTICES if is_slow else MAX_VERTICES)
+
+
+def _by_the_limit(instance: Instance, algorithm: Algorithm) -> Followed | None:
+    if (
+        isinstance(instance, Blueprint)
+        and _is_too_large(instance, algorithm)
+        and algorithm.follows(BY_EQUATION)
+    ):
+        with suppress(InputError):  # the equation does not take every blueprint
+            return timeline.in_the_limit(instance, algorithm)
+    return None
+
+
+def _affordable(cost: float) -> int:
+    """A number of samples, each of so many modelled nanoseconds."""
+    count = int(SECONDS * 1e9 / cost)
+    return min(max(4, round(count, 2 - len(str(count)))), MOST_SAMPLES)
+
+
+def _unmatched(
+    instance: Instance, algorithm: Algorithm, samples: int | None, seed: int
+) -> tuple[dict[str, float], int]:
+    """By type or by vertex, with the number of samples."""
+    count = samples or min(samples_for(instance, algorithm, SECONDS), MOST_SAMPLES)
+    if not isinstance(instance, Blueprint):
+        return dict(
+            zip(instance.labels, unmatched_rates(instance, algorithm, count, seed).tolist(), strict=True)
+        ), count
+    if (
+        BLOCK_JOIN in instance.patterns and samples is None
+    ):  # whose matchings take far longer than their sizes
+        count = min(count, _affordable(matchings_sampler(instance, algorithm).cost))
+    rates = np.add.reduceat(unmatched_rates(instance, algorithm, count, seed), instance.offsets[:-1])
+    return dict(zip(instance.index, (rates / np.diff(instance.offsets)).tolist(), strict=True)), count
+
+
+def _ratio(
+    instance: Instance, algorithm: Algorithm, unmatched: dict[str, float], samples: int, seed: int
+) -> float | None:
+    if instance.stochastic:
+        return None
+    if algorithm.uses_weights and instance.weighted:
+        estimator = Estimator(instance, algorithm, seed)
+        estimator.extend(samples)
+        return estimator.ratio
+    counts = [t.count for t in instance.types] if isinstance(instance, Blueprint) else [1] * instance.vertices
+    matched = sum(count * (1 - rate) for count, rate in zip(counts, unmatched.values(), strict=True))
+    return min(1.0, matched / 2 / float(optimum(instance, False)))
 
 
 def _online_side(instance: Instance, algorithm: Algorithm) -> OnlineSide | None:
@@ -146,20 +222,46 @@ def _of_the_best(instance: Instance, algorithm: Best, samples: int | None, seed:
 
 
 def _details(
-    instance: Instance, algorithm: Algorithm, samples: int | None, seed: int
-) -> tuple[Gains | None, Execution, list[str]]:
-    tiny = scaled_down(instance, EXECUTION_VERTICES, GAINS_EDGES)
-    notes = _scaling_note("the execution is", tiny, instance)
+    instance: Instance, algorithm: Algorithm, samples: int | None, seed: int, ratio: float | None
+) -> tuple[Gains | None, Execution | None, list[str]]:
+    """Both need explicit lists. A smaller copy serves only if it is still much like the instance."""
+    tiny: Instance | None = scaled_down(instance, EXECUTION_VERTICES, GAINS_EDGES)
+    if tiny and _has_fewer_blocks(tiny, instance):
+        tiny, notes = (
+            None,
+            ["no execution is shown: a copy that is small enough to read would lose its blocks"],
+        )
+    else:
+        notes = _scaling_note("the execution is", tiny or instance, instance)
     if instance.stochastic:
         why = f"{NO_GAINS}: under stochastic probing the perfect pairs change from sample to sample"
     elif not algorithm.follows(SHARED):
         names = ", ".join(names_where(lambda one: one.follows(SHARED)))
         why = f"{NO_GAINS}: it is defined for {names} alone"
     else:
-        smaller = scaled_down(instance, GAINS_VERTICES, GAINS_EDGES)
-        notes = _scaling_note("gains and victims are", smaller, instance) + notes
-        return sample_gains(smaller, algorithm, samples, seed), shared_execution(tiny, algorithm, seed), notes
-    return None, plain_execution(tiny, algorithm, seed), [why, *notes]
+        execution = shared_execution(tiny, algorithm, seed) if tiny else None
+        for edges in GAINS_EDGES, MORE_GAINS_EDGES:
+            smaller = scaled_down(instance, GAINS_VERTICES, edges)
+            gains = sample_gains(smaller, algorithm, samples, seed)
+            if smaller is instance or abs(gains.ratio - (ratio or 0)) <= ALIKE + 3 * _noise(gains):
+                return gains, execution, _scaling_note("gains and victims are", smaller, instance) + notes
+        why = (
+            f"{NO_GAINS}: it needs explicit lists, and a copy of {smaller.vertices:,} vertices is another "
+            f"instance, with the ratio {gains.ratio:.3f}"
+        )
+        return None, execution, [why, *notes]
+    return None, plain_execution(tiny, algorithm, seed) if tiny else None, [why, *notes]
+
+
+def _noise(gains: Gains) -> float:
+    """About the standard error of its ratio."""
+    return (4 * TYPICAL_VARIANCE / gains.vertices / gains.samples) ** 0.5
+
+
+def _has_fewer_blocks(smaller: Instance, instance: Instance) -> bool:
+    if isinstance(smaller, Blueprint) and isinstance(instance, Blueprint):
+        return [t.links for t in smaller.types] != [t.links for t in instance.types]
+    return False
 
 
 def scaled_down(instance: Instance, vertices: int, edges: int) -> Instance:
@@ -180,7 +282,4 @@ def _scaling_note(subject: str, smaller: Instance, instance: Instance) -> list[s
     if smaller.vertices == instance.vertices:
         return []
     words = f"{subject} of the blueprint scaled down to {smaller.vertices:,} vertices"
-    if isinstance(smaller, Blueprint) and isinstance(instance, Blueprint):
-        if [t.links for t in smaller.types] != [t.links for t in instance.types]:
-            words += ", with fewer blocks, which changes the ratio"
-    return [words]
+    return [words + ", with fewer blocks, which changes the ratio" * _has_fewer_blocks(smaller, instance)]

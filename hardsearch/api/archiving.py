@@ -15,13 +15,14 @@ from hardsearch.errors import InputError, unknown
 from hardsearch.evaluation.result import Method
 from hardsearch.formats.escaping import whole_text
 from hardsearch.formats.options import Options
+from hardsearch.zoo.aims import Aim, GivenFunction, GivenVersus, Minimise, OfInstance, aim_for, stored_aim
 from hardsearch.zoo.classes import Graphs, Where, graph_class
 from hardsearch.zoo.contents import DisputeError, check_consistent
 from hardsearch.zoo.entry import Entry, read_entry
 from hardsearch.zoo.filters import SORT_KEYS
 from hardsearch.zoo.listing import to_csv, to_latex
 from hardsearch.zoo.merging import joined_notes
-from hardsearch.zoo.sources import AS_DETECTED, Params, ZooLike, algorithm_of, load_sources
+from hardsearch.zoo.sources import AS_DETECTED, Params, ZooLike, aim_of, algorithm_of, load_sources
 from hardsearch.zoo.store import Zoo, as_zoo
 
 if TYPE_CHECKING:
@@ -42,6 +43,8 @@ def add_to_zoo(
     params: Params = None,
     g: Any = None,
     set: GivenValues = None,
+    versus: GivenVersus = None,
+    minimise: GivenFunction = None,
     method: Method | None = None,
     samples: int | None = None,
     seed: int | None = None,
@@ -61,7 +64,7 @@ def add_to_zoo(
 
     `note` is added to any that the entry has. `started_at` credits the published family that the instance was
     derived from. A class, if given, is checked and recorded. An entry of another zoo is copied whole, once
-    its result has been computed again.
+    its result has been computed again. With `versus` or `minimise`, the entry holds that gap or value.
     """
     from hardsearch.zoo.admission import admit
     from hardsearch.zoo.twins import Twins
@@ -83,6 +86,9 @@ def add_to_zoo(
         elif found.entry and (algorithm or found.entry.built_in):
             chosen = found.algorithm(algorithm, g, set)  # each of several entries has its own g or parameters
         origin = found.origin_for(found.checked(chosen))
+        aim, known = found.aim(versus, minimise, chosen), found.evidence_for(chosen)
+        if known and (aim or known.sought) and not (aim and aim.is_named_in(known.sought)):
+            origin, known = replace(origin, parent=known.id, note=None, published=False), None
         if started_at and started_at not in origin.starts:
             origin = replace(origin, starts=(*origin.starts, started_at))
         admissions.append(
@@ -98,7 +104,8 @@ def add_to_zoo(
                 samples=samples,
                 seed=seed,
                 threads=threads,
-                known=found.evidence_for(chosen),
+                known=known,
+                aim=aim,
                 within=within,
                 twins=twins.setdefault((chosen.name, chosen.g, str(chosen.parameters)), Twins(store, chosen)),
             )
@@ -109,6 +116,7 @@ def add_to_zoo(
 def merge_into_zoo(
     *paths: str | os.PathLike[str],
     algorithms: Iterable[str | Algorithm] = (),
+    functions: Iterable[str | OfInstance] = (),
     unchecked: bool = False,
     threads: int | None = None,
     zoo: ZooLike = None,
@@ -125,6 +133,8 @@ def merge_into_zoo(
         Folders of entries, or their files, of any released format. They are only read.
     algorithms
         The user's own algorithms, as functions or `FILE.py:NAME`, with which to rerun the entries for them.
+    functions
+        The same for the functions that entries were sought for with `minimise`.
     unchecked
         Take an entry for an own algorithm that is not among those, without a rerun.
 
@@ -140,7 +150,7 @@ def merge_into_zoo(
     store, rules = as_zoo(zoo), [get_algorithm(algorithm) for algorithm in algorithms]
     files = [offered for path in paths for offered in offered_in(Path(path))]
     store.check_writable()
-    importer, merged = Importer(store, rules, unchecked, threads), []
+    importer, merged = Importer(store, rules, unchecked, threads, [*map(Minimise.loaded, functions)]), []
     for number, offered in enumerate(files, 1):
         if progress:
             progress(f"[{number}/{len(files)}] {offered.file}")
@@ -151,7 +161,9 @@ def merge_into_zoo(
 def _other_versions(zoo: Zoo, algorithm: Algorithm) -> list[str]:
     if algorithm.function is None:
         return []
-    versions = {e.algorithm_label: e for e in zoo.entries() if e.is_named_for(algorithm) and e.result.code}
+    versions = {
+        e.result.algorithm_label: e for e in zoo.entries() if e.is_named_for(algorithm) and e.result.code
+    }
     return [label for label, entry in versions.items() if not entry.is_for(algorithm)]
 
 
@@ -193,6 +205,8 @@ def rerun(
     zoo: ZooLike = None,
     progress: Progress = None,
     of: str | None = None,
+    versus: GivenVersus = None,
+    minimise: GivenFunction = None,
     **filters: Any,
 ) -> list[Rerun]:
     """Evaluate entries again, by id or file, and compare with what they store. With none, the whole zoo.
@@ -200,6 +214,8 @@ def rerun(
     In the whole zoo, an entry is skipped if it needs the user's own algorithm, or another version of it, or
     if `algorithm` does not apply. The `filters` are those of `Zoo.entries`, and choose a part of the zoo. Its
     filter `algorithm` is spelt `of` here: `rerun(algorithm="mrg", of="rdo")` tries MRG on RDO's entries.
+    An entry that was sought for a gap or a value has that checked too. `versus` and `minimise` give your own
+    code for it.
     """
     from hardsearch.evaluation.evaluate import applies
     from hardsearch.zoo.rerun import Rerun, is_other_version, rerun_entry
@@ -221,17 +237,22 @@ def rerun(
     if not found and not store.problems:
         raise InputError(f"there is no entry in {store.folder} to rerun")
     given = algorithm if algorithm is None or algorithm in NAMES else get_algorithm(algorithm)
+    given_aim = aim_for(versus, minimise)
     plan = [
-        (e, algorithm_of(e, given, values=set) if entries or given or e.built_in else None) for e in found
+        (
+            e,
+            algorithm_of(e, given, values=set) if entries or given or e.built_in else None,
+            _aim_to_rerun(e, given_aim, is_named=bool(entries)),
+        )
+        for e in found
     ]
     reruns = []
-    for number, (entry, chosen) in enumerate(plan, 1):
+    for number, (entry, chosen, aim) in enumerate(plan, 1):
         if progress:
             progress(f"[{number}/{len(plan)}] {entry.id}: {whole_text(entry.instance.vertices)} vertices")
-        if chosen is None:
-            reruns.append(
-                Rerun(entry, "skipped", None, note=f"your own algorithm: {store.rerun_line(entry)}")
-            )
+        if chosen is None or (entry.sought and aim is None):
+            own = "algorithm" if chosen is None else "code"
+            reruns.append(Rerun(entry, "skipped", None, note=f"your own {own}: {store.rerun_line(entry)}"))
         elif not entries and entry.is_named_for(chosen) and is_other_version(entry, chosen.code):
             reruns.append(
                 Rerun(entry, "skipped", None, note=f"it is for another version, {entry.algorithm_label}")
@@ -239,8 +260,22 @@ def rerun(
         elif not entries and not (applies(chosen, entry.instance) and _reaches(chosen, entry)):
             reruns.append(Rerun(entry, "skipped", None, note=f"{chosen.name} does not apply"))
         else:
-            reruns.append(rerun_entry(entry, chosen, samples=samples, seed=seed, threads=threads))
+            reruns.append(rerun_entry(entry, chosen, samples=samples, seed=seed, threads=threads, aim=aim))
     return reruns
+
+
+def _aim_to_rerun(entry: Entry, given: Aim | None, is_named: bool) -> Aim | None:
+    """An entry that `is_named` must be rerun. Among all the others, one whose code is missing is skipped."""
+    if given and given.is_named_in(entry.sought):
+        return given
+    if not is_named:
+        return stored_aim(entry.sought)
+    if given and not (entry.sought and entry.sought.flag == f"--{given.setting}"):
+        raise InputError(
+            f"entry {entry.id} was not sought with --{given.setting}. For that figure on its instance: "
+            f"hardsearch zoo add {entry.id} --{given.setting} ..."
+        )
+    return aim_of(entry, given)
 
 
 def _reaches(algorithm: Algorithm, entry: Entry) -> bool:

@@ -27,6 +27,7 @@ from hardsearch.search.run import Search, SearchResult
 from hardsearch.search.tuning.run import TuningResult
 from hardsearch.sweeps.folder import SweepSettings
 from hardsearch.sweeps.run import Sweep, SweepResult
+from hardsearch.zoo.aims import GivenFunction, GivenVersus, aim_for, together
 from hardsearch.zoo.classes import Graphs, Where, graph_class
 from hardsearch.zoo.sources import AS_DETECTED, ZooLike, load_source
 from hardsearch.zoo.store import as_zoo
@@ -43,6 +44,8 @@ def run_search(
     algorithm: str | Algorithm | None = None,
     g: GivenG | None = None,
     set: GivenValues = None,
+    versus: GivenVersus = None,
+    minimise: GivenFunction = None,
     graphs: Graphs = "general",
     max_degree: int | None = None,
     girth: int | None = None,
@@ -65,6 +68,11 @@ def run_search(
     algorithm, g, set
         The algorithm, by default that of `start` or else RDO, a function in place of the paper's g, and
         values for the parameters that your own algorithm declares.
+    versus
+        Another algorithm. The search then minimises the gap: the ratio of `algorithm` less this one's.
+    minimise
+        A function from a small `Graph` to a number, or `FILE.py:NAME`, to minimise in place of the ratio.
+        The search varies the edges, and whatever else `algorithm` reads.
     graphs, max_degree, girth, where
         The class of graphs to keep to. `where` is a test of a networkx graph.
     min_vertices, max_vertices, max_types
@@ -103,12 +111,13 @@ def run_search(
         if not (from_known := _means_known(start, params, report)) and start is not None:
             source = load_source(start, params=params, zoo=store, options=options)
         chosen = source.algorithm(algorithm, g, set) if source else get_algorithm(algorithm or "rdo", g, set)
-        within = class_for(chosen, graphs, max_degree, girth, where)
-        subject = Subject(chosen, within, None if family is None else get_family(family))
+        aim = source.aim(versus, minimise, chosen) if source else aim_for(versus, minimise)
+        within = class_for(together(chosen, aim), graphs, max_degree, girth, where)
+        subject = Subject(chosen, within, None if family is None else get_family(family), aim)
         member = subject.family
         settings = SearchOptions.asked_for(
             flags,
-            **names_of(subject, algorithm, where, zoo),
+            **names_of(subject, algorithm, where, zoo, versus or minimise),
             graphs=within.graphs,
             max_degree=within.max_degree,
             girth=within.girth,
@@ -134,6 +143,8 @@ def sweep(
     max_degree: int | None = None,
     girth: int | None = None,
     where: Where = None,
+    versus: GivenVersus = None,
+    minimise: GivenFunction = None,
     top: int = 1,
     mixtures: bool = False,
     workers: int | None = None,
@@ -147,7 +158,8 @@ def sweep(
 
     It covers every choice of preferences or of decision order too, where the algorithm uses those. `top` is
     how many of the hardest graphs to return. With `mixtures`, it finds the best oblivious algorithm's hardest
-    mixture of graphs of up to that size. Under the `name` of the same sweep, it goes on with that one. The
+    mixture of graphs of up to that size. Under the `name` of the same sweep, it goes on with that one. A
+    function to `minimise` is called once for each graph, with its lists in the order of the vertices. The
     other parameters are those of `run_search`.
     """
     check_whole("vertices", vertices or 0, 2)
@@ -155,9 +167,10 @@ def sweep(
     check_whole("workers", workers, 1)
     report = checked_progress(address, progress)
     with within_budget(None, progress):
-        subject = Subject(get_algorithm(algorithm, values=set), graph_class(graphs, max_degree, girth, where))
+        within = graph_class(graphs, max_degree, girth, where)
+        subject = Subject(get_algorithm(algorithm, values=set), within, aim=aim_for(versus, minimise))
         asked = SweepSettings(
-            **names_of(subject, algorithm, where, zoo),
+            **names_of(subject, algorithm, where, zoo, versus or minimise),
             vertices=vertices,
             within=subject.within,
             top=top,
@@ -183,13 +196,15 @@ def resume(
     progress: Progress | None = None,
     params: Mapping[str, object] | None = None,
     plot: File | None = None,
+    versus: GivenVersus = None,
+    minimise: GivenFunction = None,
 ) -> "SearchResult | SweepResult | TuningResult | pd.DataFrame":
     """Go on with the run of this name, for `trials` more or `time` seconds more.
 
     With neither, a stopped search finishes its budget, and a finished one has it again. `trials=0` only
-    archives. A sweep goes on to its end. `algorithm`, `family` and `where` are for your own ones that were
-    given as objects, or whose file has moved. `params` widens the ranges of a family's search. The other
-    parameters are those of `run_search`.
+    archives. A sweep goes on to its end. `algorithm`, `family`, `where`, `versus` and `minimise` are for your
+    own ones that were given as objects, or whose file has moved. `params` widens the ranges of a family's
+    search. The other parameters are those of `run_search`.
 
     A scan goes on to its end too, tries its failed rows again, and gives its frame. A tuning plays on
     for `time` more, as a search does. Either draws in `plot`, if that is given.
@@ -198,6 +213,8 @@ def resume(
     check_whole("trials", trials, 0)
     check_whole("workers", workers, 1)
     folder, report = run_folder(name, runs), checked_progress(address, progress)
+    if (versus or minimise) and any((folder / mark).exists() for mark in (TUNING, SCAN)):
+        raise InputError(f"--versus and --minimise are for a search or a sweep, and {name!r} is neither")
     if (folder / TUNING).exists():
         if trials is not None or family is not None or params:
             raise InputError(
@@ -215,7 +232,7 @@ def resume(
     settings = _settings_in(folder, runs)
     first = settings.time if isinstance(settings, SearchOptions) and trials is None else None
     with within_budget(time or first, progress):
-        subject = Subject.loaded_again(settings, settings.within, algorithm, family, where)
+        subject = Subject.loaded_again(settings, settings.within, algorithm, family, where, versus, minimise)
         store = as_zoo(settings.zoo if zoo is None else zoo)
         if isinstance(settings, SearchOptions):
             if params and subject.family:

@@ -1,11 +1,13 @@
 """Changing one instance in this process: shrinking it, or adapting it to an algorithm."""
 
+import math
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cache, partial
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 from hardsearch.algorithms import Algorithm, GivenValues
 from hardsearch.algorithms.knots import GivenG
@@ -13,33 +15,45 @@ from hardsearch.api.exporting import check_export, export_source
 from hardsearch.errors import InputError
 from hardsearch.evaluation.result import Result
 from hardsearch.evaluation.seeds import CHOOSING, choosing_seed
+from hardsearch.evaluation.sought import Sought
 from hardsearch.formats.options import Options
 from hardsearch.instances import Blueprint, Instance
 from hardsearch.instances.describing import in_words
+from hardsearch.instances.naming import numbered_from_zero
 from hardsearch.runs.stuck import within_budget
 from hardsearch.search.adapting import adapted
 from hardsearch.search.options import check_seconds, check_whole
+from hardsearch.search.reducing import reduced
 from hardsearch.search.scorers import SCORERS
 from hardsearch.search.scoring import Scoring
 from hardsearch.search.shrinking import last_standing, shrink_steps
 from hardsearch.stages import reach
 from hardsearch.zoo.admission import admit
+from hardsearch.zoo.aims import GivenFunction, GivenVersus, together
 from hardsearch.zoo.classes import ANY, Graphs, Where, graph_class
-from hardsearch.zoo.confirming import fresh_result, seconds_after, seconds_to_check
+from hardsearch.zoo.confirming import fresh_results, seconds_after, seconds_to_check
 from hardsearch.zoo.entry import Entry, Origin
 from hardsearch.zoo.sources import AS_DETECTED, Source, ZooLike, load_source
 from hardsearch.zoo.store import Zoo, as_zoo
 
+TOLERANCE = 0.001
+REDUCING = 0.85  # the share of the time for reaching `max_types`
+
 
 @dataclass(frozen=True)
 class Shrunk:
-    """A simpler instance, and fresh results before and after. `entry` is set where it was archived."""
+    """A simpler instance, and fresh results before and after. `entry` is set where it was archived.
+
+    Where a gap or a value was kept, `sought_before` and `sought_after` have its figures.
+    """
 
     instance: Instance
     before: Result
     after: Result
     entry: Entry | None = None
     unchanged: bool = False
+    sought_before: Sought | None = None
+    sought_after: Sought | None = None
 
 
 @dataclass(frozen=True)
@@ -78,8 +92,11 @@ def shrink(
     *,
     g: GivenG | None = None,
     set: GivenValues = None,
+    versus: GivenVersus = None,
+    minimise: GivenFunction = None,
     params: Mapping[str, Any] | None = None,
-    tolerance: float = 0.001,
+    tolerance: float | None = None,
+    max_types: int | None = None,
     time: float = 30.0,
     seed: int = 0,
     add: bool = False,
@@ -92,78 +109,122 @@ def shrink(
     options: Options = AS_DETECTED,
 ) -> Shrunk:
     """Remove vertices, links and irregular preferences, and round the sizes, while the ratio rises by at most
-    `tolerance`. With `add`, the result is kept in the zoo.
+    `tolerance`, by default 0.001. With `add`, the result is kept in the zoo.
 
     It tries steps for about `time` seconds. Each evaluation after that takes a quarter as long, up to 3 s.
     A fresh evaluation decides. If it is past the tolerance, an earlier step is taken, or the source itself.
     The result `after` is from yet other samples, which had no say. `out` gets the instance, in the format of
     its suffix.
     It keeps to the class that is given, or else to that of an entry, but for its test.
+
+    With `versus` or `minimise`, or for an entry that was sought so, that gap or value takes the ratio's
+    place. A value may not rise at all, unless a `tolerance` is given. With `max_types`, it first seeks the
+    hardest blueprint of so few types, however much easier that is.
     """
     check_seconds(time)
     check_whole("seed", seed, 0)
-    if not isinstance(tolerance, Real) or not 0 <= tolerance <= 1:
-        raise InputError(f"the tolerance must be from 0 to 1, not {tolerance!r}")
+    check_whole("max_types", max_types, 2)
     with within_budget(time):
         loaded = load_source(source, params=params, zoo=zoo, options=options, warn=True)
         chosen = loaded.algorithm(algorithm, g, set)
-        if refusal := chosen.refusal(loaded.instance):
+        aim = loaded.aim(versus, minimise, chosen)
+        adversary = together(chosen, aim)
+        if refusal := adversary.refusal(loaded.instance):
             raise InputError(refusal)
-        given = chosen.given(loaded.instance)
+        given = start = adversary.given(loaded.instance)
         within = graph_class(graphs, max_degree, girth, where)
         if within == ANY and loaded.entry and loaded.is_entry:
             within = loaded.entry.classes[0].untested
         within.check(loaded.instance, loaded.name)
         if out is not None:
             check_export(loaded, out)
-        scoring = Scoring(chosen, tuple(SCORERS), within)
-        simple, before, after = _standing(given, scoring, tolerance, time, seed)
+        scoring = Scoring(chosen, tuple(SCORERS), within, aim=aim)
+        tolerance, seconds = _checked_tolerance(tolerance, scoring.unit), time
+        fresh = cache(partial(_fresh, scoring, seconds_to_check(time)))
+        if max_types and (len(given.types) if isinstance(given, Blueprint) else math.inf) > max_types:
+            reach(f"seeking the hardest blueprint of {max_types} types, for {REDUCING * time:g} s")
+            start, seconds = reduced(given, scoring, max_types, REDUCING * time, seed), (1 - REDUCING) * time
+        simple = _standing(start, scoring, tolerance, seconds, seed, fresh)
+        before, after = (fresh(one, choosing_seed(seed + 1 + (one != given))) for one in (given, simple))
+        unchanged = simple == given
+        if loaded.entry and not unchanged:  # a file's names are the user's
+            simple = numbered_from_zero(simple)
         if out is not None:
             reach(f"writing {out}")
             for line in export_source(load_source(simple), None, out, made_from=loaded)[1]:
                 warnings.warn(line, stacklevel=2)
+        entry = None
         if add:
-            entry = _archived(simple, loaded, scoring, tolerance, seed % CHOOSING, as_zoo(zoo))
-            return Shrunk(entry.instance, before, entry.result, entry, simple == given)
-        if after.method == "sampled":
+            asked = {"tolerance": tolerance} | ({"max_types": max_types} if max_types else {})
+            entry = _archived(simple, loaded, scoring, asked, seed % CHOOSING, as_zoo(zoo))
+            simple, after = entry.instance, _Fresh(entry.result, entry.sought)
+        elif after.is_sampled:
             reach("evaluating the result, on samples that had no say")
-            after = fresh_result(simple, chosen, None, None, seed % CHOOSING, None, seconds_to_check(time))
-        return Shrunk(simple, before, after, unchanged=simple == given)
+            after = fresh(simple, seed % CHOOSING)
+        return Shrunk(simple, before.result, after.result, entry, unchanged, before.sought, after.sought)
+
+
+def _checked_tolerance(tolerance: float | None, unit: float) -> float:
+    if tolerance is None:
+        return TOLERANCE * unit
+    if not isinstance(tolerance, Real) or not 0 <= tolerance <= (1 if unit else math.inf):
+        raise InputError(
+            f"the tolerance must be {'from 0 to 1' if unit else 'at least 0'}, not {tolerance!r}"
+        )
+    return tolerance
+
+
+class _Fresh(NamedTuple):
+    result: Result
+    sought: Sought | None
+
+    @property
+    def score(self) -> float:
+        return self.sought.score(self.result) if self.sought else self.result.ratio
+
+    @property
+    def is_sampled(self) -> bool:
+        return any(one.samples for one in (self.result, *(self.sought.results if self.sought else ())))
+
+
+def _fresh(scoring: Scoring, seconds: float, instance: Instance, seed: int) -> _Fresh:
+    return _Fresh(*fresh_results(instance, scoring.archived, scoring.aim, None, None, seed, None, seconds))
 
 
 def _standing(
-    source: Instance, scoring: Scoring, tolerance: float, time: float, seed: int
-) -> tuple[Instance, Result, Result]:
-    """The simplest step that stands a fresh evaluation, with the source's result and its own."""
-    algorithm, seconds = scoring.archived, seconds_to_check(time)
-    reach(f"shrinking for {time:g} s, and then finishing the step that is being tried")
-    trail = shrink_steps(source, scoring, tolerance, time, seed)
+    start: Instance,
+    scoring: Scoring,
+    tolerance: float,
+    seconds: float,
+    seed: int,
+    fresh: Callable[[Instance, int], _Fresh],
+) -> Instance:
+    """The simplest step that stands a fresh evaluation."""
+    reach(f"shrinking for {seconds:g} s, and then finishing the step that is being tried")
+    trail = shrink_steps(start, scoring, tolerance, seconds, seed)
     reach("the steps are done; evaluating the source afresh")
-    before = fresh_result(source, algorithm, None, None, choosing_seed(seed + 1), None, seconds)
-    deciding = {source: before}
+    most = fresh(start, choosing_seed(seed + 1)).score + tolerance + 1e-12 * scoring.unit
 
     def stands(simple: Instance) -> bool:
         reach(f"checking by a fresh evaluation that {in_words(simple)} is as hard")
-        deciding[simple] = fresh_result(simple, algorithm, None, None, choosing_seed(seed + 2), None, seconds)
-        return deciding[simple].ratio <= before.ratio + tolerance + 1e-12
+        return fresh(simple, choosing_seed(seed + 2)).score <= most
 
-    simple = last_standing(trail, stands)
-    return simple, before, deciding[simple]
+    return last_standing(trail, stands)
 
 
 def _archived(
-    simple: Instance, source: Source, scoring: Scoring, tolerance: float, seed: int, zoo: Zoo
+    simple: Instance, source: Source, scoring: Scoring, asked: dict[str, float], seed: int, zoo: Zoo
 ) -> Entry:
     """It is sampled for as long as any entry, and proved if its source was."""
     parent, algorithm = source.entry, scoring.archived
     origin = Origin(
         "shrink",
         source.origin.name,
-        {"tolerance": tolerance},
+        asked,
         parent=parent.id if parent else None,
         starts=source.origin.sources,
     )
-    proved = bool(parent and parent.proved and parent.result.algorithm == algorithm.name)
+    proved = bool(parent and parent.proved and parent.result.algorithm == algorithm.name and not scoring.aim)
     return admit(
         zoo,
         simple,
@@ -175,4 +236,5 @@ def _archived(
         try_proving=proved,
         within=scoring.within,
         seconds=seconds_after(None),
+        aim=scoring.aim,
     ).entry

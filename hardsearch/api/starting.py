@@ -26,9 +26,12 @@ def checked_progress(address: str | None, progress: Progress | None) -> Progress
     return progress or (lambda _: None)
 
 
-def names_of(subject: Subject, algorithm: object, where: Where, zoo: ZooLike) -> dict[str, Any]:
-    """How the settings of any run name its algorithm, its test and its zoo."""
+def names_of(
+    subject: Subject, algorithm: object, where: Where, zoo: ZooLike, aim: object = None
+) -> dict[str, Any]:
+    """How the settings of any run name its algorithm, its test, its zoo and any aim, each as it was given."""
     return {
+        **({subject.aim.setting: stored_name(aim, subject.aim.name)} if subject.aim else {}),
         "algorithm": stored_name(algorithm, subject.algorithm.name),
         "g": subject.algorithm.g,
         "set": subject.algorithm.parameters,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -21,6 +22,7 @@ from hardsearch.cli.common import (
     ThreadsOption,
     ZooOption,
     note,
+    option,
     parse_params,
     print_fields,
     print_json,
@@ -72,6 +74,12 @@ def explain(
     set: SetOption = None,
     samples: SamplesOption = None,
     seed: SeedOption = None,
+    timeline: Annotated[
+        Path | None,
+        option(
+            "--timeline", "FILE", "Draw the share of each type that is still free, as .png, .svg or .pdf."
+        ),
+    ] = None,
     zoo: ZooOption = None,
     as_json: JsonOption = False,
     *,
@@ -88,10 +96,11 @@ def explain(
             set=parse_params(set, "--set"),
             samples=samples,
             seed=seed or 0,
+            timeline=timeline or False,
             zoo=zoo,
             options=options,
         )
-    note(*found.notes)
+    note(*found.notes, *[f"wrote {timeline}"] * bool(timeline))
     if as_json:
         print_json(found.to_dict())
         return
@@ -256,7 +265,9 @@ def _print_online(side: OnlineSide) -> None:
 
 def _print_unmatched(found: Explanation) -> None:
     size = f"{whole_text(found.vertices)} vertices{_on_copy(found.measured_on, found.vertices)}"
-    say(f"Left unmatched by {found.algorithm} ({size}, {found.samples:,} samples)")
+    how = f"{found.samples:,} samples" if found.samples else "in the limit"
+    ratio = "" if found.ratio is None else f"; the ratio is about {found.ratio:.4f}"
+    say(f"Left unmatched by {found.algorithm} ({size}, {how}){ratio}")
     ranked = sorted(found.unmatched.items(), key=lambda item: -item[1])
     rows = [[name, found.counts and whole_text(found.counts[name]), f"{rate:.4f}"] for name, rate in ranked]
     _print_some(["type" if found.counts else "vertex", "count", "unmatched"], rows)

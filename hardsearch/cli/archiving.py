@@ -11,6 +11,7 @@ from hardsearch.api import archiving
 from hardsearch.api.exporting import export_source
 from hardsearch.api.keywords import keyword, with_keywords
 from hardsearch.cli.common import (
+    AIM_CODE_FLAGS,
     AlgorithmOption,
     ExactOption,
     GirthOption,
@@ -94,6 +95,7 @@ def list_entries(
     algorithm: Annotated[
         str | None, typer.Option(metavar="NAME", help="Just this algorithm's, or NAME@VERSION's.")
     ] = None,
+    versus: Annotated[str | None, option("--versus", "NAME", "Just the gaps to this algorithm.")] = None,
     records: RecordsOption = False,
     sort: Annotated[
         str | None, typer.Option(metavar="KEY", help=f"One of {', '.join(SORT_KEYS)}. Default: ratio.")
@@ -108,7 +110,7 @@ def list_entries(
     """List each algorithm's records, or with a filter or --all the entries, hardest first."""
     at_most_one(json=as_json, csv=csv, latex=latex)
     at_most_one(all=everything, records=records)
-    store, chosen = Zoo(zoo), Filters(algorithm, **filters)
+    store, chosen = Zoo(zoo), Filters(algorithm, versus=versus, **filters)
     listed = store.entries()
     entries = chosen.select(listed, "ratio" if sort is None else sort)
     held = chosen.records_among(entries)
@@ -123,7 +125,10 @@ def list_entries(
     elif shown:
         print_entries(shown, finds_among(listed))
     elif entries:
-        note("none of these entries can hold a record, as each has its own g or uncertain edges")
+        note(
+            "none of these entries can hold a record, as each has its own g or uncertain edges, "
+            "or is for a gap or a value"
+        )
     elif listed:
         note("no entry passes the filters")
     else:
@@ -151,10 +156,10 @@ def show(id: IdArgument, zoo: ZooOption = None, as_json: JsonOption = False) -> 
             {**entry.to_dict(), **evidence_fields(entry), "rerun": line, "instance": to_data(entry.instance)}
         )
         return
-    from hardsearch.views.words import describe_for
+    from hardsearch.views.words import describe_result
 
     print_entry(entry, line)
-    say("", *describe_for(entry.instance, entry.result.algorithm, entry.result.arrivals))
+    say("", *describe_result(entry.instance, entry.result, entry.sought))
 
 
 def print_entry(entry: Entry, rerun_line: str) -> None:
@@ -182,6 +187,12 @@ def add(
     algorithm: AlgorithmOption = None,
     g: GOption = None,
     set: SetOption = None,
+    versus: Annotated[
+        str | None, option("--versus", "NAME", "Keep it for its gap to this algorithm.")
+    ] = None,
+    minimise: Annotated[
+        str | None, option("--minimise", "FILE.py:NAME", "Keep it for the value of your function.")
+    ] = None,
     samples: SamplesOption = None,
     exact: ExactOption = False,
     seed: SeedOption = None,
@@ -213,6 +224,8 @@ def add(
             params=parse_params(param),
             g=g,
             set=parse_params(set, "--set"),
+            versus=versus,
+            minimise=minimise,
             method=chosen_method(samples, exact),
             samples=samples,
             seed=seed,
@@ -259,7 +272,7 @@ def export(
         sys.stdout.buffer.write(content if isinstance(content, bytes) else content.encode())
 
 
-@with_keywords(FILTER_FLAGS, instead_of="filters")
+@with_keywords([*AIM_CODE_FLAGS, *FILTER_FLAGS], instead_of="filters")
 def rerun(
     ids: Annotated[list[str] | None, typer.Argument(metavar="ID...", help=ID_HELP)] = None,
     everything: Annotated[bool, typer.Option("--all", help="Every entry.")] = False,
@@ -282,6 +295,7 @@ def rerun(
     A proof is rebuilt and checked. Another --algorithm gives its result beside the stored one, and no
     verdict. The filters of `zoo list` choose a part of the zoo.
     """
+    code = {flag.name: filters.pop(flag.name) for flag in AIM_CODE_FLAGS}
     everything = everything or records or bool(Filters(of, **filters))
     if bool(ids) == everything:
         raise InputError("give either the ids to rerun or --all, which filters may narrow")
@@ -298,6 +312,7 @@ def rerun(
             progress=note,
             of=of,
             records=records,
+            **code,
             **filters,
         )
     if as_json:
@@ -311,8 +326,9 @@ def rerun(
     if failed := [one.entry.id for one in reruns if one.ok is False]:
         note(*(f"error: {problem}" for problem in store.problems if everything))
         if all(one.check == "other version" for one in reruns if one.ok is False):
+            code_of = "code" if any(one.entry.sought for one in reruns) else "algorithm"
             raise CheckError(
-                f"{', '.join(failed)} must be rerun with the version of your algorithm that made it"
+                f"{', '.join(failed)} must be rerun with the version of your {code_of} that made it"
             )
         raise CheckError(f"the stored evidence does not hold for {', '.join(failed)}")
     if everything:
@@ -327,6 +343,10 @@ def _print_reruns(reruns: list["Rerun"]) -> None:
         entry, result = one.entry, one.result
         ran = result and result.algorithm_label
         stored, now = ratio_text(entry.result), result and ratio_text(result)
+        if entry.sought and result and one.sought:
+            ran = f"{result.algorithm_label} {one.sought.label}"
+            stored = f"{entry.sought.word} {entry.sought.figure(entry.result)}"
+            now = f"{one.sought.word} {one.sought.figure(result)}"
         with_proof = one.check != "proof" and one.ok is not None and bool(entry.proved)
         figures = (
             [entry.algorithm_label, stored, ran, now]

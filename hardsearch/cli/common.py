@@ -17,7 +17,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from hardsearch.algorithms.arrivals import Arrivals
 from hardsearch.algorithms.published import Bound
 from hardsearch.algorithms.written import WRITTEN
 from hardsearch.api.keywords import keyword, with_keywords
@@ -26,11 +25,12 @@ from hardsearch.errors import InputError
 from hardsearch.evaluation.confidence import INEQUALITIES
 from hardsearch.evaluation.printing import exact_text, interval_text, limit_figures, limit_text
 from hardsearch.evaluation.result import Method, Result
+from hardsearch.evaluation.sought import Gap, Sought
 from hardsearch.formats.escaping import whole_text
 from hardsearch.formats.options import ReadOptions
-from hardsearch.rounding import at_most, rounded_up
+from hardsearch.rounding import at_least, at_most, rounded_up
 from hardsearch.search.options import FLAGS, SearchOptions
-from hardsearch.usercode.loading import is_reference
+from hardsearch.usercode.identity import with_version
 from hardsearch.zoo.entry import Entry
 from hardsearch.zoo.listing import classes_text, exhaustive_text, g_text, outgrown_text
 
@@ -61,6 +61,12 @@ AlgorithmOption = Annotated[
 GOption = Annotated[str | None, option("--g", "Y:G,...", "The corners of your own g: 0:0.5,0.4:0.55,1:0.55.")]
 SetOption = Annotated[
     list[str] | None, option("--set", "KEY=VALUE", "A parameter of your own algorithm. Repeatable.")
+]
+VersusOption = Annotated[
+    str | None, option("--versus", "NAME", "Minimise the gap: the algorithm's ratio less this one's.")
+]
+MinimiseOption = Annotated[
+    str | None, option("--minimise", "FILE.py:NAME", "Minimise your function of a small instance.")
 ]
 SamplesOption = Annotated[int | None, option("--samples", "N", "The number of random executions.", min=2)]
 ExactOption = Annotated[bool, option("--exact", None, "Compute the ratio exactly, as a fraction.")]
@@ -118,6 +124,14 @@ CLASS_FLAGS = (
     keyword("max_degree", MaxDegreeOption),
     keyword("girth", GirthOption),
     keyword("where", WhereOption),
+)
+
+
+# The flags that put a gap or a function in place of the ratio, and the same where they only give code again.
+AIM_FLAGS = keyword("versus", VersusOption), keyword("minimise", MinimiseOption)
+AIM_CODE_FLAGS = tuple(
+    keyword(name, Annotated[str | None, option(f"--{name}", "FILE.py:NAME", f"Where your {what} is now.")])
+    for name, what in (("versus", "second algorithm"), ("minimise", "function to minimise"))
 )
 
 
@@ -251,16 +265,37 @@ def verdicts(bounds: Iterable[Bound | None], upper_bound: float) -> list[tuple[s
     return [("verdict", bound.verdict(upper_bound)) for bound in dict.fromkeys(bounds) if bound]
 
 
+def sought_fields(sought: Sought | None, result: Result) -> list[tuple[str, object]]:
+    """A gap with the other algorithm's result, or a value. `result` is that of the first algorithm."""
+    if not isinstance(sought, Gap):
+        function = sought and with_version(sought.function, sought.code)
+        return [("function", function), ("value", sought and repr(sought.value))]
+    other, failure, exact = sought.versus, sought.failure(result), sought.fraction(result)
+    is_sampled, own = other.method == "sampled", dict(result_fields(other))
+    return [
+        ("versus", other.algorithm_label),
+        ("its ratio", own["ratio"]),
+        (
+            "at least",
+            f"{at_least(other.lower_bound or 0)} (fails with probability 1e-9)" if is_sampled else None,
+        ),
+        ("samples", own.get("samples")),
+        ("gap", sought.figure(result) if exact is None else f"{float(exact):.6f} = {exact}, exact"),
+        ("gap at most", failure and f"{sought.bound_figure(result)} (fails with probability {failure})"),
+    ]
+
+
 def entry_fields(entry: Entry) -> list[tuple[str, object]]:
     """An entry's evidence in full."""
     limit, outgrown = entry.limit if entry.result.method != "limit" else None, outgrown_text(entry)
-    written = WRITTEN.get(entry.result.algorithm)
+    written = None if entry.sought else WRITTEN.get(entry.result.algorithm)
     return [
         *result_fields(entry.result),
         (
             "ratio is",
             "E[algorithm] / E[optimum], as the edges are uncertain" if entry.instance.stochastic else None,
         ),
+        *sought_fields(entry.sought, entry.result),
         ("limit", limit and _limit_text(*limit)),
         ("proved", entry.proved and proved_text(entry.proved, entry.proved_shuffled)),
         ("class", classes_text(entry)),
@@ -285,16 +320,20 @@ def print_ranking(rows: "Sequence[Ranked]", several: bool) -> None:
         counts = result.vertices, result.edges, f"{result.optimum:.10g}"
         own = "; ".join(line for line in row.notes[1:] if line not in shared)
         cells.append([row.name, result.algorithm_label, *counts, ratio_text(result), fraction, own])
+    if sought := rows[0].sought:
+        head[-1] = sought.word
+        for row, line in zip(rows, cells, strict=True):
+            line[-2] = row.sought.figure(row.result) if row.sought else None
     if several and any(row[-1] for row in cells):
         head.append("notes")
     print_table(head, (row[: len(head)] for row in cells), right=head[2:5])
     note(*dict.fromkeys(line for row in rows for line in row.result.notes))
 
 
-def print_instance(instance: "Instance", algorithm: str, arrivals: Arrivals | None = None) -> None:
-    from hardsearch.views.words import describe_for
+def print_instance(instance: "Instance", result: Result, sought: Sought | None) -> None:
+    from hardsearch.views.words import describe_result
 
-    lines = describe_for(instance, algorithm, arrivals)
+    lines = describe_result(instance, result, sought)
     say(*lines[:MAX_LINES], *(["..."] if len(lines) > MAX_LINES else []), "")
 
 
@@ -305,9 +344,7 @@ def note_how_to_resume(run: str, runs: Path, address: str | None) -> None:
 
 def say_how_to_rerun(entry: Entry, settings: "RunSettings", zoo: Path | None) -> None:
     """`settings` are those of the run that found it."""
-    own = settings.algorithm if is_reference(settings.algorithm) else "FILE.py:NAME"
-    line = f"hardsearch rerun {entry.id}" + flag("--algorithm", None if entry.built_in else own)
-    say("", line + flag("--zoo", zoo or settings.zoo))
+    say("", f"hardsearch rerun {entry.id}{settings.code_flags}" + flag("--zoo", zoo or settings.zoo))
 
 
 def flag(name: str, value: object) -> str:

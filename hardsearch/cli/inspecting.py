@@ -41,8 +41,12 @@ def list_runs(runs: RunsOption = RUNS, as_json: JsonOption = False) -> None:
         for run in found:
             summary, best = run.summary(), run.best
             summary.update(graphs=run.within, seconds=round(summary["seconds"]))
-            ratio = [best.figure(run.options.algorithm), best.words] if best else [None, None]
+            ratio: list[str | None] = (
+                [best.figure(run.options.algorithm), best.words] if best else [None, None]
+            )
             entry = (best and best.entry) or next(iter(run.archived), None)
+            if best and run.options.minimised != "ratio":
+                ratio[0] = f"{run.options.minimised} {ratio[0]}"
             rows.append([*(summary[key] for key in head), *ratio, entry])
         common.print_table([*head, "best ratio", "evidence", "entry"], rows, right=["trials", "seconds"])
 

@@ -6,6 +6,7 @@ from textwrap import shorten, wrap
 from hardsearch.algorithms.written import PAGE
 from hardsearch.cli.common import print_table, ratio_text, say
 from hardsearch.evaluation.printing import DROPPED_COUNT_TOO, EVIDENCE, LOWEST_OF_K, limit_text
+from hardsearch.evaluation.sought import Gap
 from hardsearch.formats.escaping import whole_text
 from hardsearch.rounding import at_most
 from hardsearch.zoo.entry import Entry
@@ -16,7 +17,7 @@ from hardsearch.zoo.listing import (
     origin_text,
     outgrown_text,
 )
-from hardsearch.zoo.standings import Record, written_proofs
+from hardsearch.zoo.standings import Record, leaders_by_aim, written_proofs
 
 WIDTH = 100
 MEANINGS = {
@@ -49,6 +50,9 @@ def print_records(
             for graphs in ("general", "bipartite")
         )
         print_table([*head[:4], "family"], rows)
+        say("")
+    if zoo_flag is not None and (leaders := leaders_by_aim(entries)):
+        print_sought(leaders)
         say("")
     kinds = {record.evidence for record in held} | ({"written"} if written else set())
     say(*(f"{kind + ':':<9}{EVIDENCE[kind]}{meaning}" for kind, meaning in MEANINGS.items() if kind in kinds))
@@ -96,8 +100,13 @@ def _record_cells(record: Record, found: bool) -> list[object]:
 
 def print_entries(entries: list[Entry], finds: Collection[str]) -> None:
     sizes, figures = ["vertices", "edges", "types"], ["ratio", "at most", "limit", "proved"]
-    rows = (_cells(entry, entry.id in finds) for entry in entries)
-    print_table(["id", "algorithm", "graph", *sizes, *figures, "origin"], rows, right=sizes)
+    sought, entries = [e for e in entries if e.sought], [e for e in entries if not e.sought]
+    if entries:
+        rows = (_cells(entry, entry.id in finds) for entry in entries)
+        print_table(["id", "algorithm", "graph", *sizes, *figures, "origin"], rows, right=sizes)
+    if sought:
+        say(*[""] * bool(entries))
+        print_sought(sought)
     if any(entry.proved_shuffled for entry in entries):
         say(f"* {SHUFFLED}")
     if sum(entry.result.method == "sampled" for entry in entries) > 1:
@@ -105,6 +114,28 @@ def print_entries(entries: list[Entry], finds: Collection[str]) -> None:
     for proof in written_proofs(entries).values():
         say(*wrap(proof.statement, WIDTH))
     _explain_versions(entries)
+
+
+def print_sought(entries: list[Entry]) -> None:
+    """Entries that were sought for a gap or a value. They hold no records, so they have a table of their
+    own."""
+    rows = (
+        [
+            entry.id,
+            entry.algorithm_label,
+            ("bipartite" if entry.result.bipartite else "general"),
+            whole_text(entry.result.vertices),
+            entry.types,
+            entry.sought and entry.sought.figure(entry.result),
+            entry.sought.bound_figure(entry.result) if isinstance(entry.sought, Gap) else None,
+            ", ".join(
+                filter(None, [entry.origin.kind, "exhaustive" * bool(entry.exhaustive), classes_text(entry)])
+            ),
+        ]
+        for entry in entries
+    )
+    head = ["id", "sought for", "graph", "vertices", "types", "gap or value", "at most", "origin"]
+    print_table(head, rows, right=head[3:5])
 
 
 def _cells(entry: Entry, found: bool) -> list[object]:

@@ -25,6 +25,10 @@ def merge(
         list[str] | None,
         typer.Option(metavar="FILE.py:NAME", help="An own algorithm, to check its entries with. Repeatable."),
     ] = None,
+    minimise: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FILE.py:NAME", help="A function that entries have minimised. Repeatable."),
+    ] = None,
     unchecked: Annotated[
         bool,
         typer.Option("--unchecked", help="Take entries of own algorithms that are not given, unchecked."),
@@ -39,6 +43,7 @@ def merge(
         merged = merge_into_zoo(
             *paths,
             algorithms=algorithm or (),
+            functions=minimise or (),
             unchecked=unchecked,
             threads=threads,
             zoo=store,
@@ -62,7 +67,10 @@ def merge(
             "that an entry is the minimum of a sweep is not checked; `hardsearch rerun ID` prints that sweep"
         )
     if counts["needs its algorithm"]:
-        note("to check entries of an own algorithm, give --algorithm FILE.py:NAME; or else give --unchecked")
+        note(
+            "to check entries of an own algorithm, give --algorithm FILE.py:NAME, and of a function, "
+            "--minimise FILE.py:NAME; or else give --unchecked"
+        )
     if left_out:
         error = CheckError if counts["disagrees"] else InputError
         raise error(f"{left_out:,} of the {len(merged):,} files could not be taken in; the others were")

@@ -13,6 +13,8 @@ from typing import TYPE_CHECKING
 
 from hardsearch.cli.common import note, printable
 from hardsearch.cluster.nodes import Load
+from hardsearch.evaluation.printing import score_text
+from hardsearch.formats.escaping import counted
 from hardsearch.rounding import at_most, trimmed
 from hardsearch.runs.tally import Tally
 from hardsearch.stages import following
@@ -128,8 +130,8 @@ def _effort(status: Status | Tally) -> str:
     seconds = max(status.seconds, 1e-3)
     if isinstance(status, Tally):
         share = "" if status.done is None else f", {math.floor(100 * status.done)}% done"
-        unit = status.unit.removesuffix("s") if status.graphs == 1 else status.unit
-        return f"{status.seconds:.0f} s: {status.graphs:,} {unit}{share}{_busy(status.load)}"
+        done = counted(status.graphs, status.unit.removesuffix("s"))
+        return f"{status.seconds:.0f} s: {done}{share}{_busy(status.load)}"
     failed = f", failed {status.failed:,}" if status.failed else ""
     rates = f"{status.trials / seconds:.1f} trials/s, {status.evaluations / seconds:,.0f} evaluations/s"
     return f"{status.seconds:.0f} s: trials {status.trials:,}{failed}{_busy(status.load)} ({rates})"
@@ -148,8 +150,9 @@ def _busy(load: Load | None) -> str:
 
 def _standing(status: Status | Tally) -> str:
     if isinstance(status, Tally):
-        return "" if status.best is None else f"{status.best_is} {status.best:.6f}"
+        return "" if status.best is None else f"{status.best_is} {score_text(status.best)}"
     published = "" if status.published is None else f", best published {trimmed(at_most(status.published))}"
     if status.best is None:
         return f"no find yet{published}"
-    return f"best so far {status.best:.6f} ({status.best_space}, unconfirmed){published}"
+    best = "best" if status.minimised == "ratio" else f"lowest {status.minimised}"
+    return f"{best} so far {score_text(status.best)} ({status.best_space}, unconfirmed){published}"

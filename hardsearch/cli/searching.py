@@ -49,7 +49,7 @@ def register(app: typer.Typer) -> None:
 
 
 @common.reads_files
-@with_keywords([*common.CLASS_FLAGS, *map(common.search_flag, FLAGS)])
+@with_keywords([*common.AIM_FLAGS, *common.CLASS_FLAGS, *map(common.search_flag, FLAGS)])
 def search(
     algorithm: AlgorithmOption = None,
     g: GOption = None,
@@ -94,7 +94,7 @@ def search(
     _report(result, zoo, runs, address, as_json)
 
 
-@with_keywords(map(common.search_flag, ["time", "workers"]))
+@with_keywords([*map(common.search_flag, ["time", "workers"]), *common.AIM_CODE_FLAGS])
 def resume(
     name: NameArgument,
     trials: Annotated[
@@ -124,7 +124,9 @@ def resume(
     **others: Any,
 ) -> None:
     """Continue a stopped run, extend a finished search or tuning, or show a finished scan again."""
-    if ((folder := run_folder(name, runs)) / SCAN).exists() and not param:
+    if ((folder := run_folder(name, runs)) / SCAN).exists() and not (
+        param or others["versus"] or others["minimise"]
+    ):
         from hardsearch.api.scanning import resume_scan
 
         common.at_most_one(json=as_json, csv=csv, latex=latex)
@@ -165,14 +167,20 @@ def resume(
 
 
 @common.reads_files
-@with_keywords(common.CLASS_FLAGS)
+@with_keywords([*common.AIM_FLAGS, *common.CLASS_FLAGS])
 def shrink(
     source: SourceArgument,
     param: ParamOption = None,
     algorithm: AlgorithmOption = None,
     g: GOption = None,
     set: SetOption = None,
-    tolerance: Annotated[float, typer.Option(metavar="T", help="How far the ratio may rise.")] = 0.001,
+    tolerance: Annotated[
+        float | None,
+        option("--tolerance", "T", "How far the ratio may rise. Default: 0.001, or 0 for a value."),
+    ] = None,
+    max_types: Annotated[
+        int | None, option("--max-types", "T", "Give the hardest blueprint that it can with so few types.")
+    ] = None,
     time: Annotated[
         float, typer.Option(metavar="SECONDS", help="How long it tries steps, before it checks them.")
     ] = 30.0,
@@ -196,6 +204,7 @@ def shrink(
             set=parse_params(set, "--set"),
             params=common.parse_params(param),
             tolerance=tolerance,
+            max_types=max_types,
             time=time,
             seed=seed or 0,
             add=add,
@@ -206,16 +215,26 @@ def shrink(
         )
     if out:
         common.note(f"wrote {out}")
+    results = {"before": (shrunk.before, shrunk.sought_before), "after": (shrunk.after, shrunk.sought_after)}
     if as_json:
-        extra = {"id": shrunk.entry and shrunk.entry.id, "before": shrunk.before.to_dict()}
-        return common.print_json(shrunk.after.to_dict() | extra | {"instance": to_data(shrunk.instance)})
-    common.print_instance(shrunk.instance, shrunk.after.algorithm)
-    results = {"before": shrunk.before, "after": shrunk.after}
+        before, after = (
+            r.to_dict() | (sought.to_dict(r) if sought else {}) for r, sought in results.values()
+        )
+        extra = {
+            "id": shrunk.entry and shrunk.entry.id,
+            "before": before,
+            "instance": to_data(shrunk.instance),
+        }
+        return common.print_json(after | extra)
+    common.print_instance(shrunk.instance, shrunk.after, shrunk.sought_after)
     rows = (
-        [when, whole_text(r.vertices), whole_text(r.edges), common.ratio_text(r)]
-        for when, r in results.items()
+        [when, whole_text(r.vertices), whole_text(r.edges), common.ratio_text(r), sought and sought.figure(r)]
+        for when, (r, sought) in results.items()
     )
-    common.print_table(["", "vertices", "edges", shrunk.after.algorithm], rows, right=["vertices", "edges"])
+    kept = f"{shrunk.sought_after.word} {shrunk.sought_after.label}" if shrunk.sought_after else ""
+    common.print_table(
+        ["", "vertices", "edges", shrunk.after.algorithm, kept], rows, right=["vertices", "edges"]
+    )
     if shrunk.entry:
         common.say(f"kept as entry {shrunk.entry.id}")
     elif shrunk.unchanged:
@@ -237,13 +256,13 @@ def _report(result: SearchResult, zoo: Path | None, runs: Path, address: str | N
         )
     if best is None:
         return common.say(f"run {result.run} has no find yet")
-    common.print_instance(best.instance, best.result.algorithm)
+    common.print_instance(best.instance, best.result, best.sought)
     rows = [("run", f"{result.run}, trials: {result.trials:,}"), *common.entry_fields(best)]
     bounds, lowest = [result.published, result.best_known], lowest_bound(best)
     if settings.within.narrow:  # the published bounds are for wider classes
         bounds = [bound for bound in bounds if bound and bound.beaten_by(lowest)]
     rows += common.verdicts(bounds, lowest)
-    if best.result.method == "sampled":
+    if best.result.method == "sampled" and not best.sought:
         rows.append(("note", "the lowest sampled bound of K searches fails with probability up to K x 1e-9"))
     rows.append(("started at", best.origin.credit or None))
     if others := [entry for entry in result.entries if entry.id != best.id]:

@@ -22,7 +22,7 @@ def register(app: typer.Typer) -> None:
     app.command("sweep")(sweep)
 
 
-@with_keywords(common.CLASS_FLAGS)
+@with_keywords([*common.CLASS_FLAGS, *common.AIM_FLAGS])
 def sweep(
     vertices: Annotated[int, option("--vertices", "N", "Every connected graph of exactly this size.")],
     algorithm: Annotated[
@@ -40,7 +40,7 @@ def sweep(
     zoo: common.ZooOption = None,
     runs: common.RunsOption = common.RUNS,
     as_json: common.JsonOption = False,
-    **within: Any,
+    **others: Any,
 ) -> None:
     """Prove the lowest ratio of a size and class, by trying every graph, and archive it.
 
@@ -60,7 +60,7 @@ def sweep(
             zoo=zoo,
             runs=runs,
             progress=progress,
-            **within,
+            **others,
         )
     report_sweep(result, zoo, runs, address, as_json)
 
@@ -82,7 +82,7 @@ def report_sweep(
     if len(result.top) > 1:
         common.print_ranking(result.top, several=True)
         common.say("")
-    common.print_instance(best.instance, best.result.algorithm, best.result.arrivals)
+    common.print_instance(best.instance, best.result, best.sought)
     common.print_fields(
         [("run", f"{result.run}, graphs: {result.graphs:,}"), *common.entry_fields(best), ("entry", best.id)]
     )

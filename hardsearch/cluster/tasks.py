@@ -12,7 +12,7 @@ from typing import Any, Generic, Protocol, TypeVar
 
 from hardsearch.cluster.notes import ENDED, RUNNING, add_line
 from hardsearch.cluster.warming_up import warm_up
-from hardsearch.errors import HardsearchError, NodeError
+from hardsearch.errors import FunctionError, HardsearchError, NodeError
 from hardsearch.time_limit import PATIENCE, StuckError, last_resort, limited
 
 T = TypeVar("T", covariant=True)
@@ -64,7 +64,7 @@ class Report:
 
     `lost` means that its worker is gone, and `given_up` that this was no fault of the task. `stuck` means
     that the user's code did not return, so that another try would be of no use. It was at work on the
-    `instance`, if that is known.
+    `instance`, if that is known. A `fatal` error ends the whole run.
     """
 
     outcome: Any
@@ -74,6 +74,7 @@ class Report:
     given_up: bool = False
     stuck: bool = False
     instance: object = None
+    fatal: bool = False
 
 
 def perform(payload: bytes, stretch: float, seconds_left: float, call_seconds: float, note: int) -> Report:
@@ -98,7 +99,9 @@ def perform(payload: bytes, stretch: float, seconds_left: float, call_seconds: f
         return Report(None, error.seconds, str(error), stuck=True, instance=error.instance)
     except (Exception, SystemExit) as error:
         cause = str(error) if isinstance(error, HardsearchError) else f"{type(error).__name__}: {error}"
-        return Report(None, time.perf_counter() - start, " ".join(cause.split()))
+        return Report(
+            None, time.perf_counter() - start, " ".join(cause.split()), fatal=isinstance(error, FunctionError)
+        )
 
 
 def _unpacked(payload: bytes) -> tuple[str, Task]:

@@ -61,6 +61,21 @@ class Forecast(NamedTuple):
     def margin(self, samples: int) -> float:
         return min(self.margins(samples).values())
 
+    def margin_below(self, samples: int) -> float:
+        """How far under the ratio the lower bound lies.
+
+        It takes the best of the three inequalities, each at a third of the probability of failure. So none
+        has to be chosen in advance. For the betting bound, the values are turned upside down.
+        """
+        failure, upside_down = FAILURE / 3, 1 - (self.ratio - (1 - self.span))
+        margins = [
+            bernstein_margin(self.variance, samples, self.span, failure),
+            betting_margin(upside_down, self.variance, samples, failure),
+        ]
+        if self.vertices:
+            margins.append(mcdiarmid_margin(self.vertices, samples, failure) / self.optimum)
+        return min(margins)
+
     def sharpest(self, samples: int) -> Inequality:
         return min((margins := self.margins(samples)), key=margins.__getitem__)
 

@@ -188,6 +188,7 @@ def _exact(instance: Evaluable, algorithm: Algorithm, budget: int) -> Result:
         seconds=seconds,
         interval=(float(ratio), float(ratio)),
         upper_bound=float(ratio),
+        lower_bound=float(ratio),
     )
 
 
@@ -222,6 +223,7 @@ def _sampled(
         seconds=seconds,
         interval=estimator.interval,
         upper_bound=estimator.upper_bound(inequality),
+        lower_bound=estimator.lower_bound,
         inequality=inequality,
         sampler=sampler,
     )

@@ -1,18 +1,28 @@
 """Where an algorithm loses: the matchings behind a sampled ratio."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from hardsearch.algorithms.algorithm import Algorithm
+from hardsearch.errors import InputError
 from hardsearch.evaluation.options import check_whole, checked_seed
-from hardsearch.evaluation.sampled import chunk_size, in_chunks
+from hardsearch.evaluation.sampled import chunk_size, in_chunks, quickest_sampler
 from hardsearch.instances import Instance
-from hardsearch.kernels.values import Mates, Values
+from hardsearch.kernels.values import Mates, Sampler, Values
+
+
+def matchings_sampler(instance: Instance, algorithm: Algorithm) -> Sampler:
+    """One that says which vertices are matched, without listing a blueprint's edges where that can be."""
+    with suppress(InputError):  # an adaptive rule's groups know no vertices
+        return algorithm.sampler(instance, quickest_sampler(instance, algorithm), matchings=True)
+    return algorithm.sampler(instance, matchings=True)
 
 
 def unmatched_rates(instance: Instance, algorithm: Algorithm, samples: int, seed: int) -> Values:
     """For each vertex, the share of the samples that leave it unmatched."""
     check_whole("samples", samples, 1)
-    sampler, seed = algorithm.sampler(instance, matchings=True), checked_seed(seed)
+    sampler, seed = matchings_sampler(instance, algorithm), checked_seed(seed)
 
     def count(first: int, count: int) -> np.ndarray:
         return (sampler.matchings(seed, first, count) < 0).sum(axis=0)

@@ -46,6 +46,15 @@ def exact_text(algorithm: str, ratio: float) -> str:
     return at_most(ratio) if algorithm in BUILT_IN and not BUILT_IN[algorithm].rule else f"{ratio:.{DIGITS}f}"
 
 
+def score_text(score: float) -> str:
+    """A search's score, which under `--minimise` may be on any scale.
+
+    >>> score_text(0.625), score_text(-3e-12), score_text(0.0)
+    ('0.625000', '-3e-12', '0.000000')
+    """
+    return f"{score:.{DIGITS}f}" if not score or 1e-3 <= abs(score) < 1e9 else f"{score:.9g}"
+
+
 def interval_text(result: Result) -> str:
     low, high = result.interval
     return f"{at_least(low)} to {at_most(high)}"

@@ -20,7 +20,8 @@ class Result:
 
     `optimum` is the size of a maximum matching, its weight if `weighted`, and its mean under stochastic
     probing. `interval` is a 95% confidence interval, and `upper_bound` holds by the named `inequality` but
-    with probability 1e-9; both equal the ratio where it is exact. A limit has no upper bound: `stderr` is
+    with probability 1e-9. `lower_bound` fails with the same probability, and is None in entries of earlier
+    releases. All three equal the ratio where it is exact. A limit has no bounds: `stderr` is
     then an estimate of its numerical error, and `finite` is the sampled result of the instance at its given
     size, unless that is too large to sample. `g` is set where the user replaced the paper's function. `code`
     tells which version of the user's own algorithm it was, and `algorithm_parameters` has the values of any
@@ -52,6 +53,7 @@ class Result:
     sampler: SamplerName | None = None
     algorithm_parameters: Setting | None = None
     arrivals: Arrivals | None = None
+    lower_bound: float | None = None
 
     @property
     def algorithm_label(self) -> str:

@@ -126,6 +126,18 @@ class Estimator:
         low = self._mean(1) - bernstein_margin(yy, self.samples, self.most, FAILURE / 2)
         return high / low if high < low else 1.0
 
+    @property
+    def lower_bound(self) -> float:
+        """Rigorous but with probability 1e-9, if the number of samples was fixed in advance."""
+        xx, yy, _ = self._covariances()
+        if self._optima is None:
+            vertices = self._sampler.vertices if self._lemma else None
+            seen = Forecast(self.ratio, xx / self.most**2, 1 - self._floor, vertices, self.most)
+            return max(0.0, self.ratio - seen.margin_below(self.samples))
+        low = self._mean(0) - bernstein_margin(xx, self.samples, self.most, FAILURE / 2)
+        high = self._mean(1) + bernstein_margin(yy, self.samples, self.most, FAILURE / 2)
+        return min(self.ratio, max(self._floor, low / high))
+
     def forecast(self) -> Forecast:
         """These samples as a pilot for others. A few may be all alike, so they get a usual variance."""
         variance, n = self.stderr**2 * self.samples, self._sampler.vertices

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from hardsearch.errors import InputError
 from hardsearch.formats.advice import Remedy, reworded
+from hardsearch.formats.escaping import counted
 from hardsearch.formats.options import ObjectOptions, ReadOptions
 from hardsearch.formats.text.decoding import fault, shown
 from hardsearch.instances import Graph, Instance
@@ -70,10 +71,6 @@ class Listed:
 
     def __len__(self) -> int:
         return len(self.lines)
-
-
-def counted(count: int, thing: str, things: str = "") -> str:
-    return f"1 {thing}" if count == 1 else f"{count:,} {things or thing + 's'}"
 
 
 def each_graph(parts: Iterable[Any], read: Callable[[Any], Reading | Found]) -> Found:

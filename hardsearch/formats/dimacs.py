@@ -18,10 +18,10 @@ from hardsearch.formats.assembly import (
     assemble,
     count_from_zero,
     count_in,
-    counted,
     numbered_labels,
 )
 from hardsearch.formats.attributed import vertex_weights_note
+from hardsearch.formats.escaping import counted
 from hardsearch.formats.options import ReadOptions
 from hardsearch.formats.text.decoding import fault, shown, worded_lines
 from hardsearch.formats.text.titles import Size, title_notes

@@ -9,7 +9,8 @@ import numpy as np
 
 from hardsearch.errors import InputError
 from hardsearch.formats.advice import ADJLIST, MISFIT, SIZED_ADJLIST, WARNING, Remedy
-from hardsearch.formats.assembly import Found, Listed, Reading, assemble, counted, each_graph
+from hardsearch.formats.assembly import Found, Listed, Reading, assemble, each_graph
+from hardsearch.formats.escaping import counted
 from hardsearch.formats.options import ReadOptions
 from hardsearch.formats.text.cells import NO_ATTRIBUTES, Row, quoted
 from hardsearch.formats.text.columns import (

@@ -111,3 +111,7 @@ def whole_text(number: int) -> str:
     if number >= 10**9 and digits <= 7:
         return f"{Decimal(number):.{digits - 1}e}".replace("e+", "e")
     return f"{number:,}" if number < 10**15 else f"~{Decimal(number):.3e}".replace("e+", "e")
+
+
+def counted(count: int, thing: str, things: str = "") -> str:
+    return f"1 {thing}" if count == 1 else f"{count:,} {things or thing + 's'}"

@@ -18,7 +18,8 @@ from numpy.typing import NDArray
 from hardsearch.errors import InputError
 from hardsearch.formats import matrix
 from hardsearch.formats.advice import WARNING, RefusalError, Remedy
-from hardsearch.formats.assembly import Reading, Values, counted
+from hardsearch.formats.assembly import Reading, Values
+from hardsearch.formats.escaping import counted
 from hardsearch.formats.graph6 import are_codes
 from hardsearch.formats.options import ReadOptions
 from hardsearch.formats.tabular import Read, from_codes, from_edges, from_entries, is_matrix

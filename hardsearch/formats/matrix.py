@@ -15,10 +15,10 @@ from hardsearch.formats.assembly import (
     Reading,
     Values,
     assemble,
-    counted,
     each_graph,
     numbered_labels,
 )
+from hardsearch.formats.escaping import counted
 from hardsearch.formats.options import ReadOptions
 from hardsearch.formats.text.cells import Row
 from hardsearch.formats.text.decoding import fault, shown

@@ -8,7 +8,8 @@ import numpy as np
 
 from hardsearch.errors import InputError
 from hardsearch.formats.advice import Remedy
-from hardsearch.formats.assembly import Listed, Reading, count_from_zero, count_in, counted
+from hardsearch.formats.assembly import Listed, Reading, count_from_zero, count_in
+from hardsearch.formats.escaping import counted
 from hardsearch.formats.matrix import Shape, from_entries, with_values
 from hardsearch.formats.options import ReadOptions
 from hardsearch.formats.text.decoding import fault, line_at, shown, worded_lines

@@ -21,10 +21,10 @@ from hardsearch.formats.assembly import (
     assemble,
     count_from_zero,
     count_in,
-    counted,
     numbered_labels,
 )
 from hardsearch.formats.attributed import DIRECTIONS, ranked, vertex_weights_note
+from hardsearch.formats.escaping import counted
 from hardsearch.formats.options import ReadOptions
 from hardsearch.formats.text.decoding import content_lines, fault, numbered_lines, shown
 from hardsearch.formats.text.values import parse_numbers

@@ -10,8 +10,9 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import dropwhile, islice
 
-from hardsearch.formats.assembly import Found, Reading, counted, each_graph
+from hardsearch.formats.assembly import Found, Reading, each_graph
 from hardsearch.formats.attributed import as_preferences, from_lists
+from hardsearch.formats.escaping import counted
 from hardsearch.formats.options import ReadOptions
 from hardsearch.formats.text.cells import JSON_STRING, SPACE, QuoteError, masked, quoted, split
 from hardsearch.formats.text.decoding import content_lines, fault, shown

@@ -52,7 +52,8 @@ from hardsearch.formats import (
     ucinet,
 )
 from hardsearch.formats.advice import WARNING, RefusalError, tried
-from hardsearch.formats.assembly import NO_EDGES, Found, NoEdgesError, Reading, counted, each_graph
+from hardsearch.formats.assembly import NO_EDGES, Found, NoEdgesError, Reading, each_graph
+from hardsearch.formats.escaping import counted
 from hardsearch.formats.options import VALUES, ObjectOptions, Options, ReadOptions, as_options
 from hardsearch.formats.text import detection
 from hardsearch.formats.text.decoding import as_text, read_bytes, unpacked

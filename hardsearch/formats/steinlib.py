@@ -10,11 +10,11 @@ from hardsearch.formats.assembly import (
     assemble,
     count_from_zero,
     count_in,
-    counted,
     numbered_labels,
 )
 from hardsearch.formats.attributed import DIRECTIONS, vertex_weights_note
 from hardsearch.formats.dimacs import keep_numbers
+from hardsearch.formats.escaping import counted
 from hardsearch.formats.options import ReadOptions
 from hardsearch.formats.text.decoding import fault, shown, worded_lines
 from hardsearch.instances.caps import check_size

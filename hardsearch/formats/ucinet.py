@@ -8,7 +8,8 @@ from dataclasses import replace
 
 from hardsearch.errors import InputError
 from hardsearch.formats import adjlist, edgelist, matrix
-from hardsearch.formats.assembly import Found, counted
+from hardsearch.formats.assembly import Found
+from hardsearch.formats.escaping import counted
 from hardsearch.formats.options import ReadOptions
 from hardsearch.formats.text.decoding import Part, line_at, shown
 

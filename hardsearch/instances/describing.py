@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from hardsearch.instances.blueprint import Blueprint, Instance
+from hardsearch.instances.graph import Graph
 
 MOST_LISTED = 30  # edges
 
@@ -28,6 +29,27 @@ def edges_in_words(edges: Collection[tuple[int, int]]) -> str:
     'edges 0-1 1-2'
     """
     return " ".join(["edges", *(f"{v}-{u}" for v, u in edges)]) if 0 < len(edges) <= MOST_LISTED else ""
+
+
+def as_python(graph: Graph) -> str:
+    """An expression that builds it, but for any probabilities.
+
+    >>> as_python(Graph.from_preferences({0: [1], 1: [0]}))
+    "hardsearch.Graph.from_preferences({'0': ['1'], '1': ['0']})"
+    """
+    labels = graph.labels
+    keywords: dict[str, object] = {}
+    if graph.weights is not None:
+        ends = ((arc, labels[graph.owners[arc]], labels[graph.neighbours[arc]]) for arc in graph.edge_arcs())
+        keywords["weights"] = {(v, u): float(graph.weights[arc]) for arc, v, u in ends}
+    if graph.order is not None:
+        keywords["order"] = [labels[v] for v in graph.order]
+    if graph.online is not None:
+        keywords["online"] = [label for label, arrives in zip(labels, graph.online, strict=True) if arrives]
+    if graph.vertex_weights is not None:
+        keywords["vertex_weights"] = dict(zip(labels, graph.vertex_weights.tolist(), strict=True))
+    arguments = [repr(graph.preferences()), *(f"{name}={value!r}" for name, value in keywords.items())]
+    return f"hardsearch.Graph.from_preferences({', '.join(arguments)})"
 
 
 def edges_of(instance: Instance) -> str:

@@ -3,7 +3,8 @@
 import re
 from dataclasses import replace
 
-from hardsearch.instances.blueprint import Blueprint
+from hardsearch.instances.blueprint import Blueprint, Instance
+from hardsearch.instances.graph import Graph
 
 _ENDS_IN_A_NUMBER = re.compile(r"([A-Za-z]+)([1-9][0-9]{0,8})")
 
@@ -22,3 +23,11 @@ def without_gaps(blueprint: Blueprint) -> Blueprint:
         ),
         blueprint.order and tuple(replace(turn, type=names[turn.type]) for turn in blueprint.order),
     )
+
+
+def numbered_from_zero(instance: Instance) -> Instance:
+    """A graph whose vertices are named by numbers, without the gaps that deleting some has left in them."""
+    if isinstance(instance, Graph) and all(map(str.isdigit, instance.labels)):
+        labels = tuple(map(str, range(instance.vertices)))
+        return instance if labels == instance.labels else replace(instance, labels=labels)
+    return instance

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
@@ -61,6 +62,9 @@ class OrdersFunction(Protocol):
     def name(self) -> str: ...
 
     def draw(self, graph: Graph, rng: Generator) -> object: ...
+
+    def in_python(self, graph: Graph) -> Callable[[Generator], object]:
+        """It draws as the rule does, also where that is compiled."""
 
     def compiled(self, graph: Any) -> tuple[object, ...]:
         """What `kernels.calling.call` takes, once it is known to be right on this graph."""

@@ -7,7 +7,15 @@ from hardsearch.evaluation.printing import to_its_error
 from hardsearch.runs.findings import Best
 from hardsearch.runs.stored import AnyRun, Table, plain_text
 
-TOLD_ELSEWHERE = "algorithm", "graphs", "family", "within", "zoo"  # settings that have a line of their own
+TOLD_ELSEWHERE = (
+    "algorithm",
+    "graphs",
+    "family",
+    "within",
+    "zoo",
+    "versus",
+    "minimise",
+)  # settings that have a line of their own
 INTERNAL = "codes", "asked_ranges"
 
 

@@ -11,8 +11,9 @@ from pydantic import BaseModel, Field
 
 from hardsearch.algorithms import get_algorithm
 from hardsearch.algorithms.published import Bound
-from hardsearch.evaluation.printing import exact_text, limit_text
-from hardsearch.evaluation.result import Result
+from hardsearch.evaluation.printing import exact_text, limit_text, score_text
+from hardsearch.evaluation.result import Method, Result
+from hardsearch.evaluation.sought import Gap, Sought
 from hardsearch.rounding import at_most, rounded_up
 from hardsearch.runs.folder import FINDINGS
 from hardsearch.runs.settings import StoredModel
@@ -21,7 +22,7 @@ from hardsearch.zoo.folder import EntryFolder
 from hardsearch.zoo.standings import comparable, lowest_bound
 from hardsearch.zoo.store import RETIRED, curated_folder
 
-Evidence = Literal["exact", "sampled", "limit", "proved", "search"]
+Evidence = Literal["exact", "sampled", "limit", "proved", "search", "value"]
 
 EVIDENCE_WORDS: dict[Evidence, str] = {
     "exact": "exact",
@@ -29,6 +30,7 @@ EVIDENCE_WORDS: dict[Evidence, str] = {
     "limit": "fresh limit",
     "proved": "proved limit",
     "search": "search's own, biased low",
+    "value": "your function",
 }
 
 
@@ -51,7 +53,7 @@ class Best(NamedTuple):
             return limit_text(self.ratio, self.error or 0.0)
         if self.evidence == "sampled":
             return f"{self.ratio:.6f} ± {rounded_up(self.error or 0.0)}"
-        return exact_text(algorithm, self.ratio)
+        return exact_text(algorithm, self.ratio) if 1e-3 <= self.ratio <= 1 else score_text(self.ratio)
 
     @property
     def words(self) -> str:
@@ -61,8 +63,8 @@ class Best(NamedTuple):
 class Finding(BaseModel):
     """An entry as it was when a run archived it in the folder `zoo`, and the `trial` that found it.
 
-    `bound` is what it shows its algorithm's worst case to be at most. It is `comparable` if the published
-    bounds answer the same question, and is not `listed` if the zoo had one like it that is as hard.
+    `bound` is what it shows its algorithm's worst case, or its gap, to be at most. It is `comparable` if the
+    published bounds answer the same question, and is not `listed` if the zoo had one like it that is as hard.
     """
 
     id: str
@@ -76,6 +78,7 @@ class Finding(BaseModel):
     proved_shuffled: bool
     bound: float
     comparable: bool
+    sought: Sought | None = None
 
     @classmethod
     def of(cls, entry: Entry, zoo: Path, trial: int | None = None, listed: bool = True) -> Self:
@@ -89,12 +92,19 @@ class Finding(BaseModel):
             limit=entry.limit,
             proved=entry.proved,
             proved_shuffled=entry.proved_shuffled,
-            bound=lowest_bound(entry),
+            bound=lowest_bound(entry) if entry.gap_upper_bound is None else entry.gap_upper_bound,
             comparable=comparable(entry),
+            sought=entry.sought,
         )
 
     def as_best(self, of_limit: bool = False) -> Best:
-        """Its ratio or, for a run that sought the lowest limit, what is known of that."""
+        """Its ratio or, for a run that sought the lowest limit, what is known of that.
+
+        Where a gap or a value was sought, that takes the ratio's place.
+        """
+        if sought := self.sought:
+            evidence: Evidence = self._method if isinstance(sought, Gap) else "value"
+            return Best(sought.score(self.result), sought.error(self.result), evidence, self.id)
         if self.proved and (of_limit or self.result.method == "limit"):
             return Best(self.proved, None, "proved", self.id)
         if self.limit and of_limit:
@@ -102,15 +112,28 @@ class Finding(BaseModel):
         return Best(self.result.ratio, self.result.stderr, self.result.method, self.id)
 
     @property
+    def _method(self) -> Method:
+        others = self.sought.results if self.sought else ()
+        return "sampled" if any(one.samples for one in others) else self.result.method
+
+    @property
+    def bound_figure(self) -> str | None:
+        """None for a value of the user's function, which needs no bound."""
+        if isinstance(self.sought, Gap):
+            return self.sought.bound_figure(self.result)
+        return None if self.sought else at_most(self.bound)
+
+    @property
     def bound_evidence(self) -> str:
-        return EVIDENCE_WORDS["proved" if self.bound == self.proved else self.result.method]
+        return EVIDENCE_WORDS["proved" if self.bound == self.proved else self._method]
 
     @property
     def bound_rests_on(self) -> str:
         """The same at more length."""
         if self.bound == self.proved:
             return "proved in the limit" + ", with each join read in a random order" * self.proved_shuffled
-        return "exact, rounded up" if self.result.method == "exact" else "fails with probability 1e-9"
+        failure = self.sought.failure(self.result) if isinstance(self.sought, Gap) else "1e-9"
+        return "exact, rounded up" if self._method == "exact" else f"fails with probability {failure}"
 
     def published(self) -> list[Bound]:
         """The paper's bound and the best known, for graphs of its kind."""

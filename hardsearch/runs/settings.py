@@ -1,11 +1,13 @@
 """What every run stores: its settings, which are fixed when it starts, and its ledger, which changes."""
 
 import json
+import shlex
 from pathlib import Path
 from typing import ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, Field, JsonValue, ValidationError
 
+from hardsearch.algorithms import NAMES
 from hardsearch.errors import InputError
 from hardsearch.files import write_atomically
 from hardsearch.formats.escaping import readable_json
@@ -55,7 +57,8 @@ class StoredModel(BaseModel):
 
 
 class RunSettings(StoredModel):
-    """`algorithm`, `family` and `where` are names, or `FILE.py:NAME` for the user's own.
+    """`algorithm`, `family`, `where`, `versus` and `minimise` are names, or `FILE.py:NAME` for the user's
+    own.
 
     `set` has the values of the algorithm's parameters, and `zoo` is the folder that the run archives in,
     where one was named.
@@ -67,12 +70,36 @@ class RunSettings(StoredModel):
     set: Setting | None = None
     family: str | None = None
     where: str | None = None
+    versus: str | None = None
+    minimise: str | None = None
     workers: int | None = None
     zoo: str | None = None
 
     # The fields that may differ between two commands for the same run: they say how it is carried out, or
     # are worked out as it starts. The versions of the user's code are among them, as `resume` checks those.
     INCIDENTAL: ClassVar[frozenset[str]] = frozenset({"format", "workers", "zoo"})
+
+    @property
+    def minimised(self) -> str:
+        """The word for what the run minimises."""
+        return "gap" if self.versus else "value" if self.minimise else "ratio"
+
+    @property
+    def aim_in_words(self) -> str:
+        """What follows the algorithm's name, if the run does not minimise its ratio."""
+        if self.versus:
+            return f" versus {without_folder(self.versus)}"
+        return f" minimising {without_folder(self.minimise)}" if self.minimise else ""
+
+    @property
+    def code_flags(self) -> str:
+        """The flags that give the user's own code to a rerun of its entries, each after a space."""
+        given = {"algorithm": self.algorithm, "versus": self.versus, "minimise": self.minimise}
+        return "".join(
+            f" --{flag} {shlex.quote(name) if is_reference(name) else 'FILE.py:NAME'}"
+            for flag, name in given.items()
+            if name and (flag == "minimise" or name not in NAMES)
+        )
 
     def question(self) -> dict[str, JsonValue]:
         """What was asked for, as plain data.

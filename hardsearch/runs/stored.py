@@ -10,7 +10,6 @@ from typing import Any, Generic, NamedTuple, Self, TypeVar
 from hardsearch.cluster.nodes import Account
 from hardsearch.errors import InputError
 from hardsearch.formats.escaping import whole_text
-from hardsearch.rounding import at_most
 from hardsearch.runs.findings import Best, Finding, Findings, stored_entry
 from hardsearch.runs.folder import NODES, Folder, each_run, is_live
 from hardsearch.runs.node_record import NodeRecord
@@ -82,7 +81,8 @@ class StoredRun(ABC, Generic[Settings]):
 
     @property
     def algorithm(self) -> str:
-        return self.options.algorithm
+        """With what it is compared to, or what is minimised in its place."""
+        return self.options.algorithm + self.options.aim_in_words
 
     def warnings(self) -> list[str]:
         """What `runs show` warns of."""
@@ -149,6 +149,8 @@ class StoredRun(ABC, Generic[Settings]):
     def summary(self) -> dict[str, Any]:
         """What `runs list --json` prints of it. `best_evidence` says what `best_ratio` rests on."""
         best = self.best._asdict() if self.best else dict.fromkeys(Best._fields)
+        if (minimised := self.options.minimised) != "ratio":
+            best |= {"ratio": None, minimised: best["ratio"]}
         return {
             "run": self.name,
             "status": self.status,
@@ -175,9 +177,12 @@ class StoredRun(ABC, Generic[Settings]):
             ("algorithm", self.algorithm),
             ("graphs", self.within and str(self.within)),
             *self.own_fields(),
-            ("best ratio", best and best.figure(self.options.algorithm)),
+            (f"best {self.options.minimised}", best and best.figure(self.options.algorithm)),
             ("evidence", best and best.words),
-            ("bound", finding and f"{at_most(finding.bound)} ({finding.bound_evidence})"),
+            (
+                "bound",
+                finding and finding.bound_figure and f"{finding.bound_figure} ({finding.bound_evidence})",
+            ),
             ("vertices", finding and whole_text(finding.result.vertices)),
             ("entry", finding and finding.id),
         ]

@@ -17,11 +17,19 @@ from hardsearch.instances.online_parts import arrives, own_weights
 from hardsearch.runs.settings import RunSettings
 from hardsearch.usercode.identity import answers_alike, digest, is_by_answers, rounded
 from hardsearch.usercode.loading import absolute_reference, is_reference
+from hardsearch.zoo.aims import Aim, GivenFunction, GivenVersus, aim_for, together
 from hardsearch.zoo.classes import GraphClass, Where, graph_class
 
 T = TypeVar("T")
 
-_FLAGS = {"algorithm": "--algorithm", "family": "--family", "test": "--where"}
+_FLAGS = {
+    "algorithm": "--algorithm",
+    "family": "--family",
+    "test": "--where",
+    "other algorithm": "--versus",
+    "function": "--minimise",
+}
+_IN_WORDS = {"versus": "other algorithm", "minimise": "function"}  # by an aim's setting
 
 
 class EditedError(InputError):
@@ -36,11 +44,15 @@ class EditedError(InputError):
 
 @dataclass(frozen=True)
 class Subject:
-    """`within` is the class of graphs, with the user's test if it has one."""
+    """`within` is the class of graphs, with the user's test if it has one.
+
+    `aim` is what is minimised, if that is not the algorithm's ratio.
+    """
 
     algorithm: Algorithm
     within: GraphClass
     family: Family | None = None
+    aim: Aim | None = None
 
     @classmethod
     def loaded_again(
@@ -50,8 +62,16 @@ class Subject:
         algorithm: str | Algorithm | None,
         family: str | Family | None,
         where: Where,
+        versus: GivenVersus = None,
+        minimise: GivenFunction = None,
     ) -> Self:
-        """What a stored run names. The last three replace code that was given as an object, or has moved."""
+        """What a stored run names. The last five replace code that was given as an object, or has moved."""
+        if (versus is not None and not settings.versus) or (minimise is not None and not settings.minimise):
+            raise InputError(f"the run minimises a {settings.minimised}, and that cannot change")
+        other = (
+            given_or_stored("other algorithm", versus, settings.versus, NAMES) if settings.versus else None
+        )
+        function = given_or_stored("function", minimise, settings.minimise) if settings.minimise else None
         test = given_or_stored("test", where, settings.where) if settings.where else None
         name = given_or_stored("family", family, settings.family, FAMILIES) if settings.family else None
         return cls(
@@ -60,7 +80,18 @@ class Subject:
             ),
             graph_class(within.graphs, within.max_degree, within.girth, test),
             get_family(name) if name else None,
+            aim_for(other, function),
         )
+
+    @property
+    def adversary(self) -> Algorithm:
+        """What says which instances count, and what the adversary chooses of them."""
+        return together(self.algorithm, self.aim)
+
+    @property
+    def aim_codes(self) -> dict[str, str | None]:
+        """The version of the user's code in the aim, under the words for it."""
+        return {_IN_WORDS[self.aim.setting]: self.aim.code} if self.aim else {}
 
     @property
     def own_family(self) -> Family | None:
@@ -70,7 +101,8 @@ class Subject:
     @property
     def functions(self) -> list[object]:
         """The functions whose modules may have to travel to the workers."""
-        return [self.algorithm.function, self.within.test, self.family and self.family.function]
+        others = self.family, self.aim
+        return [self.algorithm.function, self.within.test, *(one and one.function for one in others)]
 
 
 def stored_name(given: object, name: str | None) -> str | None:

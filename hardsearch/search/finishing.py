@@ -5,7 +5,6 @@ import math
 import time
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 
@@ -15,6 +14,7 @@ from hardsearch.algorithms.published import CREDITS, FORMAT_1_STARTS, FORMAT_1_U
 from hardsearch.errors import InputError, TooLargeError
 from hardsearch.instances import Blueprint, Graph, Instance
 from hardsearch.instances.links import BLOCK_JOIN
+from hardsearch.instances.naming import numbered_from_zero
 from hardsearch.instances.resizing import scaled
 from hardsearch.runs.findings import Finding
 from hardsearch.runs.stuck import SHARE, keeping_instances
@@ -53,7 +53,7 @@ def archive(
     after_stop = max(AFTER_SIGNAL, min(slowest, PATIENCE))
     enter = partial(_enter, records=records, spaces=spaces, run=folder.name, zoo=zoo)
     while True:
-        best = _winner(left, spaces[0].objective, len(records))
+        best = winner(left, spaces[0].objective, len(records))
         try:
             with keeping_instances(folder), limited(deadline=0.0, patience=patience, after_stop=after_stop):
                 admissions = [(best, enter(best, share=None))]
@@ -103,11 +103,14 @@ def _enter(
         instance = simplified(
             find, objective, seconds, keep_vertices=not is_best and isinstance(instance, Graph)
         )
-        instance = instance if options.start else _renumbered(instance)  # a start's names are the user's
+        if not options.start or options.start.parent:  # a file's names are the user's
+            instance = numbered_from_zero(instance)
     origin = _origin(find, records[find.trial], space, run)
     seconds = seconds_after(options.time if is_best else None)
     algorithm = objective.scoring.archived
     enter = partial(admit, zoo, instance, algorithm, origin, within=objective.within, seconds=seconds)
+    if aim := objective.scoring.aim:  # which no proof bounds
+        return enter(aim=aim)
     try:
         return enter(prove=objective.proves, try_proving=objective.of_limit or is_best)
     except InputError:
@@ -145,7 +148,7 @@ def simplified(find: Find, objective: Objective, seconds: float, keep_vertices: 
 
     def stands(simple: Instance) -> bool:
         after = scoring.value(simple, Effort(seed + 2, CHECK_SECONDS))
-        noise = 1e-12 + 4 * math.hypot(before().stderr, after.stderr)
+        noise = 1e-12 * scoring.unit + 4 * math.hypot(before().stderr, after.stderr)
         return after.ratio <= before().ratio + tolerance + noise
 
     simple = original
@@ -155,13 +158,14 @@ def simplified(find: Find, objective: Objective, seconds: float, keep_vertices: 
     return scaled(simple, room) if isinstance(simple, Blueprint) and _is_modelled(find, objective) else simple
 
 
-def _winner(finds: list[Find], objective: Objective, seed: int) -> Find:
+def winner(finds: list[Find], objective: Objective, seed: int) -> Find:
     """The simplest of those that tie. A sampled score may lead by luck, and that of block joins by an error
     of its model, so these have a run-off."""
     best, scoring = finds[0], objective.scoring
     doubt = BLOCK_DOUBT if _is_modelled(best, objective) else 3 * best.stderr
     if doubt == 0:
         slack = 1e-12 if isinstance(best.instance, Graph) else scoring.limit_scorer.tolerance / 4
+        slack *= scoring.unit
         return min((find for find in finds if find.score <= best.score + slack), key=_types)
     close = [find for find in finds[:FINALISTS] if find.score <= best.score + doubt]
     effort = Effort(seed, RUN_OFF_SECONDS, confirming=objective.confirming)
@@ -196,13 +200,6 @@ def _origin(find: Find, record: Record, space: Space, run: str) -> Origin:
     parent = parent or next(filter(is_id, find.starts), None)
     credited = tuple(name for name in dict.fromkeys(space.starts + find.starts + given) if name in CREDITS)
     return Origin("search", find.space, values, run, find.trial, parent, note, starts=credited)
-
-
-def _renumbered(instance: Instance) -> Instance:
-    """The search's own numbers of vertices, without the gaps that shrinking has left in them."""
-    if isinstance(instance, Graph) and all(map(str.isdigit, instance.labels)):
-        return replace(instance, labels=tuple(map(str, range(instance.vertices))))
-    return instance
 
 
 def _linked_vertices(instance: Instance) -> int:

@@ -21,6 +21,7 @@ class Hints(NamedTuple):
     feels_density: bool = False  # block joins are worth trying
     takes_staircases: bool = False  # and so are staircases, which its kernels run without listing the edges
     limit_vertices: int = 20_000  # how large a blueprint is built that was found by its limit
+    plants_joins: bool = False  # a walk on a limit should try a join in place of a planted pair link
 
 
 _HINTS: list[tuple[Rules, Hints]] = [
@@ -38,6 +39,22 @@ _HINTS: list[tuple[Rules, Hints]] = [
 
 
 def hints_for(algorithm: Algorithm) -> Hints:
+    """For a pair, whatever may matter to either, as far as both can be scored on it.
+
+    A dense join around the perfect matching seldom makes an algorithm worse, but it may help just one of two.
+    """
+    if len(each := [_own_hints(part) for part in algorithm.parts]) == 1:
+        return each[0]
+    return Hints(
+        planted=any(hints.planted for hints in each),
+        feels_density=any(hints.feels_density for hints in each),
+        takes_staircases=all(hints.takes_staircases for hints in each),
+        limit_vertices=min(max(hints.limit_vertices for hints in each), 200_000),
+        plants_joins=True,
+    )
+
+
+def _own_hints(algorithm: Algorithm) -> Hints:
     return next((hints for rules, hints in _HINTS if algorithm.follows(rules)), Hints())
 
 

@@ -1,4 +1,6 @@
-"""What a search minimises: the ratio of a finite instance, or a blueprint's limit.
+"""What a search minimises: a score of a finite instance, or a blueprint's limit.
+
+The score is the algorithm's ratio, unless an aim of `zoo/aims/` puts a gap or a function in its place.
 
 An objective says which instances count, at what size a genome is grown, and what evidence a find is archived
 with. It is given its scorers, and does not know them.
@@ -25,6 +27,7 @@ from hardsearch.search.options import SearchOptions
 from hardsearch.search.racing import Race
 from hardsearch.search.scoring import Scorer, Scoring
 from hardsearch.search.sizing import OneSize, Unbounded
+from hardsearch.zoo.aims import Aim
 from hardsearch.zoo.classes import GraphClass
 from hardsearch.zoo.confirming import seconds_after
 
@@ -100,8 +103,8 @@ class Objective:
             largest = _most_vertices(self.algorithm, WALKED_SAMPLE, min(sizes[-1], WALKED_VERTICES[1]))
             scorer = type(scoring.for_genomes(Growth(largest, copies=2 if form.copied else 1)))
             return Race(scorer, min(WALKED_VERTICES[0], largest), largest)
-        if self.algorithm is not scoring.archived:
-            built = _most_vertices(scoring.archived, ARCHIVED_SAMPLE, built)
+        for original in scoring.slower_originals:
+            built = _most_vertices(original, ARCHIVED_SAMPLE, built)
         built = max(built, sizes[0])
         has_blocks = hints_for(self.algorithm).feels_density and not form.pair_share
         return OneSize(scorer, built, built, int(math.log2(max(1, built / FEWEST_IN_A_BLOCK))) * has_blocks)
@@ -122,6 +125,8 @@ class LowestLimit(Objective):
 def objective_for(options: SearchOptions, subject: Subject, scorers: Iterable[type[Scorer]]) -> Objective:
     """The objective that the options ask for. What does not fit the algorithm or the class is refused."""
     algorithm, within = subject.algorithm, subject.within
+    if subject.aim:
+        _check_fits(subject.aim, options)
     if options.wants_blueprints:
         flag = "--limit" if options.limit else "--max-types"
         if not within.takes_joins:
@@ -139,8 +144,20 @@ def objective_for(options: SearchOptions, subject: Subject, scorers: Iterable[ty
     if options.mixtures and (not algorithm.uses.mixtures or options.family):
         raise InputError("--mixtures is for best-oblivious, without --family")
     kind = LowestLimit if options.limit else Objective
-    scoring = Scoring(algorithm, tuple(scorers), within, kind.of_limit)
+    scoring = Scoring(algorithm, tuple(scorers), within, kind.of_limit, subject.aim)
     return kind(options, scoring, seconds_after(options.time) * usable_cpus())
+
+
+def _check_fits(aim: Aim, options: SearchOptions) -> None:
+    unfit = {
+        "--limit": options.limit and "a proof bounds one algorithm's ratio, and only from above",
+        "--max-types": options.max_types and not aim.unit and "a function is given explicit lists",
+        "--mixtures": options.mixtures and "they are for the ratio of best-oblivious",
+        "--from known": options.start and options.start.among and "those are ranked by ratio; name an entry",
+    }
+    for flag, reason in unfit.items():
+        if reason:
+            raise InputError(f"{flag} cannot be used with --{aim.setting}: {reason}")
 
 
 def _most_vertices(algorithm: Algorithm, seconds: float, most: int) -> int:
@@ -149,7 +166,8 @@ def _most_vertices(algorithm: Algorithm, seconds: float, most: int) -> int:
     with suppress(TooLargeError):
         while vertices < most:
             sides = (VertexType(own, vertices, (Link(far, "join"),), own == "U") for own, far in ("UV", "VU"))
-            if Estimator(Blueprint(tuple(sides)), algorithm, 0).cost > 1e9 * seconds:
+            dense = Blueprint(tuple(sides))
+            if sum(Estimator(dense, part, 0).cost for part in algorithm.parts) > 1e9 * seconds:
                 break
             vertices *= 2
     return min(vertices, most)

@@ -20,6 +20,8 @@ from hardsearch.search.outcome import Find
 from hardsearch.zoo.classes import GraphClass, Graphs
 
 DEFAULT_SECONDS = 60.0
+# The most vertices that a function of `--minimise` is given by default: in a free search, and in any other.
+FREE_VERTICES, GIVEN_VERTICES = 10, 200
 
 
 class Flag(NamedTuple):
@@ -90,6 +92,9 @@ class SearchOptions(RunSettings):
         check_seconds(fields["time"])
         if fields["time"] is None and fields["trials"] is None:
             fields["time"] = DEFAULT_SECONDS
+        if fields.get("minimise") and fields["max_vertices"] is None:
+            usual = GIVEN_VERTICES if fields.get("family") or fields.get("start") else FREE_VERTICES
+            fields["max_vertices"] = max(usual, fields["min_vertices"] or 0)
         options = cls(**fields)
         if (options.min_vertices or 0) > (most := options.max_vertices or MAX_VERTICES):
             raise InputError(f"--min-vertices must be at most {most:,}, not {options.min_vertices:,}")
@@ -119,9 +124,9 @@ class SearchOptions(RunSettings):
     def bound_to_beat(self, algorithm: Algorithm, finds: Sequence[Find]) -> Bound | None:
         """The lowest published bound for graphs like the first find.
 
-        A narrow class or one's own g has none.
+        A narrow class, one's own g, a gap or a function has none.
         """
-        if self.within.narrow or self.g:
+        if self.within.narrow or self.g or self.minimised != "ratio":
             return None
         return algorithm.bounds(finds[0].instance.bipartite if finds else self.within.bipartite).best_known
 

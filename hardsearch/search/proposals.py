@@ -48,7 +48,7 @@ class Proposer:
         past = list(history)
         self._seen = {_key(record.values) for record in past}
         self._first = [values for values in space.first if _key(values) not in self._seen]
-        for record in [*sorted(past[:-RECENT], key=_told)[:BEST], *past[-RECENT:]]:
+        for record in [*sorted(past[:-RECENT], key=self._told)[:BEST], *past[-RECENT:]]:
             self.learn(record)
 
     def propose(self) -> Values | None:
@@ -72,8 +72,14 @@ class Proposer:
     def learn(self, record: Record) -> None:
         self._staleness += (record.repeated - self._staleness) / 10
         if len(self._recent) == RECENT:
-            self._best = sorted([*self._best, self._recent[0]], key=_told)[:BEST]
+            self._best = sorted([*self._best, self._recent[0]], key=self._told)[:BEST]
         self._recent.append(record)
+
+    def _told(self, record: Record) -> float:
+        """What TPE is told of a trial. It reads only the order of these."""
+        if record.score is None:  # too large or failed: worse than any score, and the larger the worse
+            return 1e300 * math.log(3 + (record.vertices or 1e9))
+        return record.score + WASTED * self.space.objective.scoring.unit * record.repeated
 
     def _explores(self) -> bool:
         """TPE alone settles on polishing the best find. The less that yields, the more goes to chance."""
@@ -84,7 +90,7 @@ class Proposer:
         ones."""
         if not self.space.seeds:
             return {}
-        values, best = next(self._random), min([*self._best, *self._recent], key=_told, default=None)
+        values, best = next(self._random), min([*self._best, *self._recent], key=self._told, default=None)
         if self._rng.random() < 0.5:
             values = (
                 best.values
@@ -113,7 +119,7 @@ class Proposer:
     ) -> optuna.trial.FrozenTrial | None:
         try:
             values = {name: record.values[name] for name in ranges}
-            return optuna.trial.create_trial(params=values, distributions=ranges, value=_told(record))
+            return optuna.trial.create_trial(params=values, distributions=ranges, value=self._told(record))
         except (KeyError, ValueError):  # stored when the space had other ranges
             return None
 
@@ -132,12 +138,6 @@ def choose(proposers: list[Proposer], pool: Pool, given: dict[str, int]) -> Prop
 
     open_ones = (proposer for proposer in proposers if not proposer.exhausted)
     return min(open_ones, key=lambda p: (given.get(p.space.name, 0) - 1.5) / share(p), default=None)
-
-
-def _told(record: Record) -> float:
-    if record.score is None:  # too large or failed: worse than any ratio, and the larger the worse
-        return 1 + math.log1p(record.vertices or 1e9)
-    return record.score + WASTED * record.repeated
 
 
 def _key(values: Values) -> str:

@@ -49,7 +49,7 @@ class SearchResult:
 
     `listed` is false where the zoo has as hard ones of its kind; its id still works.
     `entries` are all that the zoo took. `published` is the paper's bound, and `best_known` the lowest
-    in any source.
+    in any source. Under `versus`, `best` has a `gap`, and under `minimise` a `value`.
     """
 
     run: str
@@ -81,7 +81,7 @@ class Search(BudgetedJob[SearchOptions, SearchResult]):
     @cached_property
     def spaces(self) -> list[Space]:
         start = self.given or (from_data(read_json(self.folder / START)) if self.settings.start else None)
-        start = start and self.subject.algorithm.given(start)
+        start = start and self.subject.adversary.given(start)
         return spaces_for(Question(self.objective, self.subject.family, start))
 
     def plan(self) -> None:
@@ -128,7 +128,7 @@ class Search(BudgetedJob[SearchOptions, SearchResult]):
         return differences
 
     def _as_given(self, start: Instance) -> Instance:
-        algorithm = self.subject.algorithm
+        algorithm = self.subject.adversary
         return start if algorithm.refusal(start) else algorithm.given(start)
 
     def write_inputs(self) -> None:
@@ -166,11 +166,11 @@ class Search(BudgetedJob[SearchOptions, SearchResult]):
 
     def _search(self, history: History) -> None:
         self.progress("loading kernels; the first search on a machine compiles them, for about half a minute")
-        if self.objective.algorithm is not self.subject.algorithm:  # which only the driver runs
+        for original in self.objective.scoring.slower_originals:  # which only the driver runs
             reach("compiling your algorithm")
             bomb = with_arriving(FAMILIES["bipartite-bomb"](n=2), "first")
             for instance in bomb, bomb.expand():
-                Estimator(instance, self.subject.algorithm, 0).warm_up()
+                Estimator(instance, original, 0).warm_up()
         if line := self._zoo_record():
             self.progress(line)
         trials = Trials(history, self.spaces, self.ledger)
@@ -238,14 +238,14 @@ class Search(BudgetedJob[SearchOptions, SearchResult]):
             listed=listed,
             entries=tuple(entries),
             interrupted=interrupted,
-            published=bounds.hardest,
-            best_known=bounds.best_known,
+            published=None if self.subject.aim else bounds.hardest,
+            best_known=None if self.subject.aim else bounds.best_known,
         )
 
     def _zoo_record(self) -> str | None:
         """The zoo's lowest bound in the class, in words. A test is not run over a whole zoo for this."""
         algorithm, within = self.subject.algorithm, self.subject.within
-        if algorithm.function or within.where:
+        if algorithm.function or within.where or self.subject.aim:
             return None
         rivals = [e for e in self.zoo.entries() if e.is_named_for(algorithm) and not e.instance.stochastic]
         if (record := lowest_within(rivals, within)) is None:

@@ -21,11 +21,13 @@ from typing import ClassVar, NamedTuple, Protocol
 from numpy.random import Generator
 
 from hardsearch.algorithms.algorithm import Algorithm
-from hardsearch.errors import InputError
+from hardsearch.errors import FunctionError, InputError
+from hardsearch.evaluation.sampled import samples_for
 from hardsearch.instances import Instance
 from hardsearch.kernels.values import OnArrays
 from hardsearch.search.genomes.genome import Genome, Links, Traits
 from hardsearch.search.genomes.growth import Growth, build
+from hardsearch.zoo.aims import Aim, together
 from hardsearch.zoo.classes import ANY, GraphClass
 
 NEAR_LIMIT = 10_000  # vertices from which a blueprint's limit may stand for its ratio
@@ -52,13 +54,15 @@ class Effort(NamedTuple):
 class Estimate(NamedTuple):
     """A ratio, whose `stderr` is 0 if it has no noise. It is `pruned` if it is clearly above the threshold.
 
-    `margin` is how far above it the rigorous bound is expected to lie, once the zoo has confirmed it.
+    `margin` is how far above it the rigorous bound is expected to lie, once the zoo has confirmed it, and
+    `margin_below` how far under it the lower bound.
     """
 
     ratio: float
     stderr: float = 0.0
     pruned: bool = False
     margin: float = 0.0
+    margin_below: float = 0.0
 
     @property
     def bound(self) -> float:
@@ -92,6 +96,7 @@ class Scorer(ABC):
     scoring: Scoring
     growth: Growth = Growth()  # noqa: RUF009
 
+    aim: ClassVar[type[Aim | None]] = type(None)  # the kind that it scores, in place of a ratio
     asymptotic: ClassVar[bool] = False  # it gives a blueprint's limit, at a cost that ignores the size
     provable: ClassVar[bool] = False  # every limit that it gives is one that `prove` can bound
     tolerance: ClassVar[float] = 8e-5  # a difference between two of its limits that means nothing
@@ -168,22 +173,45 @@ class Scoring:
     """How the instances of one search are scored: by the first of the `scorers` that can.
 
     `archived` is the algorithm of the zoo's entries. With `of_limit`, a blueprint's limit is scored and not
-    its ratio, and RDO then reads each join in a random order, as a proof does.
+    its ratio, and RDO then reads each join in a random order, as a proof does. With an `aim`, the score is
+    that gap or value, wherever the code says ratio.
     """
 
     archived: Algorithm
     scorers: tuple[type[Scorer], ...]
     within: GraphClass = ANY
     of_limit: bool = False
+    aim: Aim | None = None
 
     def __reduce__(self) -> tuple[object, ...]:
         """It is pickled without what it has cached."""
-        return Scoring, (self.archived, self.scorers, self.within, self.of_limit)
+        return Scoring, (self.archived, self.scorers, self.within, self.of_limit, self.aim)
 
     @cached_property
     def algorithm(self) -> Algorithm:
-        """The one that is scored."""
-        return self.archived.stand_in()
+        """The one that is scored, which for a gap is the pair."""
+        return together(self.archived, self.aim).stand_in()
+
+    @cached_property
+    def parts(self) -> list[Scoring]:
+        """The same for the ratio alone, of each algorithm in the score."""
+        return [replace(self, archived=part, aim=None) for part in together(self.archived, self.aim).parts]
+
+    @cached_property
+    def slower_originals(self) -> list[Algorithm]:
+        """The algorithms that the zoo evaluates, and for which a quicker one stands in here."""
+        pairs = zip(together(self.archived, self.aim).parts, self.algorithm.parts, strict=True)
+        return [original for original, scored in pairs if scored is not original]
+
+    @property
+    def unit(self) -> float:
+        """The factor on a temperature or a tolerance that was chosen for ratios."""
+        return self.aim.unit if self.aim else 1.0
+
+    def samples_for(self, instance: Instance, seconds: float) -> int:
+        """How many of each algorithm take about so long. A score without a unit draws none."""
+        parts = self.algorithm.parts
+        return min(samples_for(instance, part, seconds / len(parts)) for part in parts) if self.unit else 0
 
     @cached_property
     def on_arrays(self) -> OnArrays:
@@ -206,6 +234,16 @@ class Scoring:
 
     def value(self, instance: Instance, effort: Effort) -> Estimate:
         return self.first_to_score(instance, effort)[1]
+
+    def value_or_infinity(self, instance: Instance, effort: Effort) -> float:
+        """For a walk, which turns away from what cannot be scored. A fault of the user's function is
+        raised."""
+        try:
+            return self.value(instance, effort).ratio
+        except FunctionError:
+            raise
+        except InputError:
+            return math.inf
 
     def first_to_score(
         self, instance: Instance, effort: Effort, near_limit: bool = False
@@ -234,7 +272,9 @@ class Scoring:
 
     @cached_property
     def _applying(self) -> list[type[Scorer]]:
-        return [kind for kind in self.scorers if kind.applies(self.algorithm)]
+        return [
+            kind for kind in self.scorers if isinstance(self.aim, kind.aim) and kind.applies(self.algorithm)
+        ]
 
     def _for_instances(self, near_limit: bool) -> list[Scorer]:
         wanted = {self.of_limit, self.of_limit or near_limit}

@@ -3,13 +3,14 @@
 import math
 import time
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from hardsearch.cluster.nodes import Load
-from hardsearch.cluster.tasks import Report
+from hardsearch.cluster.tasks import Report, Task
 from hardsearch.errors import HardsearchError, InputError
 from hardsearch.runs.dispatching import Assignment, Clock, Work
 from hardsearch.runs.settings import Ledger
@@ -42,6 +43,7 @@ class Status:
     driver_seconds: float  # its own time for each recent trial
     done: float = 0.0  # the share of the budget
     load: Load | None = None  # how many workers and nodes are busy
+    minimised: str = "ratio"  # or "gap" or "value": what `best` is
 
 
 class Proposal(NamedTuple):
@@ -88,15 +90,22 @@ class Trials(Work[Proposal]):
     def do_one_here(self) -> None:
         """Do the next trial in this process. Its time is mostly compiling, and is not counted."""
         if assignment := self.next_task(0):
-            start = time.perf_counter()
-            try:
-                outcome, cause = assignment.task.run(1.0, math.inf), ""
-            except HardsearchError as error:
-                outcome, cause = None, " ".join(str(error).split())
-            seconds = time.perf_counter() - start
-            self.clock.set_back(seconds)
-            self.record(assignment.tag, Report(outcome, seconds, cause), workers=1)
+            report = _done_here(assignment.task, math.inf)
+            self.clock.set_back(report.seconds)
+            self.record(assignment.tag, report, workers=1)
             self.flush(last=True)
+
+    def do_all_here(self) -> None:
+        """Use up the budget in this process. The time for compiling is not counted."""
+        warm = set()
+        while assignment := self.next_task(0):
+            if assignment.kind not in warm:
+                before = self.clock.elapsed
+                with suppress(HardsearchError):  # the trial will meet the same fault
+                    assignment.task.warm_up()
+                self.clock.set_back(self.clock.elapsed - before)
+                warm.add(assignment.kind)
+            self.record(assignment.tag, _done_here(assignment.task, time.monotonic() + self.clock.left), 1)
 
     def record(self, tag: Proposal, report: Report, workers: int) -> None:
         history, space, outcome = self._history, tag.proposer.space, report.outcome
@@ -118,6 +127,9 @@ class Trials(Work[Proposal]):
             self._evaluations += record.evaluations
             self._failures_in_a_row = 0
         history.add(record, space.distributions)
+        if report.fatal:
+            history.flush()
+            raise InputError(report.error)
         if self._failures_in_a_row > HOPELESS + workers and not report.given_up:
             raise InputError(
                 f"{self._failures_in_a_row} trials in a row failed, the last because {report.error}"
@@ -143,6 +155,7 @@ class Trials(Work[Proposal]):
             driver_seconds=self.pace.driver_seconds,
             done=max(self.clock.elapsed / self.clock.target, trials / self._target),
             load=load,
+            minimised=self._objective.options.minimised,
         )
 
     def is_overdue(self) -> bool:
@@ -156,7 +169,8 @@ class Trials(Work[Proposal]):
         find, is_new = outcome.find, True
         if find:
             is_new = self._history.offer(
-                replace(find, trial=record.number, space=space.name), space.resolution
+                replace(find, trial=record.number, space=space.name),
+                space.resolution * self._objective.scoring.unit,
             )
         return replace(
             record,
@@ -169,3 +183,12 @@ class Trials(Work[Proposal]):
             rungs=outcome.rungs,
             values=record.values if outcome.values is None else outcome.values,
         )
+
+
+def _done_here(task: Task, deadline: float) -> Report:
+    start = time.perf_counter()
+    try:
+        outcome, cause = task.run(1.0, deadline), ""
+    except HardsearchError as error:
+        outcome, cause = None, " ".join(str(error).split())
+    return Report(outcome, time.perf_counter() - start, cause)

@@ -100,7 +100,7 @@ def add_as_a_trial(
         genome=None,
         trial=len(history.records),
     )
-    history.offer(neighbour, space.resolution)
+    history.offer(neighbour, space.resolution * space.objective.scoring.unit)
     record = replace(
         history.records[find.trial],
         number=neighbour.trial,
@@ -276,6 +276,7 @@ class Varying:
     def _point(self, member: _Member) -> Point:
         change, error = (0.0, 0.0) if member.is_the_find else self._change(member)
         least = LEAST_SAMPLED if member.is_sampled or self._centre.is_sampled else LEAST_EXACT
+        least *= self._space.objective.scoring.unit or abs(self._centre.ratio)
         return Point(
             value=member.value,
             vertices=member.vertices,

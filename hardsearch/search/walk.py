@@ -48,7 +48,7 @@ def steps(state: State, walker: Walker, temperature: float, budget: int) -> int:
     repairing = (600 + 8 * k * k) * (walker.moves.max_degree > 0 or walker.moves.girth > 3)
     while spent <= budget:
         threshold, penalty = _propose(walker, temperature)
-        ratio, cost = _score(state, walker.links[NEXT], walker.traits[NEXT], threshold - penalty)
+        ratio, cost = score_with(state, walker.links[NEXT], walker.traits[NEXT], threshold - penalty)
         walker.scores[NEXT] = ratio + penalty
         spent += cost + repairing
         if walker.scores[NEXT] <= threshold:
@@ -63,7 +63,7 @@ def steps(state: State, walker: Walker, temperature: float, budget: int) -> int:
 _compiled_steps = lean_kernel(steps)
 
 
-def _score(state: State, links: Links, traits: Traits, threshold: float) -> tuple[float, int]:
+def score_with(state: State, links: Links, traits: Traits, threshold: float) -> tuple[float, int]:
     return state.score(links, traits, threshold)
 
 
@@ -73,7 +73,7 @@ def tell_accepted(state: State) -> None:
 
 
 # Numba knows no methods of a NamedTuple, so compiled code finds them on the state's class.
-@overload(_score, jit_options=OF_OVERLOADS, strict=False)
+@overload(score_with, jit_options=OF_OVERLOADS, strict=False)
 def _compiled_score(
     state: types.NamedTuple, links: object, traits: object, threshold: object
 ) -> Callable[..., object]:

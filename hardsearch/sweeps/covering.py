@@ -13,7 +13,6 @@ from hardsearch.runs.journal import open_for_appending
 from hardsearch.runs.subject import EditedError
 from hardsearch.runs.tally import Tally
 from hardsearch.sweeps.folder import PartLine, SweepSettings, add_part, read_parts
-from hardsearch.sweeps.leaders import Leaders
 from hardsearch.sweeps.parts import Part
 from hardsearch.sweeps.rechecking import stamp_of
 
@@ -44,7 +43,7 @@ class Covering(Work[int]):
         if damaged and left:
             progress(f"line {damaged[0]} of {folder / PARTS} is damaged, so its part is done again")
         self.graphs = sum(part["graphs"] for part in self.done.values())
-        self.leaders = Leaders(settings.top)
+        self.leaders = whole.new_leaders()
         self.leaders.offer(candidate for part in self.done.values() for candidate in part["candidates"])
 
     def next_task(self, in_flight: int) -> Assignment[int] | None:
@@ -56,6 +55,8 @@ class Covering(Work[int]):
     def record(self, tag: int, report: Report, workers: int) -> None:
         if (covered := report.outcome) is None:
             self.pending.appendleft(tag)
+            if report.fatal:
+                raise InputError(report.error)
             if report.stuck:
                 raise InputError(f"part {tag} of the sweep cannot be done: {report.error}")
             self._failures[tag] += not report.given_up

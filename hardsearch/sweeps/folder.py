@@ -22,14 +22,22 @@ from hardsearch.zoo.classes import GraphClass
 
 
 class SweepSettings(RunSettings):
-    """`code` is the version of the user's algorithm.
+    """`code` is the version of the user's algorithm, and `aim_codes` that of their code in the aim.
 
     The `parts` depend on geng's version, which `generator` tells, and on how much `deeper` than usual it
     cuts. `seconds` is the estimate for one core. `stamp` is that of every part whose line has none.
     """
 
     FILE = SWEEP
-    INCIDENTAL = RunSettings.INCIDENTAL | {"code", "generator", "parts", "deeper", "seconds", "stamp"}
+    INCIDENTAL = RunSettings.INCIDENTAL | {
+        "code",
+        "aim_codes",
+        "generator",
+        "parts",
+        "deeper",
+        "seconds",
+        "stamp",
+    }
 
     format: Literal[2, 3] = 3
     vertices: int = Field(ge=2)
@@ -37,6 +45,7 @@ class SweepSettings(RunSettings):
     top: int = Field(ge=1)
     mixtures: bool = False
     code: str | None = None
+    aim_codes: dict[str, str | None] = Field(default_factory=dict)
     generator: str = "game"  # the game of mixtures lists its own graphs
     parts: int = Field(default=1, ge=1)
     deeper: int = Field(default=0, ge=0)

@@ -30,14 +30,14 @@ class Candidate(NamedTuple):
 class Leaders:
     """The `top` lowest, and all within the margin of those. Nothing over the `bar` can be among them."""
 
-    def __init__(self, top: int, bar: float = math.inf) -> None:
-        self.top, self.bar = top, bar
+    def __init__(self, top: int, bar: float = math.inf, margin: float = MARGIN) -> None:
+        self.top, self.bar, self._margin = top, bar, margin
         self.candidates: list[Candidate] = []
 
     def offer(self, candidates: Iterable[Candidate]) -> None:
         ranked = sorted([*self.candidates, *candidates], key=lambda candidate: candidate[:2])
         if len(ranked) >= self.top:
-            self.bar = min(self.bar, ranked[self.top - 1].ratio + MARGIN)
+            self.bar = min(self.bar, ranked[self.top - 1].ratio + self._margin)
         ties = (
             tied for ratio, tied in groupby(ranked, lambda candidate: candidate.ratio) if ratio <= self.bar
         )
@@ -51,13 +51,17 @@ class Leaders:
         order = order[ratios[order].argsort(kind="stable")]
         ranked = ratios[order]
         early = np.arange(len(order)) - ranked.searchsorted(ranked) < max(self.top, TIES)
-        kept = order[early & (ranked <= ranked[: self.top][-1] + MARGIN)].tolist()
+        kept = order[early & (ranked <= ranked[: self.top][-1] + self._margin)].tolist()
         self.offer(Candidate(float(ratios[k]), first + k, graph(k)) for k in kept)
 
 
 def ratios_under(bar: float, batch: Batch, sizes: Values) -> Values:
-    """The sizes over the optima, or infinity where even a perfect matching would leave that over the bar."""
+    """The sizes over the optima, or infinity where even a perfect matching would leave that over the bar.
+
+    A size may be a difference of two, and so negative.
+    """
     ratios = np.full(len(sizes), np.inf)
-    near = np.flatnonzero((sizes > 0) & (sizes <= bar * np.maximum(1, batch.vertices // 2)))
+    is_near = (sizes <= 0) | (sizes <= bar * np.maximum(1, batch.vertices // 2))
+    near = np.flatnonzero(is_near & batch.adjacent.any(axis=1))
     ratios[near] = sizes[near] / maximum_sizes(batch.adjacent[near])
     return ratios

@@ -10,8 +10,9 @@ both before and after. A part whose worker dies is done again.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice, permutations
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -26,7 +27,8 @@ from hardsearch.kernels import budgets
 from hardsearch.kernels.values import Batch, Values
 from hardsearch.sweeps import arrivals
 from hardsearch.sweeps.generating import UNCUT, Cut, generated
-from hardsearch.sweeps.leaders import Candidate, Leaders, ratios_under
+from hardsearch.sweeps.leaders import MARGIN, Candidate, Leaders, ratios_under
+from hardsearch.zoo.aims import Aim, together
 from hardsearch.zoo.classes import GraphClass
 
 PLACES = 1 << 40  # for the graphs of each part
@@ -82,15 +84,37 @@ class Part:
     cut: Cut = UNCUT
     number: int = 0
     bar: float = math.inf
+    aim: Aim | None = None  # for the subclasses in `aims.py`
+
+    margin: ClassVar[float] = MARGIN  # within which two scores may be in either order
+
+    @cached_property
+    def adversary(self) -> Algorithm:
+        return together(self.algorithm, self.aim)
+
+    @property
+    def covers_orders(self) -> bool:
+        """Whether each graph is tried under many numberings: its decision orders, or its arrivals."""
+        return self.adversary.uses_order or self.adversary.uses.online
+
+    def check(self) -> None:
+        """Refuse what cannot be swept."""
+        check_sweepable(self.algorithm, self.vertices)
+
+    def as_graph(self, lists: list[list[int]]) -> Instance:
+        return as_graph(lists, self.adversary)
+
+    def new_leaders(self) -> Leaders:
+        return Leaders(self.top, self.bar, self.margin)
 
     def warm_up(self) -> None:
         path = decode(b"Ch\n").batch
         have_girth(path.adjacent, 5)
-        self._score(path, Leaders(1), 0)
+        self.score(path, Leaders(1), 0)
 
     def run(self, stretch: float = 1.0, deadline: float = math.inf) -> Covered:
         """A part is of no use unless it is whole, so it heeds neither argument."""
-        leaders, graphs, rejected = Leaders(self.top, self.bar), 0, 0
+        leaders, graphs, rejected = self.new_leaders(), 0, 0
         with generated(self.generator, self.vertices, self.within, self.cut, self.number) as blocks:
             # With a solver it is one block, as a dense graph takes minutes until a hard one sets the bar.
             for block in filter(None, [blocks.whole()]) if self.algorithm.bounding else blocks:
@@ -102,7 +126,7 @@ class Part:
                     batch = self._passing(untested)
                     rejected += len(untested.vertices) - len(batch.vertices)
                     if len(batch.vertices):
-                        self._score(batch, leaders, self.number * PLACES + graphs)
+                        self.score(batch, leaders, self.number * PLACES + graphs)
                     graphs += len(batch.vertices)
         return Covered(graphs, leaders.candidates, rejected)
 
@@ -128,6 +152,17 @@ class Part:
 
     def sizes(self, batch: Batch) -> Values:
         """With the vertices as they are numbered or, where each graph must be solved, a lower bound."""
+        return self._own_sizes(batch) - self.subtracted(batch)
+
+    def timed_on(self, grown: Batch, sample: Any) -> Batch:
+        """Graphs to estimate the time by: those `grown` at random from a `sample` of smaller ones."""
+        return grown
+
+    def subtracted(self, batch: Batch) -> Values:
+        """What is taken off each graph's size."""
+        return np.zeros(len(batch.vertices))
+
+    def _own_sizes(self, batch: Batch) -> Values:
         if solver := self.algorithm.bounding:
             return solver.lower_bounds(batch)
         algorithm = self.algorithm
@@ -146,8 +181,9 @@ class Part:
                 raise type(error)(f"{algorithm.name} cannot be swept, for {on}: {cause}") from error
         return sizes
 
-    def _score(self, batch: Batch, leaders: Leaders, first: int) -> None:
-        if self.algorithm.uses_order or self.algorithm.uses.online:
+    def score(self, batch: Batch, leaders: Leaders, first: int) -> None:
+        """Offer the batch's graphs to the leaders, at the places from `first` on."""
+        if self.covers_orders:
             worst = [self.worst_numbering(rows, self.numberings(rows)) for rows in batch.adjacent]
             batch = Batch(np.array(worst), batch.vertices)
         ratios = ratios_under(leaders.bar, batch, self.sizes(batch))
@@ -155,15 +191,18 @@ class Part:
             return leaders.offer_ratios(ratios, first, lambda k: lists_of(batch.adjacent[k]))
         near = np.flatnonzero(ratios <= leaders.bar)
         near = near[ratios[near].argsort(kind="stable")]  # the most promising first, to bring the bar down
-        for k, best in zip(near.tolist(), maximum_sizes(batch.adjacent[near]).tolist(), strict=True):
-            if ratios[k] <= leaders.bar and (found := solver.solve(batch.adjacent[k], leaders.bar * best)):
-                leaders.offer([Candidate(found[0] / best, first + k, found[1])])
+        optima = maximum_sizes(batch.adjacent[near]).tolist()
+        others = self.subtracted(Batch(batch.adjacent[near], batch.vertices[near])).tolist()
+        for k, best, other in zip(near.tolist(), optima, others, strict=True):
+            most = leaders.bar * best + other
+            if ratios[k] <= leaders.bar and (found := solver.solve(batch.adjacent[k], most)):
+                leaders.offer([Candidate((found[0] - other) / best, first + k, found[1])])
         return None
 
     def numberings(self, rows: Any) -> Iterator[tuple[int, ...]]:
         """The orders of a graph's vertices that stand for all of the adversary's choices."""
-        if self.algorithm.uses.online:
-            return arrivals.numberings(rows, self.algorithm.uses_order)
+        if self.adversary.uses.online:
+            return arrivals.numberings(rows, self.adversary.uses_order)
         return permutations(range(len(rows)))
 
     def worst_numbering(self, rows: Any, every: Iterator[tuple[int, ...]]) -> Any:

@@ -94,7 +94,7 @@ def _next(sizes: list[_Size]) -> _Size:
 def _seconds_each(whole: Part, sample: np.ndarray, sizes: list[_Size]) -> float:
     n, rng, count = whole.vertices, np.random.default_rng(0), 1
     whole.warm_up()
-    if whole.algorithm.uses.online:
+    if whole.adversary.uses.online:
         return _seconds_online(whole, sample, rng)
     while True:
         adjacent = np.zeros((count, n), np.uint32)
@@ -110,10 +110,10 @@ def _seconds_each(whole: Part, sample: np.ndarray, sizes: list[_Size]) -> float:
             start = time.perf_counter()
             kept = len(whole.members(batch).vertices) / count if whole.within.test else 1
             middle = time.perf_counter()
-            whole.sizes(batch)
+            whole.sizes(whole.timed_on(batch, sample))
             testing, scoring = (middle - start) / count, (time.perf_counter() - middle) / count
         if (testing + scoring) * count > 0.02 or count >= min(4096, sizes[-1].graphs):
-            orders = math.factorial(n) * (1 + 2e-6 / scoring) if whole.algorithm.uses_order else 1
+            orders = math.factorial(n) * (1 + 2e-6 / scoring) if whole.covers_orders else 1
             return testing + max(kept, 1 / count) * scoring * orders
         count *= 4
 
@@ -121,7 +121,7 @@ def _seconds_each(whole: Part, sample: np.ndarray, sizes: list[_Size]) -> float:
 def _seconds_online(whole: Part, sample: np.ndarray, rng: np.random.Generator) -> float:
     """For all the arrivals of one graph, of which a few are timed."""
     graphs = [grown_bipartite(rows, whole.vertices, rng) for rows in rng.choice(sample, TIMED_GRAPHS)]
-    counts = [count_numberings(rows, whole.algorithm.uses_order) for rows in graphs]
+    counts = [count_numberings(rows, whole.adversary.uses_order) for rows in graphs]
     end, seconds, timed = time.perf_counter() + PILOT_SECONDS / 2, 0.0, 0
     for rows, count in zip(graphs, counts, strict=True):
         for tried in TIMED_ORDERS:

@@ -6,12 +6,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 
 from hardsearch.cluster.workers import OwnProcess
 from hardsearch.errors import CheckError, InputError, TooLargeError
 from hardsearch.evaluation.evaluate import evaluate_instance
 from hardsearch.evaluation.ranked import Ranked
+from hardsearch.evaluation.sought import Gap
 from hardsearch.formats import graph6
 from hardsearch.instances import Instance
 from hardsearch.machine import usable_cpus
@@ -22,13 +23,14 @@ from hardsearch.runs.life import Job
 from hardsearch.runs.stuck import keeping_instances
 from hardsearch.runs.subject import Subject
 from hardsearch.runs.tally import Tally
+from hardsearch.sweeps.aims import part_for
 from hardsearch.sweeps.counting import known_count
 from hardsearch.sweeps.covering import Covering
 from hardsearch.sweeps.folder import PartLine, SweepSettings, add_part
 from hardsearch.sweeps.generating import Cut, choose_generator
-from hardsearch.sweeps.leaders import MARGIN, Candidate
+from hardsearch.sweeps.leaders import Candidate
 from hardsearch.sweeps.mixtures import check_mixable, hardest_mixture
-from hardsearch.sweeps.parts import Part, as_graph, check_sweepable
+from hardsearch.sweeps.parts import Part
 from hardsearch.sweeps.planning import duration, plan
 from hardsearch.sweeps.rechecking import checked_settings, stamp_of
 from hardsearch.time_limit import StuckError, mention
@@ -61,14 +63,16 @@ def planned(asked: SweepSettings, subject: Subject, address: str | None, progres
     """
     algorithm, within, vertices = subject.algorithm, subject.within, asked.vertices
     if asked.mixtures:
+        if subject.aim:
+            raise InputError(f"--mixtures cannot be used with --{subject.aim.setting}")
         if asked.top > 1 or address:
             raise InputError("--mixtures solves one game in one process, so it takes no --top or --address")
         check_mixable(algorithm, vertices, within)
         return asked
-    check_sweepable(algorithm, vertices)
+    part_for(subject.aim, algorithm, within, vertices, asked.top, "").check()
     if within.max_degree == 1 and vertices > 2:
         raise InputError(f"the class ({within}) is empty: no such graph of {vertices} vertices is connected")
-    whole = Part(algorithm, within, vertices, asked.top, choose_generator(vertices))
+    whole = part_for(subject.aim, algorithm, within, vertices, asked.top, choose_generator(vertices))
     estimate = plan(whole)
     workers = min(asked.workers or CLUSTER, math.inf if address else usable_cpus())
     if estimate.seconds > LONGEST * workers:
@@ -79,7 +83,14 @@ def planned(asked: SweepSettings, subject: Subject, address: str | None, progres
     if estimate.cut.parts > 1:
         progress(f"{estimate}, in {estimate.cut.parts:,} parts")
     versions = {"code": algorithm.code, "stamp": stamp_of(whole), "generator": whole.generator}
-    return asked.model_copy(update={**versions, **estimate.cut._asdict(), "seconds": estimate.seconds})
+    return asked.model_copy(
+        update={
+            **versions,
+            "aim_codes": subject.aim_codes,
+            **estimate.cut._asdict(),
+            "seconds": estimate.seconds,
+        }
+    )
 
 
 @dataclass
@@ -87,7 +98,7 @@ class Sweep(Job[SweepSettings, SweepResult]):
     def __post_init__(self) -> None:
         """An online rule is swept on the bipartite graphs of a class."""
         within = self.subject.within
-        if self.subject.algorithm.uses.online and not within.bipartite:
+        if self.subject.adversary.uses.online and not within.bipartite:
             girth = within.girth if within.shortest > 4 else None
             self.subject = replace(self.subject, within=replace(within, graphs="bipartite", girth=girth))
             self.settings = self.settings.model_copy(update={"within": self.subject.within})
@@ -95,7 +106,8 @@ class Sweep(Job[SweepSettings, SweepResult]):
     @cached_property
     def whole(self) -> Part:
         settings, cut = self.settings, Cut(self.settings.parts, self.settings.deeper)
-        return Part(
+        return part_for(
+            self.subject.aim,
             self.subject.algorithm,
             self.subject.within,
             settings.vertices,
@@ -136,7 +148,10 @@ class Sweep(Job[SweepSettings, SweepResult]):
                 f"no connected graph of {settings.vertices} vertices is in it"
             )
         rows = [self._exactly(one) for one in sorted(covering.leaders.candidates, key=lambda one: one.place)]
-        rows.sort(key=lambda row: Fraction(row.result.fraction or ""))
+        if not rows:
+            self.close()
+            raise InputError(f"the function is infinite on all {covering.graphs:,} graphs, so none counts")
+        rows.sort(key=_exact_score)
         entry = self._archived(rows[0].instance, covering.graphs)
         return SweepResult(self.folder.name, covering.graphs, entry, tuple(rows[: settings.top]), False)
 
@@ -179,7 +194,8 @@ class Sweep(Job[SweepSettings, SweepResult]):
             self.subject.algorithm,
             Origin("sweep", parameters=parameters, run=self.folder.name),
             kept=True,
-            method="exact",
+            method=None if self.settings.minimise else "exact",
+            aim=self.subject.aim,
             within=self.subject.within,
             swept=graphs,
             mixtures=mixtures,
@@ -200,13 +216,20 @@ class Sweep(Job[SweepSettings, SweepResult]):
             )
 
     def _exactly(self, candidate: Candidate) -> Ranked:
-        graph = as_graph(candidate.graph, self.subject.algorithm)
-        result, code = (
-            evaluate_instance(graph, self.subject.algorithm, method="exact"),
-            graph6.write(graph.expand()).strip(),
+        graph, aim = self.whole.as_graph(candidate.graph), self.subject.aim
+        exactly = partial(evaluate_instance, graph, method=None if self.settings.minimise else "exact")
+        code = graph6.write(graph.expand()).strip()
+        row = Ranked(
+            code, graph, exactly(self.subject.algorithm), (), aim.measured(graph, exactly) if aim else None
         )
-        if abs(result.ratio - candidate.ratio) > MARGIN / 10:
-            raise CheckError(
-                f"the sweep gave {code} the ratio {candidate.ratio}, but it is {result.fraction}"
-            )
-        return Ranked(code, graph, result, ())
+        score = float(_exact_score(row))
+        if abs(score - candidate.ratio) > (self.whole.margin / 10 or 1e-9 * abs(score)):
+            minimised = self.settings.minimised
+            raise CheckError(f"the sweep gave {code} the {minimised} {candidate.ratio}, but it is {score}")
+        return row
+
+
+def _exact_score(row: Ranked) -> Fraction | float:
+    if isinstance(row.sought, Gap):
+        return row.sought.fraction(row.result) or Fraction()
+    return row.sought.value if row.sought else Fraction(row.result.fraction or "")

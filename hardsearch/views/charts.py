@@ -31,6 +31,7 @@ STYLE = {
     "grid.linewidth": 0.4,
     "legend.frameon": False,
 }
+UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}  # a file's metadata, by format
 
 
 def plain_log_ticks(axes: Axes) -> None:

@@ -107,7 +107,8 @@ def index_files(entries: list[Entry], surveys: Mapping[str, Survey]) -> dict[str
     lines += ["", "## All entries", "", "`hardsearch rerun ID` checks any of them."]
     for label in dict.fromkeys(e.algorithm_label for e in [*(record.entry for record in held), *entries]):
         rows = (_entry_row(entry) for entry in entries if entry.algorithm_label == label)
-        head = "entry", "graph", "vertices", "ratio", "proved", "origin"
+        sought = next(entry.sought for entry in entries if entry.algorithm_label == label)
+        head = "entry", "graph", "vertices", sought.word if sought else "ratio", "proved", "origin"
         lines += ["", f"### {_text(label)}", "", *_table(head, rows)]
     return files | {README: "\n".join(lines) + "\n"}
 
@@ -157,7 +158,7 @@ def _entry_row(entry: Entry) -> list[str]:
         f"[`{entry.id}`]({entry.id}.json)",
         graph,
         whole_text(result.vertices),
-        ratio_text(result),
+        entry.sought.figure(result) if entry.sought else ratio_text(result),
         at_most(entry.proved) + _text(f", not for {outgrown}") * bool(outgrown) if entry.proved else "",
         _text(origin + (f" (class: {classes_text(entry)})" if classes_text(entry) else "")),
     ]

@@ -4,19 +4,25 @@ The effort is small and fixed by the samplers' cost model, so a page comes out t
 """
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from hardsearch.algorithms import NAMES, ONLINE, Algorithm, get_algorithm
 from hardsearch.errors import InputError, TooLargeError
 from hardsearch.evaluation.evaluate import applies, evaluate_instance, if_instant
+from hardsearch.evaluation.limit_rules import BY_EQUATION
 from hardsearch.evaluation.sampled import quickest_sampler, samples_for
 from hardsearch.instances import Blueprint, Instance
 from hardsearch.instances.links import BLOCK_JOIN
 from hardsearch.instances.optimum import perfect_type_pairs
+from hardsearch.views.curves import Curve, curves_of
 from hardsearch.views.excerpt import told_types
+from hardsearch.zoo.confirming import rounded_count
 from hardsearch.zoo.entry import Entry
+
+if TYPE_CHECKING:
+    from hardsearch.analysis.timeline import Followed
 
 SECONDS = 0.015
 SEED = 0
@@ -26,6 +32,8 @@ FIRST_SIZE = 20_000
 MAX_SIZE = 200_000
 MAX_SLOW_VERTICES = 400  # where the optimum needs a weighted matching, or a matching for each sample
 MAX_ROWS = 32
+FEWEST_SAMPLES, MOST_SECONDS = 8, 2.0  # for a timeline
+EVERY = 2  # of a timeline's times, which a page draws
 NOT_INSTANT = "not instant"  # why a best algorithm is skipped, which a page leaves out
 
 
@@ -39,7 +47,10 @@ class Loss(NamedTuple):
 
 
 class Losses(NamedTuple):
-    """`hidden` counts the rows left out, and `vertices` is the size measured at."""
+    """`hidden` counts the rows left out, and `vertices` is the size measured at.
+
+    Without `samples` they are those of the limit. The `curves` are a timeline by that `clock`.
+    """
 
     rows: tuple[Loss, ...] = ()
     unit: str = "vertex"
@@ -47,6 +58,8 @@ class Losses(NamedTuple):
     samples: int = 0
     vertices: int = 0
     skipped: str | None = None
+    clock: str = "rank"
+    curves: tuple[Curve, ...] = ()
 
 
 class Other(NamedTuple):
@@ -67,24 +80,50 @@ class Other(NamedTuple):
 def losses(instance: Instance, algorithm: Algorithm) -> Losses:
     """The vertices or types that are most often unmatched, worst first; or the first types of a chain."""
     try:
-        instance, samples = _affordable(instance, algorithm, matchings=True)
+        followed, vertices = _followed(algorithm.given(instance), algorithm)
     except InputError as error:
         return Losses(skipped=str(error))
+    names, rates = list(followed.unmatched), np.array(list(followed.unmatched.values()))
+    unit, sizes = "vertex", np.ones(len(names))
     if isinstance(instance, Blueprint):
-        unit, names, offsets = "type", list(instance.index), np.array(instance.offsets)
-    else:
-        unit, names, offsets = "vertex", list(instance.labels), np.arange(instance.vertices + 1)
-    # The error of a type's rate needs each sample's own count, as its vertices are not independent.
-    unmatched = algorithm.sampler(instance, matchings=True).matchings(SEED, 0, samples) < 0
-    counts = np.add.reduceat(unmatched, offsets[:-1], axis=1, dtype=np.int32)
-    means, sizes = counts.mean(axis=0), np.diff(offsets)
-    errors = counts.std(axis=0, ddof=1) / np.sqrt(samples) / sizes
-    rates, shares = means / sizes, means / (means.sum() or 1)
+        unit, sizes = "type", np.array([t.count / instance.vertices for t in instance.types])
+    shares = rates * sizes / (rates @ sizes or 1)
     worst = np.argsort(-rates, kind="stable")[:MAX_ROWS].tolist()
     if isinstance(instance, Blueprint) and len(told := told_types(instance)) < len(names):
         unit, worst = "first types", told  # the worst of hundreds that are alike would be a choice of luck
-    rows = tuple(Loss(names[k], _short(rates[k]), _short(errors[k]), _short(shares[k])) for k in worst)
-    return Losses(rows, unit, len(names) - len(rows), samples, instance.vertices)
+    rows = tuple(
+        Loss(names[k], _short(rates[k]), _short(followed.errors[k]), _short(shares[k])) for k in worst
+    )
+    curves = tuple(
+        Curve(name, tuple(round(share, 3) for share in each[::EVERY]))
+        for name, each in curves_of(instance, followed.timeline.free)
+    )
+    hidden = len(names) - len(rows)
+    return Losses(rows, unit, hidden, followed.samples, vertices, None, followed.timeline.clock, curves)
+
+
+def _followed(instance: Instance, algorithm: Algorithm) -> tuple["Followed", int]:
+    """With the number of vertices that it was measured on."""
+    from hardsearch.analysis import timeline
+
+    if not algorithm.streams:
+        raise InputError(f"{algorithm.name} is not sampled: its ratio is always exact")
+    is_large = instance.vertices > FIRST_SIZE
+    if isinstance(instance, Blueprint) and BLOCK_JOIN in instance.patterns and is_large:
+        if algorithm.follows(BY_EQUATION) and instance.vertices > MAX_SIZE:
+            return timeline.in_the_limit(instance, algorithm), instance.vertices
+        if instance.vertices > MAX_SIZE:
+            raise TooLargeError("too large for a quick estimate")
+        samples = FEWEST_SAMPLES
+    elif timeline.is_counted_in_groups(instance, algorithm):
+        instance, samples = _affordable(instance, algorithm)
+    else:
+        instance, samples = _affordable(instance, algorithm, matchings=True)
+    cost = timeline.sample_cost(instance, algorithm)
+    if FEWEST_SAMPLES * cost > 1e9 * MOST_SECONDS:
+        raise TooLargeError("too large for a quick estimate")
+    samples = min(samples, max(FEWEST_SAMPLES, rounded_count(1e9 * 2 * SECONDS / cost)))
+    return timeline.on_samples(instance, algorithm, samples, SEED), instance.vertices
 
 
 def other_algorithms(entry: Entry, known: Iterable[Other] = ()) -> tuple[Other, ...]:

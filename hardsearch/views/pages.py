@@ -11,8 +11,8 @@ from hardsearch.algorithms import full_title, short_title
 from hardsearch.algorithms.written import PAGE, WRITTEN
 from hardsearch.evaluation import printing
 from hardsearch.evaluation.confidence import INEQUALITIES
-from hardsearch.rounding import at_most
-from hardsearch.views import numbers
+from hardsearch.rounding import at_least, at_most
+from hardsearch.views import curves, numbers
 from hardsearch.views.citations import THE_PAPER, cited
 from hardsearch.views.origins import story_of
 from hardsearch.views.scene import printable
@@ -22,6 +22,7 @@ from hardsearch.zoo.listing import (
     exhaustive_text,
     g_text,
     outgrown_text,
+    sought_text,
 )
 
 GENERATOR = '<meta name="generator" content="hardsearch">'
@@ -34,6 +35,11 @@ def render(template: str, **values: Any) -> str:
 def static_file(name: str) -> bytes:
     """A style sheet or a script that the pages of a site share."""
     return (files("hardsearch.views") / "templates" / name).read_bytes()
+
+
+def entry_title(label: str) -> str:
+    """What a page calls an entry's algorithm, or the two of a gap."""
+    return " versus ".join(map(short_title, label.split(" versus ")))
 
 
 def _shown(value: object) -> object:
@@ -63,6 +69,11 @@ def _environment() -> Environment:
     }
     environment.filters |= {
         "at_most": at_most,
+        "at_least": at_least,
+        "score": printing.score_text,
+        "sought_text": sought_text,
+        "points": curves.points_of,
+        "entry_title": entry_title,
         "inequality": INEQUALITIES.get,
         "cited": cited,
         "full_title": full_title,

@@ -6,12 +6,11 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
 
-from hardsearch.algorithms import NAMES, Algorithm
+from hardsearch.algorithms import Algorithm
 from hardsearch.instances import Instance
 from hardsearch.runs.findings import Finding
 from hardsearch.search.history.reading import Run
 from hardsearch.search.outcome import Find
-from hardsearch.usercode.loading import is_reference
 from hardsearch.views.drawing import pictures
 from hardsearch.views.inline_drawing import InlineDrawing, inline_drawing
 from hardsearch.zoo.store import DEFAULT_FOLDER, curated_folder
@@ -55,9 +54,7 @@ def cards_of(run: Run, finds: list[Find], algorithm: Algorithm | None, folder: P
 
 
 def _commands(run: Run, id: str, finding: Finding | None) -> tuple[str, ...]:
-    zoo, algorithm = finding.zoo if finding else run.options.zoo, run.options.algorithm
+    zoo = finding.zoo if finding else run.options.zoo
     is_default = zoo is None or Path(zoo) in (DEFAULT_FOLDER.absolute(), curated_folder())
     where = "" if is_default else f" --zoo {shlex.quote(str(zoo))}"
-    own = shlex.quote(algorithm) if is_reference(algorithm) else "FILE.py:NAME"
-    rule = "" if algorithm in NAMES else f" --algorithm {own}"
-    return f"hardsearch zoo show {id}{where}", f"hardsearch rerun {id}{rule}{where}"
+    return f"hardsearch zoo show {id}{where}", f"hardsearch rerun {id}{run.options.code_flags}{where}"

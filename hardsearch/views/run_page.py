@@ -63,7 +63,7 @@ def _page(run: Run, folder: Path) -> str:
         now=datetime.now(),
         date=lambda time: time.astimezone().strftime("%Y-%m-%d %H:%M %Z"),
         resume=f"hardsearch resume {shlex.quote(run.name)}{runs_flag}",
-        cards=cards_of(run, finds, algorithm, folder),
+        cards=cards_of(run, finds, None if run.options.aim_in_words else algorithm, folder),
         published=published,
         graphs="bipartite" if bipartite else "general",
         settings={name: plain_text(value) for name, value in run.given_settings().items()},

@@ -52,7 +52,7 @@ def score_limits(scores: pd.Series, mark: float | None = None) -> Limits:
     It has the `mark` too, unless that would more than double it.
     """
     best = scores.min()
-    behind = scores[scores > best + 1e-9] - best
+    behind = scores[scores > best + 1e-9 * abs(best)] - best
     high = (
         best + behind[behind <= 3 * behind.quantile(0.5, interpolation="lower")].max()
         if len(behind)
@@ -61,7 +61,8 @@ def score_limits(scores: pd.Series, mark: float | None = None) -> Limits:
     low = best
     if mark is not None and (high == low or 2 * low - high <= mark <= 2 * high - low):
         low, high = min(low, mark), max(high, mark)
-    margin = max(0.05 * (high - low), 2e-6) if high > low else 1e-4
+    scale = 1.0 if 0.01 < abs(best) <= 1 else max(abs(low), abs(high)) or 1.0  # a function may have any
+    margin = max(0.05 * (high - low), 2e-6 * scale) if high > low else 1e-4 * scale
     return low - margin, high + margin
 
 

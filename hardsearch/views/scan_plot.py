@@ -13,7 +13,7 @@ from hardsearch.evaluation.result import Result
 from hardsearch.formats.assembly import counted
 from hardsearch.scans.grid import ALGORITHM
 from hardsearch.scans.rows import Row, ScanResult
-from hardsearch.views.charts import plain_log_ticks, styled
+from hardsearch.views.charts import UNDATED, plain_log_ticks, styled
 from hardsearch.views.scan_table import remarks_on, title_of
 from hardsearch.views.scene import BLUE, GREEN, GREY, INK, RED, printable
 
@@ -22,7 +22,6 @@ MARKERS = "osD^vP"
 LEGEND_ROWS = 18
 MAX_LABELS = 40  # on an axis of choices
 WIDTH = 105  # characters of the caption
-UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 
 
 def draw_scan(scan: ScanResult, across: str | None, format: str) -> bytes:

@@ -15,8 +15,7 @@ from hardsearch.search.tuning.folder import TuningSettings
 from hardsearch.search.tuning.reading import EVIDENCE_WORDS
 from hardsearch.search.tuning.standing import Evidence, Tried
 from hardsearch.usercode.parameters import setting_text
-from hardsearch.views.charts import styled
-from hardsearch.views.scan_plot import UNDATED
+from hardsearch.views.charts import UNDATED, styled
 from hardsearch.views.scene import BLUE, GREEN, GREY, RED, printable
 
 COLUMNS = 3  # of panels

@@ -5,6 +5,8 @@ from dataclasses import replace
 
 from hardsearch.algorithms import NAMES, get_algorithm
 from hardsearch.algorithms.arrivals import Arrivals, arrivals_of
+from hardsearch.evaluation.result import Result
+from hardsearch.evaluation.sought import Sought
 from hardsearch.formats.escaping import whole_text
 from hardsearch.instances import Blueprint, Graph, Instance, Link, VertexType
 from hardsearch.instances.arrivals import weights_agree
@@ -48,6 +50,18 @@ def describe_for(instance: Instance, algorithm: str, arrivals: Arrivals | None =
         return describe(instance, preferences=not instance.has_arrivals, arrivals=arrivals)
     built_in = get_algorithm(algorithm)
     return describe(instance, preferences=built_in.uses_preferences, arrivals=arrivals_of(built_in))
+
+
+def describe_result(instance: Instance, result: Result, sought: Sought | None) -> list[str]:
+    """With all that a result rests on, and a gap or a value too. The user's code may read the preferences."""
+    if sought is None:
+        return describe_for(instance, result.algorithm, result.arrivals)
+    results = result, *sought.results
+    preferences = sought.needs_code or any(
+        one.algorithm not in NAMES or get_algorithm(one.algorithm).uses_preferences for one in results
+    )
+    kinds = [one.arrivals for one in results if one.arrivals]
+    return describe(instance, preferences=preferences, arrivals=kinds[0] if len(set(kinds)) == 1 else None)
 
 
 def _without_edge_weights(instance: Instance) -> Instance:

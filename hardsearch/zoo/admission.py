@@ -15,22 +15,23 @@ that was given. Adding it by hand marks it kept. A proof joins only an entry of 
 import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal
 
 from hardsearch.algorithms.algorithm import Algorithm
 from hardsearch.errors import CheckError, InputError
-from hardsearch.evaluation.evaluate import evaluate_instance
 from hardsearch.evaluation.result import Method, Result
 from hardsearch.evidence.proof import certify
 from hardsearch.instances import Instance
 from hardsearch.instances.describing import in_words
 from hardsearch.stages import reach
-from hardsearch.zoo.agreement import faults
+from hardsearch.zoo.agreement import aim_faults, faults
+from hardsearch.zoo.aims import Aim, together
 from hardsearch.zoo.classes import ANY, GraphClass
-from hardsearch.zoo.confirming import EXACT_VERTICES, fresh_result, limit_of
+from hardsearch.zoo.confirming import EXACT_VERTICES, fresh_results, limit_of, replayed
 from hardsearch.zoo.contents import Contents
 from hardsearch.zoo.entry import Entry, Mixtures, Origin, Sweep
-from hardsearch.zoo.merging import combined, is_stronger, with_claims_of
+from hardsearch.zoo.merging import combined, is_stronger, strongest_sought, with_claims_of
 from hardsearch.zoo.rerun import class_faults, proof_faults
 from hardsearch.zoo.sameness import same_shape
 from hardsearch.zoo.store import Zoo
@@ -68,6 +69,7 @@ def admit(
     mixtures: Mixtures | None = None,
     seconds: float | None = None,
     twins: Twins | None = None,
+    aim: Aim | None = None,
 ) -> Admission:
     """Evaluate afresh and store the entry if it earns a place, which a `kept` one always does.
 
@@ -76,22 +78,27 @@ def admit(
     samples. It is a CheckError if the fresh result contradicts the zoo's entry for the instance, or the
     `known` one that the instance was taken from, whose evidence, claims and notes it takes over. It must be
     `within` the class, and competes there. `swept` marks it as the minimum of so many graphs, or of their
-    `mixtures`. A caller that keeps many instances passes the same `twins` each time.
+    `mixtures`. A caller that keeps many instances passes the same `twins` each time. With an `aim`, the entry
+    holds that gap or value too, and competes by it.
     """
     if method not in (None, "exact", "sampled"):
         raise InputError(
             f"an entry's method is exact or sampled, not {method!r}; a limit is stored beside it"
         )
     zoo.check_writable()
-    instance = algorithm.given(instance)
+    instance = together(algorithm, aim).given(instance)
     prove = prove or bool(known and known.proved)
-    if twin := (twins or Twins(zoo, algorithm)).of(instance, prove):
+
+    def twin_of(known_twin: Entry | None = None) -> Entry | None:
+        return None if aim else (twins or Twins(zoo, algorithm)).of(instance, prove, known_twin)
+
+    if twin := twin_of():
         instance = twin.instance  # new evidence must replay on the labels that are stored
         if (older := replace(within, code=within.spelling)) in twin.classes:  # as format 2 knew its test
             within = older
     within.check(instance, "the instance")
     reach(f"evaluating {in_words(instance)} afresh")
-    result = fresh_result(instance, algorithm, method, samples, seed, threads, seconds)
+    result, sought = fresh_results(instance, algorithm, aim, method, samples, seed, threads, seconds)
     if prove or try_proving:
         reach("looking for a proof of its limit")
     proved = certify(instance, algorithm).bound if prove or result.method == "limit" else None
@@ -103,19 +110,20 @@ def admit(
     within = within if within.narrow else ANY  # a cell has bipartite graphs alone, or none
     classes = (replace(within, test=None),)
     reach("solving for its limit, where it has one")
-    entry = Entry(instance, result, origin, limit_of(instance, algorithm), kept, proved, classes, sweeps)
+    limit = None if aim else limit_of(instance, algorithm)
+    entry = Entry(instance, result, origin, limit, kept, proved, classes, sweeps, sought=sought)
     if entry.seen_from(within) is None:
         raise InputError(f"the instance is too large to sample, and leaves the class ({within}) as it grows")
     if known is not None and known != twin:
-        entry = _as_copy_of(known, entry, algorithm, threads, twin)
+        entry = _as_copy_of(known, entry, algorithm, aim, threads, twin)
 
     def store() -> Admission:
         zoo.files.own.tidy()
-        stored = (twins or Twins(zoo, algorithm)).of(instance, prove, twin) or _same_id(zoo, entry)
+        stored = twin_of(twin) or _same_id(zoo, entry)
         if not stored:
-            return _enter(zoo, _with_retired(zoo, entry, algorithm), within)
+            return _enter(zoo, _with_retired(zoo, entry, algorithm, aim), within)
         again = replace(entry, result=replace(entry.result, code=stored.result.code))  # an older id stays
-        _check_against(stored, again, algorithm)
+        _check_against(stored, again, algorithm, aim)
         return Admission(_merge(zoo, stored, again), "duplicate")
 
     reach("entering it in the zoo")
@@ -151,17 +159,17 @@ def _same_id(zoo: Zoo, entry: Entry) -> Entry | None:
     return current.entries.get(entry.id)
 
 
-def _with_retired(zoo: Zoo, entry: Entry, algorithm: Algorithm) -> Entry:
+def _with_retired(zoo: Zoo, entry: Entry, algorithm: Algorithm, aim: Aim | None) -> Entry:
     """The newcomer, with the evidence and the notes that its id had when it was retired."""
     if (retired := Contents(zoo.files.retired.copies(entry.id)).entries.get(entry.id)) is None:
         return entry
-    _check_against(retired, entry, algorithm)
+    _check_against(retired, entry, algorithm, aim)
     result = combined([retired, entry]).result  # of two that are as strong, the earlier stays
     return replace(combined([entry, retired]), result=result, classes=entry.classes, kept=entry.kept)
 
 
 def _as_copy_of(
-    known: Entry, new: Entry, algorithm: Algorithm, threads: int | None, twin: Entry | None
+    known: Entry, new: Entry, algorithm: Algorithm, aim: Aim | None, threads: int | None, twin: Entry | None
 ) -> Entry:
     """The newcomer with all that the `known` entry holds. None of its numbers is taken on trust.
 
@@ -169,9 +177,11 @@ def _as_copy_of(
     """
     wanted = known.result
     if is_stronger(wanted, new.result) and (twin is None or is_stronger(wanted, twin.result)):
-        how = {name: getattr(wanted, name) for name in ("method", "samples", "seed", "inequality", "sampler")}
-        new = replace(new, result=evaluate_instance(new.instance, algorithm, threads=threads, **how))
-    _check_against(known, new, algorithm)
+        new = replace(new, result=replayed(wanted, new.instance, algorithm, threads))
+    if aim and known.versus and new.versus and is_stronger(known.versus, new.versus):
+        again = partial(replayed, known.versus, new.instance, threads=threads)
+        new = replace(new, sought=aim.measured(new.instance, again))
+    _check_against(known, new, algorithm, aim)
     if found := class_faults(known):
         raise CheckError(f"entry {known.id} contradicts its own instance ({found[0]}); nothing was stored")
     classes = known.classes if new.classes == (ANY,) else new.classes
@@ -196,16 +206,22 @@ def _cell(entry: Entry) -> tuple[object, ...]:
         result.weighted,
         entry.instance.stochastic,
         size,
+        entry.sought and entry.sought.key,
     )
 
 
-def _check_against(stored: Entry, new: Entry, algorithm: Algorithm) -> None:
+def _check_against(stored: Entry, new: Entry, algorithm: Algorithm, aim: Aim | None) -> None:
     fresh = new.result
     if stored.instance != new.instance and fresh.seed == stored.result.seed:  # relabelled, so other samples
         fresh = replace(fresh, seed=None)
-    found = faults(stored, fresh, algorithm)
+    found = faults(stored, fresh, algorithm) + aim_faults(stored, new.sought, aim)
     if stored.proved is not None and stored.proved < (new.proved or math.inf):
         found += proof_faults(stored, algorithm)
+    if found and stored.sought and stored.code_flags:
+        raise InputError(
+            f"entry {stored.id} is of this instance, for {stored.algorithm_label}, and no longer holds "
+            f"({found[0]}). Your code has changed in a way that its version does not show, so rename it"
+        )
     if found and not stored.built_in:
         raise InputError(
             f"entry {stored.id} has ratio {stored.result.ratio:.6f} on this instance for an algorithm called "
@@ -229,11 +245,12 @@ def _merge(zoo: Zoo, stored: Entry, new: Entry) -> Entry:
         merged = replace(stored, result=new.result, limit=new.limit or stored.limit)
     else:
         merged = stored
+    if new.id == stored.id:
+        merged = replace(merged, sought=strongest_sought([stored, new]))
     if new.id == stored.id and (new.proved or math.inf) < (stored.proved or math.inf):
         merged = replace(merged, proved=new.proved)
-    if (
-        merged.result.method != "exact"
-    ):  # a relabelled twin came in meanwhile, and cannot take the exact ratio
+    if merged.result.method != "exact" and not merged.sought:
+        # A relabelled twin came in meanwhile, and cannot take the exact ratio.
         new = replace(new, exhaustive=())
     if (merged := with_claims_of(merged, new)) != stored:
         zoo.files.own.write(merged)
@@ -249,7 +266,7 @@ def _contest(entry: Entry, within: GraphClass, stored: list[Entry]) -> tuple[Ent
     members = (other.seen_from(within) for other in stored if within in other.classes)
     cell = sorted(
         (other for other in members if other and _cell(other) == _cell(entry)),
-        key=lambda e: e.proved or e.result.ratio,
+        key=lambda e: e.proved or e.score,
     )
     copies = [other for other in cell if same_shape(other.instance, entry.instance)]
     for other in copies:
@@ -266,7 +283,12 @@ def _contest(entry: Entry, within: GraphClass, stored: list[Entry]) -> tuple[Ent
 def _beats(new: Entry, old: Entry) -> bool:
     if new.proved and old.proved:
         return new.proved < old.proved
-    return new.result.ratio + MARGIN * math.hypot(_noise(new.result), _noise(old.result)) < old.result.ratio
+    return new.score + MARGIN * math.hypot(*map(_noise, [*_scored_by(new), *_scored_by(old)])) < old.score
+
+
+def _scored_by(entry: Entry) -> list[Result]:
+    """The results that its score is made of."""
+    return [] if entry.value is not None else [entry.result, *filter(None, [entry.versus])]
 
 
 def _noise(result: Result) -> float:

@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from hardsearch.algorithms.algorithm import Algorithm
 from hardsearch.evaluation.confidence import all_equal, holds, mcdiarmid_applies, mcdiarmid_margin
 from hardsearch.evaluation.result import Result
+from hardsearch.evaluation.sought import Gap, Sought, Value, are_alike
 from hardsearch.instances import Instance
 from hardsearch.instances.optimum import optimum
+from hardsearch.zoo.aims import Aim, Versus
 from hardsearch.zoo.confirming import limit_of
 from hardsearch.zoo.contradictions import ROUNDING, lowest_bound
 from hardsearch.zoo.entry import Entry, Limit
@@ -33,6 +35,16 @@ def faults(entry: Entry, fresh: Result, algorithm: Algorithm) -> tuple[str, ...]
         )
     of_limit = _limit_faults("limit", entry.limit, limit_of(entry.instance, algorithm)) if entry.limit else ()
     return *_graph_faults(entry, fresh), *compared, *of_limit, *entry.contradictions
+
+
+def aim_faults(entry: Entry, fresh: Sought | None, aim: Aim | None) -> tuple[str, ...]:
+    """The same for the other algorithm's result in a gap, or for the value of the user's function."""
+    if entry.versus and isinstance(fresh, Gap) and isinstance(aim, Versus):
+        others = Entry(entry.instance, entry.versus, entry.origin)
+        return tuple(f"{aim.name}: {line}" for line in faults(others, fresh.versus, aim.other))
+    if entry.value is not None and isinstance(fresh, Value) and not are_alike(entry.value, fresh.value):
+        return (_differs("value", entry.value, fresh.value),)
+    return ()
 
 
 def tolerance(instance: Instance, algorithm: Algorithm, first: Result, second: Result) -> float:
@@ -102,6 +114,7 @@ def _repeated_faults(stored: Result, result: Result) -> Iterator[str]:
     for name, old, new in (
         ("stderr", stored.stderr, result.stderr),
         ("upper bound", stored.upper_bound, result.upper_bound),
+        ("lower bound", stored.lower_bound, None if stored.lower_bound is None else result.lower_bound),
         ("interval's low end", low, result.interval[0]),
         ("interval's high end", high, result.interval[1]),
     ):

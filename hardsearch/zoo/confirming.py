@@ -15,10 +15,12 @@ from hardsearch.evaluation.options import check_options
 from hardsearch.evaluation.result import Inequality, Method, Result
 from hardsearch.evaluation.sampled import Estimator, fewest_samples, quickest_sampler
 from hardsearch.evaluation.seeds import choosing_seed
+from hardsearch.evaluation.sought import Sought
 from hardsearch.instances import Blueprint, Instance
-from hardsearch.instances.caps import MAX_VERTICES
+from hardsearch.instances.caps import MAX_VERTICES, check_size
 from hardsearch.kernels.budgets import CHEAP
 from hardsearch.machine import usable_cpus
+from hardsearch.zoo.aims import Aim
 from hardsearch.zoo.entry import Limit
 
 EXACT_VERTICES = 24
@@ -84,6 +86,40 @@ def fresh_result(
         inequality=inequality,
         sampler=sampler,
     )
+
+
+def fresh_results(
+    instance: Instance,
+    algorithm: Algorithm,
+    aim: Aim | None,
+    method: Method | None,
+    samples: int | None,
+    seed: int | None,
+    threads: int | None,
+    seconds: float | None = None,
+) -> tuple[Result, Sought | None]:
+    """As `fresh_result`, with the figures of any aim. Another algorithm gets the next seed.
+
+    Two algorithms share any time past the usual.
+    """
+    if aim is None:
+        return fresh_result(instance, algorithm, method, samples, seed, threads, seconds), None
+    check_size(instance.vertices)
+    if refusal := aim.together_with(algorithm).refusal(instance):
+        raise InputError(refusal)
+    if seconds and seconds > SECONDS:
+        seconds = max(SECONDS, seconds / len(aim.together_with(algorithm).parts))
+    other_seed = None if seed is None else (seed + 1) % 2**64
+    sought = aim.measured(
+        instance, lambda other: fresh_result(instance, other, method, samples, other_seed, threads, seconds)
+    )
+    return fresh_result(instance, algorithm, method, samples, seed, threads, seconds), sought
+
+
+def replayed(stored: Result, instance: Instance, algorithm: Algorithm, threads: int | None) -> Result:
+    """A result by the same method as the stored one, and on the same samples."""
+    how = {name: getattr(stored, name) for name in ("method", "samples", "seed", "inequality", "sampler")}
+    return evaluate_instance(instance, algorithm, threads=threads, **how)
 
 
 def _plan(

@@ -6,6 +6,7 @@ from itertools import combinations
 from pathlib import Path
 
 from hardsearch.errors import InputError
+from hardsearch.evaluation.sought import are_alike
 from hardsearch.zoo.contradictions import are_incompatible
 from hardsearch.zoo.entry import ID_LENGTH, Entry
 from hardsearch.zoo.merging import combined
@@ -79,6 +80,14 @@ def _dispute(copies: Mapping[Path, Entry]) -> DisputeError | None:
             return DisputeError(
                 f"{path} and {other_path} hold one instance, with the ratios {entry.result.ratio:.6f} and "
                 f"{other.result.ratio:.6f}, which cannot both be right; `hardsearch rerun FILE` tests each",
+                *copies.values(),
+            )
+        if (entry.value is not None and not are_alike(entry.value, other.score)) or (
+            entry.versus and other.versus and are_incompatible(entry.versus, other.versus)
+        ):
+            return DisputeError(
+                f"{path} and {other_path} hold one instance, with the scores {entry.score!r} and "
+                f"{other.score!r}, which cannot both be right; `hardsearch rerun FILE` tests each",
                 *copies.values(),
             )
     return None

@@ -10,7 +10,13 @@ import math
 import re
 from collections.abc import Iterator
 
-from hardsearch.evaluation.confidence import all_equal, bernstein_margin, betting_margin, mcdiarmid_margin
+from hardsearch.evaluation.confidence import (
+    Forecast,
+    all_equal,
+    bernstein_margin,
+    betting_margin,
+    mcdiarmid_margin,
+)
 from hardsearch.evaluation.result import Result
 from hardsearch.instances import Blueprint, Instance
 
@@ -60,7 +66,8 @@ def _of_exact(result: Result) -> Iterator[str]:
     numerator, denominator = map(int, match.groups("1")) if match else (0, 0)
     if not 0 < numerator <= denominator or abs(numerator / denominator - result.ratio) > ROUNDING:
         yield f"its ratio {result.ratio} is not its fraction {result.fraction}"
-    ends = (*result.interval, result.upper_bound)
+    ends: tuple[float | None, ...] = (*result.interval, result.upper_bound)
+    ends += () if result.lower_bound is None else (result.lower_bound,)
     if result.stderr or any(end is None or abs(end - result.ratio) > ROUNDING for end in ends):
         yield f"its ratio {result.ratio} is exact, but its error, interval or upper bound says otherwise"
     if result.samples is not None:
@@ -80,6 +87,18 @@ def _of_samples(result: Result, stochastic: bool) -> Iterator[str]:
         yield "its interval is too wide for samples that were all alike"
     if result.upper_bound is not None and result.upper_bound < lowest_bound(result, stochastic) - ROUNDING:
         yield f"its upper bound {result.upper_bound} is lower than its samples support"
+    if result.lower_bound is not None and result.lower_bound > _highest_bound(result, stochastic) + ROUNDING:
+        yield f"its lower bound {result.lower_bound} is higher than its samples support"
+
+
+def _highest_bound(result: Result, stochastic: bool) -> float:
+    """The greatest lower bound that stored samples give for any algorithm. No floor is above a half."""
+    samples = result.samples or 2
+    if stochastic or result.ratio <= 0.5:
+        return max(0.5, result.ratio - 6 * result.stderr)
+    vertices = None if result.weighted else result.vertices
+    seen = Forecast(result.ratio, result.stderr**2 * samples, 0.5, vertices, result.optimum)
+    return result.ratio - seen.margin_below(samples)
 
 
 def lowest_bound(result: Result, stochastic: bool, span: float = 0.5) -> float:

@@ -2,7 +2,8 @@
 
 Format 1 has no `inequality`, `code`, `proved`, `starts` or `blocks`, and its bounds replay as Bernstein's. In
 format 2 a `code` is a digest of the function's text, and is listed as NAME@old-DIGEST. Every code of format 3
-has a dash. A result that names no `sampler` is the standard one's.
+has a dash. A result that names no `sampler` is the standard one's. An entry that was sought for a gap has a
+second result under `versus`, and one that was sought for the user's function has `minimised`.
 """
 
 from __future__ import annotations
@@ -23,6 +24,7 @@ from hardsearch.algorithms.published import CREDITS, DERIVED, credited
 from hardsearch.errors import InputError
 from hardsearch.evaluation.options import MAX_SAMPLES
 from hardsearch.evaluation.result import Result
+from hardsearch.evaluation.sought import Gap, Sought, Value
 from hardsearch.formats.escaping import readable_json
 from hardsearch.instances import Blueprint, Instance
 from hardsearch.instances.serial import first_fault, from_data, to_data
@@ -37,7 +39,7 @@ ID_LENGTH = 12
 NOTE_BREAK = "\n\n"  # between the notes of one entry
 # A search's origin is named by its family, or else by one of these spaces.
 _FREE_SPACES = re.compile(
-    r"graph|tiled|blueprint|folded|gadget|chain|orders|lists|chances|adapted|\w+-of-\d+"
+    r"graph|small|tiled|blueprint|folded|gadget|chain|orders|lists|chances|adapted|\w+-of-\d+"
 )
 
 
@@ -151,7 +153,8 @@ class Entry:
     `proved` is a proved upper bound on a blueprint's limit, for RDO with each join read in a random order.
     The result is exact or sampled, or else the limit of a proved blueprint that is too large to sample.
     `classes` are those that it competes in, and `exhaustive` has the sweeps whose minimum it is.
-    `own_keys` are those that a user has added to its file by hand.
+    `own_keys` are those that a user has added to its file by hand. `sought` is set where it was sought for a
+    gap or for a value of the user's function. It then competes by that, and holds no record of its algorithm.
     """
 
     instance: Instance
@@ -163,6 +166,32 @@ class Entry:
     classes: tuple[GraphClass, ...] = (ANY,)
     exhaustive: tuple[Sweep, ...] = ()
     own_keys: tuple[OwnKey, ...] = field(default=(), repr=False)
+    sought: Sought | None = None
+
+    @property
+    def versus(self) -> Result | None:
+        """The other algorithm's result, if it was sought with `--versus`."""
+        return self.sought.versus if isinstance(self.sought, Gap) else None
+
+    @property
+    def gap(self) -> float | None:
+        """Its ratio less that of `versus`."""
+        return self.score if isinstance(self.sought, Gap) else None
+
+    @property
+    def gap_upper_bound(self) -> float | None:
+        """A rigorous bound on the gap. It fails with probability 1e-9 for each ratio that is sampled."""
+        return self.sought.upper_bound(self.result) if isinstance(self.sought, Gap) else None
+
+    @property
+    def value(self) -> float | None:
+        """That of the user's function, if it was sought with `--minimise`."""
+        return self.sought.value if isinstance(self.sought, Value) else None
+
+    @property
+    def score(self) -> float:
+        """Its gap, its value or else its ratio."""
+        return self.sought.score(self.result) if self.sought else self.result.ratio
 
     @cached_property
     def id(self) -> str:
@@ -173,9 +202,9 @@ class Entry:
         g = self.result.g and [[float(y), float(value)] for y, value in self.result.g]
         version = [self.result.code] if is_by_answers(self.result.code) else []
         setting = sorted((self.result.algorithm_parameters or {}).items())
-        content = json.dumps(
-            [self.result.algorithm, g, to_data(self.instance), *version, *setting], separators=(",", ":")
-        )
+        sought = self.sought.key if self.sought else []
+        parts = [self.result.algorithm, g, to_data(self.instance), *version, *setting, *sought]
+        content = json.dumps(parts, separators=(",", ":"))
         return hashlib.sha256(content.encode()).hexdigest()[:ID_LENGTH]
 
     @cached_property
@@ -184,7 +213,12 @@ class Entry:
         by_index = (
             None if self.proved_shuffled else self.proved
         )  # the other kind of proof is of another limit
-        return tuple(contradictions(self.instance, self.result, self.limit, by_index))
+        found = list(contradictions(self.instance, self.result, self.limit, by_index))
+        if other := self.versus:
+            found += (
+                f"{other.algorithm}: {line}" for line in contradictions(self.instance, other, None, None)
+            )
+        return tuple(found)
 
     @property
     def built_in(self) -> bool:
@@ -193,7 +227,14 @@ class Entry:
 
     @property
     def algorithm_label(self) -> str:
-        return self.result.algorithm_label
+        """With what it was sought for, if that is not the ratio."""
+        return self.result.algorithm_label + (f" {self.sought.label}" if self.sought else "")
+
+    @property
+    def code_flags(self) -> list[str]:
+        """The flags by which a rerun must be given the user's own code."""
+        flags = [] if self.built_in else ["--algorithm"]
+        return flags + ([self.sought.flag] if self.sought and self.sought.needs_code else [])
 
     def is_named_for(self, algorithm: Algorithm) -> bool:
         """Whether it is for this algorithm, with its g and its parameters, in any version."""
@@ -237,13 +278,14 @@ class Entry:
 
     @property
     def rerun_line(self) -> str:
-        return f"hardsearch rerun {self.id}" + ("" if self.built_in else " --algorithm FILE.py:NAME")
+        return f"hardsearch rerun {self.id}" + "".join(f" {flag} FILE.py:NAME" for flag in self.code_flags)
 
     def to_dict(self) -> dict[str, Any]:
         """The result with the entry's id, limit and origin: all but the instance."""
         return {
             "id": self.id,
             **self.result.to_dict(),
+            **(self.sought.to_dict(self.result) if self.sought else {}),
             "limit": self.limit and self.limit._asdict(),
             "types": self.types,
             "proved": self.proved,
@@ -254,16 +296,14 @@ class Entry:
 
     def to_json(self) -> str:
         """The text of the entry's file."""
-        result = self.result.to_dict()
-        del result["finite"]
-        if not result["algorithm_parameters"]:
-            del result["algorithm_parameters"]
         data: dict[str, object] = {
             "format": FORMAT,
             "id": self.id,
             "kept": self.kept,
             "origin": {k: v for k, v in asdict(self.origin).items() if v not in (None, ())},
-            "result": result,
+            "result": _as_stored(self.result),
+            **({"versus": _as_stored(self.versus)} if self.versus else {}),
+            **({"minimised": asdict(self.sought)} if isinstance(self.sought, Value) else {}),
             "limit": self.limit and self.limit._asdict(),
             "proved": self.proved,
             **(self._claims() if self.classes != (ANY,) or self.exhaustive else {}),
@@ -277,6 +317,15 @@ class Entry:
         return {"classes": [within.to_dict() for within in self.classes], "exhaustive": sweeps or None}
 
 
+def _as_stored(result: Result) -> dict[str, Any]:
+    data = result.to_dict()
+    del data["finite"]
+    for optional in "algorithm_parameters", "lower_bound":
+        if data[optional] in (None, {}):
+            del data[optional]
+    return data
+
+
 class _File(BaseModel):
     model_config = ConfigDict(allow_inf_nan=False)
 
@@ -285,6 +334,8 @@ class _File(BaseModel):
     kept: bool
     origin: Origin
     result: Result
+    versus: Result | None = None
+    minimised: Value | None = None
     limit: Limit | None = None
     proved: float | None = None
     classes: tuple[GraphClass, ...] = (ANY,)
@@ -313,6 +364,8 @@ def parse_entry(data: object) -> Entry:
             f"entry format {data['format']} is newer than format {FORMAT}, which this hardsearch reads; "
             "upgrade hardsearch"
         )
+    if _has_own_keys_of_these_names(data):
+        data = {f"own-{key}" if key in ("versus", "minimised") else key: value for key, value in data.items()}
     try:
         file = _File.model_validate(data)
     except ValidationError as error:
@@ -323,7 +376,10 @@ def parse_entry(data: object) -> Entry:
     if result.method == "sampled" and result.sampler is None:  # formats 1 and 2 knew one sampler
         result = replace(result, sampler="standard")
     claims = file.proved, file.classes or (ANY,), file.exhaustive or ()
-    entry = Entry(from_data(file.instance), result, file.origin, file.limit, file.kept, *claims)
+    sought = Gap(file.versus) if file.versus else file.minimised
+    entry = Entry(
+        from_data(file.instance), result, file.origin, file.limit, file.kept, *claims, sought=sought
+    )
     _check_evidence(entry)
     if entry.id != file.id:
         raise InputError(
@@ -331,6 +387,12 @@ def parse_entry(data: object) -> Entry:
         )
     own_keys = tuple(find_own_keys(data, _known_keys(file)))
     return replace(entry, own_keys=own_keys) if own_keys else entry
+
+
+def _has_own_keys_of_these_names(data: dict[str, Any]) -> bool:
+    """Earlier releases had no `versus` or `minimised`, so a user may have added such a key by hand."""
+    result = data.get("result")
+    return isinstance(result, dict) and "lower_bound" not in result
 
 
 def _known_keys(file: _File) -> dict[str, object]:
@@ -346,10 +408,18 @@ def _check_evidence(entry: Entry) -> None:
         raise InputError("its result is a limit without a proof, and not that of a finite instance")
     if entry.proved is not None and (entry.types is None or not 0 < entry.proved < 1e3):
         raise InputError("its proved bound is out of range, or its instance is no blueprint")
-    if entry.exhaustive and (result.method != "exact" or min(s.graphs for s in entry.exhaustive) < 1):
+    if entry.sought and (entry.proved or (entry.versus and entry.versus.method == "limit")):
+        raise InputError("a gap or a value is of a finite instance, and has no proof")
+    is_exact = entry.value is not None or all(one.method == "exact" for one in (result, entry.versus) if one)
+    if entry.exhaustive and (not is_exact or min(s.graphs for s in entry.exhaustive) < 1):
         raise InputError("the minimum of a sweep must be exact, and of at least one graph")
     if any(s.mixtures and not 0 < s.mixtures.floor <= result.ratio for s in entry.exhaustive):
         raise InputError("its ratio is under the floor of its own sweep")
+    for one in filter(None, (result, entry.versus)):
+        _check_result(one, entry.limit)
+
+
+def _check_result(result: Result, limit: Limit | None) -> None:
     if result.method == "exact" and result.fraction is None:
         raise InputError("its exact result has no fraction")
     if result.method == "sampled" and (result.seed is None or result.seed < 0 or (result.samples or 0) < 2):
@@ -360,12 +430,13 @@ def _check_evidence(entry: Entry) -> None:
         "ratio": (result.ratio, 1),
         "stderr": (result.stderr, 1e3),
         "upper_bound": (result.upper_bound or 0, 1),
+        "lower_bound": (result.lower_bound or 0, 1),
         "interval": (max(map(abs, result.interval)), 1e3),
         "samples": (result.samples or 0, MAX_SAMPLES),
         "seed": (result.seed or 0, 2**64 - 1),
         "seconds": (result.seconds, math.inf),
-        "limit": (entry.limit.ratio if entry.limit else 0, 1.01),  # a solver may overshoot by its error
-        "limit's error": (entry.limit.error if entry.limit else 0, 1),
+        "limit": (limit.ratio if limit else 0, 1.01),  # a solver may overshoot by its error
+        "limit's error": (limit.error if limit else 0, 1),
     }
     for name, (value, most) in ranges.items():
         if not 0 <= value <= most:

@@ -13,7 +13,8 @@ from hardsearch.zoo.entry import Entry
 from hardsearch.zoo.standings import Record, records
 
 SORT_KEYS: dict[str, Callable[[Entry], Any]] = {
-    "ratio": lambda entry: entry.result.ratio,
+    # What was sought for a gap or a value comes after every ratio, in the order of that.
+    "ratio": lambda entry: (entry.algorithm_label if entry.sought else "", entry.score),
     "vertices": lambda entry: entry.result.vertices,
     "edges": lambda entry: entry.result.edges,
     "types": lambda entry: entry.types or inf,
@@ -39,6 +40,7 @@ class Filters:
     max_degree: int | None = None
     girth: int | None = None
     where: Where = None
+    versus: str | None = None
 
     def __bool__(self) -> bool:
         return self != Filters()
@@ -50,7 +52,7 @@ class Filters:
         self._check_names(entries, sort)
         seen = (entry.seen_from(within) for entry in entries if self._passes(entry, within))
         chosen = [entry for entry in seen if entry and (self.method != "proved" or entry.proved)]
-        return sorted(chosen, key=lambda e: (SORT_KEYS[sort](e), e.result.ratio, e.result.vertices, e.id))
+        return sorted(chosen, key=lambda e: (SORT_KEYS[sort](e), e.score, e.result.vertices, e.id))
 
     def records_among(self, selected: Iterable[Entry]) -> list[Record]:
         """Each algorithm's lowest bounds.
@@ -71,6 +73,7 @@ class Filters:
         methods = result.method, entry.proved and "proved", entry.exhaustive and "exhaustive"
         return (
             self.algorithm in (None, *_names(entry))
+            and (self.versus is None or self.versus in _other_names(entry))
             and (self.method is None or self.method in methods)
             and (self.min_vertices is None or result.vertices >= self.min_vertices)
             and (self.max_vertices is None or result.vertices <= self.max_vertices)
@@ -84,6 +87,11 @@ class Filters:
             _check_version(self.algorithm, entries)
         for what, value, known in (
             ("algorithm", self.algorithm, dict.fromkeys([*NAMES, *names])),
+            (
+                "algorithm",
+                self.versus,
+                dict.fromkeys([*NAMES, *(n for e in entries for n in _other_names(e))]),
+            ),
             ("method", self.method, METHODS),
             ("sort key", sort, SORT_KEYS),
         ):
@@ -96,8 +104,13 @@ def _names(entry: Entry) -> tuple[str, ...]:
     return (
         entry.result.algorithm,
         with_version(entry.result.algorithm, entry.result.code),
+        entry.result.algorithm_label,
         entry.algorithm_label,
     )
+
+
+def _other_names(entry: Entry) -> tuple[str, ...]:
+    return (entry.versus.algorithm, entry.versus.algorithm_label) if entry.versus else ()
 
 
 def has_old_version(entry: Entry) -> bool:

@@ -12,9 +12,12 @@ from typing import Literal, NamedTuple
 
 from hardsearch.algorithms.algorithm import Algorithm
 from hardsearch.errors import CheckError, InputError
-from hardsearch.evaluation.evaluate import evaluate_instance
 from hardsearch.evaluation.result import Result
+from hardsearch.evaluation.sought import are_alike
 from hardsearch.evidence.proof import certify
+from hardsearch.usercode.identity import answers_alike
+from hardsearch.zoo.aims import Aim, Versus, stored_aim
+from hardsearch.zoo.confirming import replayed
 from hardsearch.zoo.contents import Contents
 from hardsearch.zoo.contradictions import are_incompatible
 from hardsearch.zoo.entry import Entry, read_entry
@@ -70,12 +73,20 @@ def offered_in(path: Path) -> Iterator[Offered]:
 
 
 class Importer:
-    """`rules` are the user's own algorithms.
+    """`rules` are the user's own algorithms, and `functions` those that entries have minimised.
 
     With `unchecked`, an entry for any other enters without a rerun.
     """
 
-    def __init__(self, zoo: Zoo, rules: Sequence[Algorithm], unchecked: bool, threads: int | None) -> None:
+    def __init__(
+        self,
+        zoo: Zoo,
+        rules: Sequence[Algorithm],
+        unchecked: bool,
+        threads: int | None,
+        functions: Sequence[Aim] = (),
+    ) -> None:
+        self._functions = functions
         self._zoo, self._rules, self._unchecked, self._threads = zoo, rules, unchecked, threads
         self._twins: dict[tuple[object, ...], Twins] = {}
         zoo.files.contents()  # so that a file is known by its id, whatever its name
@@ -91,13 +102,14 @@ class Importer:
             self._check_claims(theirs, ours)
             if ours and _figures(combined([ours, theirs])) == _figures(ours):
                 return self._store(offered, theirs)
-            if (algorithm := self._algorithm_of(theirs)) is None:
+            algorithm, aim = self._algorithm_of(theirs), self._aim_of(theirs)
+            if algorithm is None or (theirs.sought and aim is None):
                 if self._unchecked:
                     return self._store(offered, theirs, "not checked, as its algorithm was not given")
                 return Merged(file, "needs its algorithm", f"it is for {theirs.algorithm_label}")
-            if not (rerun := rerun_entry(theirs, algorithm, threads=self._threads)).ok:
+            if not (rerun := rerun_entry(theirs, algorithm, threads=self._threads, aim=aim)).ok:
                 raise CheckError("; ".join(rerun.faults) or str(rerun.note))
-            twin = None if ours or offered.retired else self._twin_of(theirs, algorithm)
+            twin = None if ours or offered.retired or aim else self._twin_of(theirs, algorithm)
             joined = twin and self._on_labels_of(twin, theirs, algorithm)
         except CheckError as error:
             return Merged(file, "disagrees", str(error))
@@ -122,6 +134,10 @@ class Importer:
                 f"it has the ratio {theirs.result.ratio:.6f}, and the zoo's entry {ours.id} has "
                 f"{ours.result.ratio:.6f}; `hardsearch rerun` tests each"
             )
+        if ours and ours.value is not None and not are_alike(ours.value, theirs.score):
+            raise CheckError(
+                f"it has the value {theirs.value!r}, and the zoo's entry {ours.id} has {ours.value!r}"
+            )
 
     def _algorithm_of(self, entry: Entry) -> Algorithm | None:
         if entry.built_in:
@@ -131,6 +147,14 @@ class Importer:
                 raise CheckError(str(error)) from error
         named = filter(entry.is_named_for, (algorithm_of(entry, rule) for rule in self._rules))
         return next((rule for rule in named if not is_other_version(entry, rule.code)), None)
+
+    def _aim_of(self, entry: Entry) -> Aim | None:
+        given = [*map(Versus, self._rules), *self._functions]
+        fitting = (aim for aim in given if aim.is_named_in(entry.sought))
+        code = entry.sought.code if entry.sought else None
+        return stored_aim(entry.sought) or next(
+            (aim for aim in fitting if answers_alike(code or "", aim.code or "")), None
+        )
 
     def _twins_for(self, algorithm: Algorithm) -> Twins:
         return self._twins.setdefault(
@@ -147,10 +171,7 @@ class Importer:
         labels."""
         joined, wanted = twin, theirs.result
         if is_stronger(wanted, twin.result):
-            how = {
-                name: getattr(wanted, name) for name in ("method", "samples", "seed", "inequality", "sampler")
-            }
-            result = evaluate_instance(twin.instance, algorithm, threads=self._threads, **how)
+            result = replayed(wanted, twin.instance, algorithm, self._threads)
             joined = replace(joined, result=replace(result, code=twin.result.code))
         if theirs.proved and theirs.proved < (twin.proved or 1e3):
             with suppress(CheckError, InputError):  # and then it stays with their copy
@@ -180,7 +201,7 @@ class Importer:
         return Merged(offered.file, "improved" if gains else "known", detail, entry)
 
     def _has_listed_twin(self, entry: Entry) -> bool:
-        algorithm = self._algorithm_of(entry)
+        algorithm = None if entry.sought else self._algorithm_of(entry)
         return bool(algorithm and self._twins_for(algorithm).of(entry.instance, bool(entry.proved)))
 
     def _store_relabelled(self, offered: Offered, theirs: Entry, twin: Entry, joined: Entry) -> Merged:
@@ -196,13 +217,14 @@ class Importer:
 
 
 def _figures(entry: Entry) -> tuple[object, ...]:
-    return entry.result, entry.limit, entry.proved
+    return entry.result, entry.limit, entry.proved, entry.sought
 
 
 def _gains(old: Entry, new: Entry) -> Iterable[str]:
     """What an entry has gained, in words."""
     changes = {
         f"{_evidence(new.result)} in place of {_evidence(old.result)}": new.result != old.result,
+        "more samples of the other algorithm": new.sought != old.sought,
         "a limit": new.limit != old.limit,
         "a lower proved bound" if old.proved else "a proof": new.proved != old.proved,
         "a note": new.origin.note != old.origin.note,

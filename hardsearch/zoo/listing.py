@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from hardsearch.algorithms.written import PAGE, WRITTEN
 from hardsearch.evaluation.printing import EVIDENCE, exact_text, limit_figures
 from hardsearch.evaluation.result import Result
+from hardsearch.evaluation.sought import Gap, Value
 from hardsearch.formats.escaping import csv_text, latex_text
 from hardsearch.rounding import at_most, rounded_up
 from hardsearch.zoo.classes import GraphClass
@@ -31,7 +32,8 @@ COLUMNS = (
     *("id", *_RESULT_COLUMNS, "limit", "limit_error", "g", "kept", "published", "origin", "note"),
     *("inequality", "types", "proved", "proved_shuffled", "classes", "exhaustive", "code", "outgrows"),
     *("evidence", "written_bound", "origin_kind", "family", "parameters", "run", "trial", "parent"),
-    "algorithm_parameters",
+    *("algorithm_parameters", "lower_bound", "versus", "versus_ratio", "gap", "gap_upper_bound"),
+    *("minimised", "value"),
 )
 LATEX_ROWS = 28  # in one table, which with its notes fits a page
 
@@ -68,10 +70,21 @@ def outgrown_text(entry: Entry) -> str | None:
     return "; ".join(within.label for within in shown if entry.seen_from(within) is not entry) or None
 
 
+def sought_text(entry: Entry) -> str | None:
+    """The gap or the value that it was sought for, in a few words."""
+    if isinstance(entry.sought, Gap):
+        return f"gap at most {entry.sought.bound_figure(entry.result)}"
+    return f"value {entry.sought.figure(entry.result)}" if entry.sought else None
+
+
 def exhaustive_text(entry: Entry) -> str | None:
     n, arriving = entry.result.vertices, ""
     if entry.instance.has_arrivals:
-        arriving = ", with either side arriving" + " in any order" * (entry.result.arrivals == "adversarial")
+        arriving = ", with either side arriving" + " in any order" * any(
+            one.arrivals == "adversarial" for one in (entry.result, entry.versus) if one
+        )
+    if entry.value is not None:
+        arriving = ", each under one numbering, with its lists in that order"
     sweeps = (
         f"all mixtures of the {s.graphs:,} graphs of up to {s.mixtures.vertices} vertices "
         f"({s.within.label}), to within {_gap_text(entry.result.ratio - s.mixtures.floor)}"
@@ -79,7 +92,8 @@ def exhaustive_text(entry: Entry) -> str | None:
         else f"all {s.graphs:,} connected graphs of {n} vertices ({s.within.label}){arriving}"
         for s in entry.exhaustive
     )
-    return f"the lowest of {', and of '.join(sweeps)}" if entry.exhaustive else None
+    lowest = f"the lowest {entry.sought.word}" if entry.sought else "the lowest"
+    return f"{lowest} of {', and of '.join(sweeps)}" if entry.exhaustive else None
 
 
 def _gap_text(gap: float) -> str:
@@ -98,6 +112,7 @@ def to_frame(entries: Iterable[Entry]) -> pd.DataFrame:
         ("ratio", "stderr", "upper_bound", "seconds", "limit", "limit_error", "proved", "written_bound"),
         float,
     )
+    types |= dict.fromkeys(("lower_bound", "versus_ratio", "gap", "gap_upper_bound", "value"), float)
     for name in "vertices", "edges", "optimum":
         if any(count >= 2**63 for count in rows[name]):  # as in a blueprint that is only proved
             rows[name] = [float(min(count, sys.float_info.max)) for count in rows[name]]
@@ -164,6 +179,9 @@ def _latex_notes(entries: list[Entry]) -> Iterator[str]:
             "A bound from samples fails with probability $10^{-9}$, "
             r"and the lowest of $K$ with up to $K \cdot 10^{-9}$."
         )
+    for entry in entries:
+        if entry.sought:
+            yield rf"\texttt{{{entry.id}}}: {latex_text(sought_text(entry) or '')}."
     if any(entry.limit or entry.proved for entry in entries):
         yield "``Limit'' is a numerical estimate, and ``Proved'' bounds the limit by a proof by program."
     if any(entry.instance.stochastic for entry in entries):
@@ -240,4 +258,11 @@ def _row(entry: Entry) -> list[Any]:
         origin.trial,
         origin.parent,
         result.algorithm_parameters or {},
+        result.lower_bound,
+        entry.versus and entry.versus.algorithm_label,
+        entry.versus and entry.versus.ratio,
+        entry.gap,
+        entry.gap_upper_bound,
+        entry.sought.function if isinstance(entry.sought, Value) else None,
+        entry.value,
     ]

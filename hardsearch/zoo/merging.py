@@ -10,6 +10,7 @@ from functools import reduce
 from typing import TypeVar
 
 from hardsearch.evaluation.result import Result
+from hardsearch.evaluation.sought import Gap, Sought
 from hardsearch.zoo.entry import NOTE_BREAK, Entry
 from hardsearch.zoo.own_keys import joined_keys
 
@@ -56,14 +57,26 @@ def combined(copies: Sequence[Entry]) -> Entry:
     """One entry for several with the same id. Where they tie or cannot be joined, the first one counts."""
     if len(copies) == 1:
         return copies[0]
-    by_samples = sorted(copies, key=lambda copy: copy.result.samples or 0)
-    strongest = reduce(lambda old, new: new if is_stronger(new.result, old.result) else old, by_samples)
+    result = _strongest([copy.result for copy in copies])
+    strongest = next(copy for copy in copies if copy.result is result)
     return replace(
         reduce(with_claims_of, copies),
-        result=strongest.result,
+        result=result,
+        sought=strongest_sought(copies),
         limit=next((copy.limit for copy in (strongest, *copies) if copy.limit), None),
         proved=min((copy.proved for copy in copies if copy.proved), default=None),
     )
+
+
+def strongest_sought(copies: Sequence[Entry]) -> Sought | None:
+    """The other algorithm's result in a gap only gets stronger too."""
+    others = [copy.versus for copy in copies if copy.versus]
+    return Gap(_strongest(others)) if others else copies[0].sought
+
+
+def _strongest(results: Sequence[Result]) -> Result:
+    by_samples = sorted(results, key=lambda result: result.samples or 0)
+    return reduce(lambda old, new: new if is_stronger(new, old) else old, by_samples)
 
 
 def _union(items: Iterable[T]) -> tuple[T, ...]:

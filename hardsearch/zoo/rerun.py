@@ -1,16 +1,18 @@
 """Evaluating an entry again, and saying whether its stored evidence holds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from hardsearch.algorithms.algorithm import Algorithm
 from hardsearch.errors import CheckError, InputError
 from hardsearch.evaluation.evaluate import evaluate_instance
 from hardsearch.evaluation.result import Result
+from hardsearch.evaluation.sought import Sought
 from hardsearch.evidence.proof import certify
 from hardsearch.usercode.identity import answers_alike, is_by_answers
 from hardsearch.usercode.parameters import set_flags
 from hardsearch.zoo import agreement
+from hardsearch.zoo.aims import Aim
 from hardsearch.zoo.entry import Entry
 
 Check = Literal["exact", "replay", "statistical", "proof", "other version", "other algorithm", "skipped"]
@@ -25,6 +27,7 @@ class Rerun:
     result: Result | None
     faults: tuple[str, ...] = ()
     note: str | None = None
+    sought: Sought | None = None  # the gap or the value as it is now
 
     @property
     def ok(self) -> bool | None:
@@ -34,6 +37,7 @@ class Rerun:
         return None if self.check in ("other version", "other algorithm", "skipped") else True
 
     def to_dict(self) -> dict[str, Any]:
+        stored = self.entry.result
         return {
             "id": self.entry.id,
             "ok": self.ok,
@@ -41,7 +45,8 @@ class Rerun:
             "faults": self.faults,
             "note": self.note,
             **(self.result.to_dict() if self.result else {}),
-            "stored": self.entry.result.to_dict(),
+            **(self.sought.to_dict(self.result) if self.sought and self.result else {}),
+            "stored": stored.to_dict() | (self.entry.sought.to_dict(stored) if self.entry.sought else {}),
         }
 
 
@@ -52,6 +57,39 @@ def rerun_entry(
     samples: int | None = None,
     seed: int | None = None,
     threads: int | None = None,
+    aim: Aim | None = None,
+) -> Rerun:
+    """Rerun the entry's algorithm and then, given the `aim` that it was sought for, its gap or its value."""
+    rerun = _rerun_result(entry, algorithm, samples, seed, threads)
+    if not (entry.sought and aim and rerun.result) or rerun.check == "other algorithm":
+        return rerun
+
+    def again(other: Algorithm) -> Result:
+        assert entry.versus
+        other_seed = None if seed is None else (seed + 1) % 2**64
+        theirs = Entry(entry.instance, entry.versus, entry.origin)
+        if (second := _rerun_result(theirs, other, samples, other_seed, threads)).result is None:
+            raise CheckError("; ".join(second.faults))
+        return second.result
+
+    try:
+        sought = aim.measured(entry.instance, again)
+    except CheckError as error:
+        return replace(rerun, faults=(*rerun.faults, str(error)))
+    if not aim.is_named_in(entry.sought):
+        return replace(rerun, check="other algorithm", sought=sought, note=None)
+    rerun = replace(rerun, faults=rerun.faults + agreement.aim_faults(entry, sought, aim), sought=sought)
+    stored_code = entry.sought.code
+    if stored_code and aim.code and not answers_alike(stored_code, aim.code):
+        note = f"the function has changed: the entry is for {entry.sought.label}, and this is {sought.label}"
+        return replace(rerun, check="other version", note=note)
+    if rerun.check == "exact" and any(one.samples for one in sought.results):
+        return replace(rerun, check="replay" if (samples, seed) == (None, None) else "statistical")
+    return rerun
+
+
+def _rerun_result(
+    entry: Entry, algorithm: Algorithm, samples: int | None, seed: int | None, threads: int | None
 ) -> Rerun:
     """Replay an entry bit for bit or, given another seed or number of samples, test it statistically.
 
@@ -91,7 +129,7 @@ def rerun_entry(
         return Rerun(entry, check, None, (str(error),))
     if is_other_version(entry, result.code):
         note = (
-            f"the function has changed: the entry is for {entry.algorithm_label}, and this is "
+            f"the function has changed: the entry is for {stored.algorithm_label}, and this is "
             f"{result.algorithm_label}"
         )
         return Rerun(entry, "other version", result, agreement.faults(entry, result, algorithm), note)
@@ -107,10 +145,9 @@ def rerun_entry(
         own = stored.algorithm if entry.built_in else "FILE.py:NAME"
         n, what = (sweep.mixtures.vertices, "mixture") if sweep.mixtures else (stored.vertices, "graph")
         line = f"hardsearch sweep --vertices {n} --algorithm {own}{sweep.within.flags}"
-        line += set_flags(stored.algorithm_parameters)
-        notes.append(
-            f"that no {what} is harder is checked by `{line}{' --mixtures' if sweep.mixtures else ''}`"
-        )
+        line += set_flags(stored.algorithm_parameters) + (entry.sought.as_flags if entry.sought else "")
+        line += " --mixtures" if sweep.mixtures else ""
+        notes.append(f"that no {what} is {'lower' if entry.sought else 'harder'} is checked by `{line}`")
     faults = (
         *agreement.faults(entry, result, algorithm),
         *proof_faults(entry, algorithm),

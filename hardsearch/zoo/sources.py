@@ -26,6 +26,7 @@ from hardsearch.instances.ensemble import Evaluable, instance_of
 from hardsearch.instances.families import FAMILIES, Family, get_family
 from hardsearch.rules import Rule, Uses
 from hardsearch.usercode.loading import is_reference
+from hardsearch.zoo.aims import Aim, GivenFunction, GivenVersus, aim_for, stored_aim
 from hardsearch.zoo.entry import Entry, NewerFormatError, Origin, parse_entry
 from hardsearch.zoo.store import Zoo, as_zoo
 
@@ -84,6 +85,12 @@ class Source:
             return self.checked(get_algorithm("rdo" if name is None else name, g, values))
         return algorithm_of(self.entry, name, g, values)
 
+    def aim(self, versus: GivenVersus, minimise: GivenFunction, algorithm: Algorithm) -> Aim | None:
+        """The aim that was asked for. By default it is the entry's, as long as the algorithm is too."""
+        if (given := aim_for(versus, minimise)) or not (self.entry and self.entry.is_named_for(algorithm)):
+            return given
+        return aim_of(self.entry, None)
+
     def refusal(self, algorithm: Algorithm) -> str | None:
         """Why the algorithm cannot run, if it needs something that was unfit and was left out in reading."""
         if algorithm.uses.online:
@@ -123,6 +130,15 @@ def algorithm_of(
     return get_algorithm(given, values={**kept, **(values or {})})
 
 
+def aim_of(entry: Entry, given: Aim | None) -> Aim | None:
+    """What an entry was sought for, unless another aim is given."""
+    if given is None and entry.sought and entry.sought.needs_code:
+        raise InputError(
+            f"entry {entry.id} is for {entry.algorithm_label}: give {entry.sought.flag} FILE.py:NAME"
+        )
+    return given or stored_aim(entry.sought)
+
+
 def built_in_algorithm(entry: Entry) -> Algorithm | None:
     """None for the user's own algorithm, which is a name in an entry, and for a g that is not valid."""
     with suppress(InputError):
@@ -143,6 +159,9 @@ def algorithm_to_draw(entry: Entry) -> Algorithm | None:
     Of the user's own algorithms, a result says that only of an online rule.
     """
     result = entry.result
+    if entry.sought:  # the user's code may read anything
+        algorithm, aim = built_in_algorithm(entry), stored_aim(entry.sought)
+        return aim.together_with(algorithm) if algorithm and aim else None
     if entry.built_in or not result.arrivals:
         return built_in_algorithm(entry)
     uses = Uses(order=result.arrivals == "adversarial", weights=result.weighted, online=True)

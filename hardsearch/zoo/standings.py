@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from hardsearch.algorithms import BUILT_IN, NAMES, Algorithm, get_algorithm
@@ -131,7 +132,8 @@ def records(entries: Iterable[Entry], narrow_too: bool = False) -> list[Record]:
 
 def lowest_within(entries: Iterable[Entry], within: GraphClass) -> Record | None:
     """The lowest bound, on a ratio or a limit, that any of these entries gives for a class."""
-    members = list(filter(None, (entry.seen_from(within) for entry in entries if within.has(entry.instance))))
+    counted = (entry for entry in entries if not entry.sought and within.has(entry.instance))
+    members = list(filter(None, (entry.seen_from(within) for entry in counted)))
     sampled = _sampled_bounds(members, bipartite=False)
     bounds = [Record(str(within), e.proved, "proved", e) for e in members if e.proved]
     bounds += [
@@ -143,9 +145,10 @@ def lowest_within(entries: Iterable[Entry], within: GraphClass) -> Record | None
 
 
 def comparable(entry: Entry) -> bool:
-    """Whether published bounds apply to it. They are for the paper's g."""
+    """Whether published bounds apply to it. They are for the paper's g, and for the lowest ratio."""
     return (
         entry.built_in
+        and not entry.sought
         and not entry.result.g
         and BUILT_IN[entry.result.algorithm].bounds_cover(entry.instance)
     )
@@ -153,7 +156,17 @@ def comparable(entry: Entry) -> bool:
 
 def may_hold_a_record(entry: Entry) -> bool:
     """Under the user's own algorithm too, of which nothing is published."""
-    return comparable(entry) or not (entry.result.g or entry.instance.stochastic)
+    return comparable(entry) or not (entry.result.g or entry.instance.stochastic or entry.sought)
+
+
+def leaders_by_aim(entries: Iterable[Entry]) -> list[Entry]:
+    """For each pair of algorithms the entry with the lowest bound on its gap, and for each function that with
+    the lowest value."""
+    ranked = sorted(
+        (entry for entry in entries if entry.sought),
+        key=lambda e: (e.algorithm_label, e.gap_upper_bound or e.score, e.result.vertices),
+    )
+    return [next(group) for _, group in groupby(ranked, lambda entry: entry.algorithm_label)]
 
 
 def bounds_of(entry: Entry) -> Bounds | None:

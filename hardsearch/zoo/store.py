@@ -118,6 +118,7 @@ class Zoo:
         girth: int | None = None,
         where: Where = None,
         records: bool = False,
+        versus: str | None = None,
     ) -> list[Entry]:
         """The readable entries, hardest first.
 
@@ -125,9 +126,11 @@ class Zoo:
         The filters of class look at the graphs themselves, whatever search they came from. An entry comes
         without its limit and proof if its graphs leave the class as they grow.
         `algorithm` is a name, or `NAME@VERSION` for one version of the user's own.
-        With `records`, just those that hold an algorithm's lowest bound among them.
+        With `records`, just those that hold an algorithm's lowest bound among them. Entries that were sought
+        for a gap or a value hold none, and come last. `versus` keeps to the gaps to that algorithm.
         """
-        filters = Filters(algorithm, graphs, method, min_vertices, max_vertices, max_degree, girth, where)
+        sizes = min_vertices, max_vertices
+        filters = Filters(algorithm, graphs, method, *sizes, max_degree, girth, where, versus)
         chosen = filters.select(self.files.contents().entries.values(), sort)
         if not records:
             return chosen

@@ -53,8 +53,8 @@ class Twins:
         return None
 
     def add(self, entry: Entry) -> None:
-        """Take note of an entry of the zoo."""
-        if entry.id not in self._indexed and entry.is_named_for(self._algorithm):
+        """Take note of an entry of the zoo. One that was sought for a gap or a value is nobody's twin."""
+        if entry.id not in self._indexed and entry.is_named_for(self._algorithm) and not entry.sought:
             self._indexed.add(entry.id)
             self._by_size[entry.instance.vertices, entry.instance.edges].append(entry)
 

@@ -9,8 +9,9 @@ from tests.releases.surface import surface
 
 RELEASES = sorted(Path(__file__).parent.glob("format_*"))
 BY_POSITION = "positional_only", "positional_or_keyword"
-# A seed that is not given has always meant 0, and later releases spell that None.
-RESPELT = {("seed", "0", "None")}
+# A seed that is not given has always meant 0, and a tolerance on a ratio 0.001. Later releases spell those
+# None.
+RESPELT = {("seed", "0", "None"), ("tolerance", "0.001", "None")}
 
 
 @pytest.fixture(scope="module")

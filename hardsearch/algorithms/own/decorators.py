@@ -1,6 +1,7 @@
 """Four ways to write an algorithm as a function of a few lines. This module imports no compiled code."""
 
 import inspect
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from difflib import get_close_matches
@@ -210,15 +211,13 @@ def _read_by(score: Any, ranges: Mapping[str, Range]) -> tuple[str, ...]:
         raise InputError(f"{taken[0]} is given to an online rule, so it cannot be a parameter too")
     signature = inspect.signature(getattr(score, "py_func", score))
     reads = tuple(name for name in ARGUMENTS if name in signature.parameters)
-    for name, argument in signature.parameters.items():
-        is_named = argument.kind not in (argument.VAR_POSITIONAL, argument.VAR_KEYWORD)
-        if is_named and argument.default is argument.empty and name not in (*ARGUMENTS, *ranges):
-            raise InputError(f"{usage}, and of the parameters that it declares; {name!r} is neither")
     try:
         signature.bind(**dict.fromkeys([*reads, *(name for name in ranges if name in signature.parameters)]))
     except TypeError as error:
+        unknown_one = re.fullmatch(r"missing a required (?:keyword-only )?argument: ('\w+')", str(error))
+        cause = f"{unknown_one[1]} is neither" if unknown_one else error
         raise InputError(
-            f"{usage}, by those names, and of the parameters that it declares: {error}"
+            f"{usage}, by those names, and of the parameters that it declares; {cause}"
         ) from None
     return reads
 

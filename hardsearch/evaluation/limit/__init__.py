@@ -4,6 +4,7 @@
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -14,10 +15,11 @@ from hardsearch.evaluation.limit import equation, memory
 from hardsearch.evaluation.limit.falling import Solver
 from hardsearch.evaluation.limit_rules import BY_PARTICLES, has_limit
 from hardsearch.instances import Blueprint, Instance
-from hardsearch.instances.arrays import link_table
+from hardsearch.instances.arrays import LinkTable, link_table
 from hardsearch.instances.links import BLOCK_JOIN, JOIN, PAIR
 from hardsearch.instances.optimum import perfect_type_pairs
 from hardsearch.instances.resizing import unrolled
+from hardsearch.kernels.values import Values
 
 TAKES = frozenset({PAIR, JOIN, BLOCK_JOIN})
 MAX_STATES = 50_000
@@ -62,8 +64,10 @@ class EquationSolver:
         if perfect_type_pairs(blueprint) is None:
             raise InputError("the limit needs types that pair off into a perfect matching, for its optimum")
         from_end = rule_for(algorithm, shuffled, 0).from_end
+        self._originals = np.arange(len(blueprint.types))  # of each type that is solved for
         if from_end and BLOCK_JOIN in blueprint.patterns:  # a front empties the first block before the next
             blueprint = unrolled(blueprint)
+            self._originals = np.array([int(name.partition(".")[0]) for name in blueprint.index])
             self._table = link_table(blueprint, {PAIR, JOIN}, "the limit")
         self._sizes = np.array([t.count / blueprint.vertices for t in blueprint.types])
         # Where densities differ, a type that runs low hands its askers over within a short time.
@@ -77,13 +81,35 @@ class EquationSolver:
         coarse, middle, fine = map(self._solve, (1, 2, 4))
         return fine, max(abs(fine - middle), abs(middle - coarse) / 2) + ROUNDING
 
+    def free_shares(self, ranks: Values) -> Values:
+        """For each type, the share that is free when the vertices of each of these ranks decide.
+
+        The ranks rise from 0 to 1. The equation's time t is the rank 1 - e^-t.
+        """
+        for arguments in self._attempts(4):
+            with np.errstate(divide="ignore"):
+                times = -np.log1p(-np.linspace(0, 1, 4 * len(ranks))[1:])
+            masses = np.zeros((len(times), len(self._sizes)))
+            if rows := equation.trace(*arguments, times, masses):
+                break
+        passed, parts = np.r_[0, -np.expm1(-times[:rows])], np.vstack([self._sizes, masses[:rows]])
+        totals = np.array([parts[:, self._originals == a].sum(axis=1) for a in np.unique(self._originals)])
+        shares = np.array([np.interp(ranks, passed, total / total[0]) for total in totals]).clip(0, 1)
+        return np.maximum(np.minimum.accumulate(shares, axis=1), shares[:, -1:])  # without the steps' ripple
+
     def _solve(self, fineness: int) -> float:
+        ratios = (equation.solve(*arguments) for arguments in self._attempts(fineness))
+        return float(next(ratio for ratio in ratios if not math.isinf(ratio)))
+
+    def _attempts(
+        self, fineness: int
+    ) -> Iterator[tuple[memory.Memory, memory.States, LinkTable, Values, equation.Rule]]:
+        """The arguments of a solve, with ever more memory. Past the last it raises TooLargeError."""
         rule = rule_for(self._algorithm, self._shuffled, self._pace / fineness)
         room = len(self._sizes), len(self._table.links)
         for states in (MAX_STATES // 25, MAX_STATES):  # fresh memory is slow, and the small one mostly does
             arrays = memory.allocate(*room, states, 32 * fineness if rule.from_end else 16)
-            if not math.isinf(ratio := equation.solve(*arrays, self._table, self._sizes, rule)):
-                return float(ratio)
+            yield *arrays, self._table, self._sizes, rule
         raise TooLargeError(
             f"the pair links make gadgets of over {MAX_STATES:,} states, too many for the limit"
         )

@@ -49,6 +49,54 @@ def solve(memory: Memory, states: States, table: LinkTable, sizes: Any, rule: Ru
     return 1 - stranded / everything
 
 
+@lean_kernel
+def trace(
+    memory: Memory, states: States, table: LinkTable, sizes: Any, rule: Rule, times: Any, free: Any
+) -> int:
+    """The same solve, which fills a row of `free` with each type's mass whenever it passes one of the
+    `times`.
+
+    Each time is replaced by the one that was reached, and the last row is for the end. Returns the number of
+    rows, or 0 where the states outgrow the memory.
+    """
+    tally, everything, time, rows = memory.tally[0], 0.0, 0.0, 0
+    for size in sizes:
+        everything += size
+    negligible = 1e-4 * rule.pace * everything / len(sizes)
+    begin(memory, states, table, sizes)
+    while not tally.full and list_flows(memory, states, table, rule.uniform) and not tally.full:
+        _total_lanes(memory)
+        _total_types(memory)
+        last = False
+        while not last:
+            step, last = _step(memory, rule, time, negligible)
+            time += step
+            rows = _note(memory, time, times, free, rows)
+        _end_phase(memory)
+    if tally.full:
+        return 0
+    while time < times[len(times) - 2]:
+        _decide(memory, rule.pace)
+        time += rule.pace
+        rows = _note(memory, time, times, free, rows)
+    _decide(memory, np.inf)
+    return _note(memory, np.inf, times, free, rows)
+
+
+@lean_helper
+def _note(memory: Memory, time: float, times: Any, free: Any, row: int) -> int:
+    if time < times[row]:
+        return row
+    times[row] = time
+    for a in range(memory.tally[0].types):
+        kind = memory.types[a]
+        gadget, mass = memory.gadgets[kind.gadget], -(kind.owed[0] + kind.owed[1]) * kind.wanted
+        for place in range(gadget.first_listed, gadget.listed_end):
+            mass += memory.listed[place].held * (memory.listed[place].mask & kind.bit != 0)
+        free[row, a] = mass
+    return row + 1
+
+
 @lean_helper
 def _run_phase(memory: Memory, rule: Rule, time: float, negligible: float) -> float:
     """Step on until some type runs out, and return the time then."""
@@ -56,12 +104,25 @@ def _run_phase(memory: Memory, rule: Rule, time: float, negligible: float) -> fl
     _total_types(memory)
     last = False
     while not last:
-        step, last = _plan(memory, rule, time, negligible)
-        _pay(memory, rule)
-        _decide(memory, step)
-        _total_types(memory)
-        _owe(memory, last)
+        step, last = _step(memory, rule, time, negligible)
         time += step
+    _end_phase(memory)
+    return time
+
+
+@lean_inlined
+def _step(memory: Memory, rule: Rule, time: float, negligible: float) -> tuple[float, bool]:
+    """Returns its length, and whether it is the last of its phase."""
+    step, last = _plan(memory, rule, time, negligible)
+    _pay(memory, rule)
+    _decide(memory, step)
+    _total_types(memory)
+    _owe(memory, last)
+    return step, last
+
+
+@lean_inlined
+def _end_phase(memory: Memory) -> None:
     for b in range(memory.tally[0].types):
         kind = memory.types[b]
         if kind.spent:
@@ -69,7 +130,6 @@ def _run_phase(memory: Memory, rule: Rule, time: float, negligible: float) -> fl
                 take_share(memory, b, 1.0)
             kind.alive = False
             memory.gadgets[kind.gadget].alive &= ~kind.bit
-    return time
 
 
 @lean_inlined

@@ -10,7 +10,8 @@ from decimal import Decimal
 
 import numpy as np
 
-from hardsearch.formats.assembly import Listed, counted
+from hardsearch.formats.assembly import Listed
+from hardsearch.formats.escaping import counted
 from hardsearch.formats.text.cells import cells_of
 from hardsearch.formats.text.decoding import fault, shown
 from hardsearch.formats.text.table import Table

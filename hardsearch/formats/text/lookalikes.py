@@ -12,7 +12,8 @@ from itertools import islice
 import numpy as np
 
 from hardsearch.formats.advice import ADJLIST, MISFIT, SIZED_ADJLIST, WARNING, Remedy
-from hardsearch.formats.assembly import ONE_OR_MANY, Listed, counted
+from hardsearch.formats.assembly import ONE_OR_MANY, Listed
+from hardsearch.formats.escaping import counted
 from hardsearch.formats.graph6 import are_codes
 from hardsearch.formats.options import ReadOptions
 from hardsearch.formats.text.cells import SPACE, TUPLE, Row

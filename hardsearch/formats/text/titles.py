@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from hardsearch.formats.advice import MISFIT, WARNING
-from hardsearch.formats.assembly import counted
+from hardsearch.formats.escaping import counted
 from hardsearch.formats.text.decoding import fault, shown
 
 Line = tuple[int, str]

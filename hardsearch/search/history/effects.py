@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from hardsearch.algorithms import PROVED_SHUFFLED
-from hardsearch.evaluation.printing import to_its_error
+from hardsearch.evaluation.printing import score_text, to_its_error
 from hardsearch.rounding import rounded_up, trimmed
 from hardsearch.search.history.sensitivity import TIE, Effect, Point, Sensitivity, Value
 
@@ -31,11 +31,11 @@ def told(sensitivity: Sensitivity) -> list[Told]:
     return [*searched, *idle]
 
 
-def introduction(sensitivity: Sensitivity, algorithm: str) -> str:
+def introduction(sensitivity: Sensitivity, algorithm: str, minimised: str = "ratio") -> str:
     reading = ", with each join read in a random order," if algorithm in PROVED_SHUFFLED else ""
     how = {
-        "exact": "Computed exactly, its ratio",
-        "sampled": "On fresh samples, its ratio",
+        "exact": f"Computed exactly, its {minimised}",
+        "sampled": f"On fresh samples, its {minimised}",
         "limit": f"Solved afresh{reading or ','} its limit",
     }
     figure = with_error(sensitivity.ratio, sensitivity.error)
@@ -59,7 +59,13 @@ def value_text(value: Value) -> str:
 
 
 def with_error(value: float, error: float) -> str:
-    return " ± ".join(to_its_error(value, error)) if error else f"{value:.6f}"
+    return (
+        " ± ".join(to_its_error(value, error))
+        if error
+        else f"{value:.6f}"
+        if 1e-6 <= abs(value) < 1e9
+        else score_text(value)
+    )
 
 
 def change_text(point: Point) -> str:

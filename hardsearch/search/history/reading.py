@@ -14,6 +14,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from hardsearch.errors import InputError
+from hardsearch.evaluation.printing import score_text
 from hardsearch.runs.findings import Best
 from hardsearch.runs.folder import JOURNAL, SETTINGS, SWEEP, Folder, run_folder
 from hardsearch.runs.stored import Field, StoredRun, Table
@@ -95,8 +96,8 @@ class Run(StoredRun[SearchOptions]):
 
     def fields(self) -> list[Field]:
         score = self.totals.best_score
-        line = score and f"{score:.6f} (the search's own estimate; confirmed ratios are in the zoo)"
-        return [*super().fields(), ("best score", line)]
+        remark = f"(the search's own estimate; confirmed {self.options.minimised}s are in the zoo)"
+        return [*super().fields(), ("best score", None if score is None else f"{score_text(score)} {remark}")]
 
     def in_full(self) -> dict[str, Any]:
         sensitivity = self.sensitivity()
@@ -113,7 +114,7 @@ class Run(StoredRun[SearchOptions]):
         return Table(
             ["parameter", "best", "effect", "details"],
             effects.told(sensitivity),
-            [effects.introduction(sensitivity, self.options.algorithm)],
+            [effects.introduction(sensitivity, self.options.algorithm, self.options.minimised)],
             effects.caveats(sensitivity, improved.trial if improved else None),
         )
 

@@ -12,13 +12,13 @@ their sampled scores too.
 import math
 import random
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from hardsearch.errors import InputError
+from hardsearch.evaluation.printing import score_text
 from hardsearch.instances import Graph
 from hardsearch.instances.families import Family, Parameter
 from hardsearch.runs.folder import JOURNAL
@@ -47,9 +47,10 @@ def codes_of(subject: Subject, ranges: Ranges | None = None) -> dict[str, str]:
     A family is asked in these `ranges`, or its own.
     """
     codes = {"algorithm": subject.algorithm.code, "family": None, "test": subject.within.code}
+    codes |= subject.aim_codes
     if family := subject.own_family:
         asked = _declared_as(family, ranges) if ranges else family
-        online = subject.algorithm.uses.online
+        online = subject.adversary.uses.online
         questions = [partial(_ask_family, asked, reach, online) for reach in REACHES]
         codes["family"] = identify(family.function, questions)
     return {what: code for what, code in codes.items() if code}
@@ -76,22 +77,28 @@ def check_finds(folder: Path, options: SearchOptions, subject: Subject, space: C
     finds = read_finds(folder)
     values = {r.number: r.values for r in read_records(folder / JOURNAL)[0] if r.note != LOST}
     is_unversioned = "algorithm" not in options.codes
-    faults: dict[str, Callable[[Find], str | None]] = {
-        "test": lambda find: None if subject.within.has(find.instance) else "now fails it",
-        "family": lambda find: _not_rebuilt(space(), values.get(find.trial), find),
-        "algorithm": lambda find: _other_score(space().objective.scoring.finite, is_unversioned, find),
-    }
 
-    def check(what: str, tried: Sequence[Find]) -> None:
+    def check(what: str, tried: Sequence[Find], fault_of: Callable[[Find], str | None]) -> None:
         for find in tried if what in codes else ():
-            if fault := faults[what](find):
+            if fault := fault_of(find):
                 raise EditedError(what, run, f"the find of trial {find.trial} {fault}")
 
-    check("test", finds)
-    check("family", finds)
-    # A rule that does not return gives no score to compare. The run names it, if it meets that find again.
-    with suppress(StuckError), limited(deadline=0.0):
-        check("algorithm", finds[:RESCORED])
+    check("test", finds, lambda find: None if subject.within.has(find.instance) else "now fails it")
+    check("family", finds, lambda find: _not_rebuilt(space(), values.get(find.trial), find))
+    scored_by = next((what for what in subject.aim_codes if what in codes), "algorithm")
+    try:
+        with limited(deadline=0.0):
+            check(
+                scored_by,
+                finds[:RESCORED],
+                lambda find: _other_score(
+                    space().objective.scoring.finite, is_unversioned and not subject.aim, find
+                ),
+            )
+    except StuckError:
+        # A rule that does not return gives no score to compare, so an older run is not given its codes. The
+        # run names the rule, if it meets that find again.
+        return
     if not options.codes or ranges != options.asked_ranges:
         options.write(folder, codes=options.codes or codes, asked_ranges=ranges)
 
@@ -137,8 +144,10 @@ def _other_score(scoring: Scoring, sample: bool, find: Find) -> str | None:
         return None
     now = scoring.value(find.instance, Effort(0, SAMPLING_SECONDS if find.stderr else EXACT_SECONDS))
     noise = math.hypot(now.stderr, find.stderr)
-    if abs(now.ratio - find.score) > (BIAS + 8 * noise if noise else 1e-6):
-        return f"had {find.score:.6f} and now has {now.ratio:.6f}"
+    if abs(now.ratio - find.score) > (
+        BIAS + 8 * noise if noise else 1e-6 * (scoring.unit or abs(find.score))
+    ):
+        return f"had {score_text(find.score)} and now has {score_text(now.ratio)}"
     return None
 
 

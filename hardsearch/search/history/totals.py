@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 from hardsearch.runs.totals import Totals
 from hardsearch.search.history.journal import Reader
 
-ROUNDING = 1e-12  # a score that is lower by less is no improvement
+ROUNDING = 1e-12  # a score that is lower by a smaller share is no improvement
 
 
 class Moment(BaseModel):
@@ -52,5 +52,5 @@ class TrialTotals(Totals):
         self.seconds = record.elapsed
         if record.state == "complete" and record.score is not None and (best is None or record.score < best):
             self.best_score = record.score
-            if best is None or record.score < best - ROUNDING:
+            if best is None or record.score < best - ROUNDING * abs(best):
                 self.improved = Moment(trial=record.number, seconds=record.elapsed, time=parsed.stored)

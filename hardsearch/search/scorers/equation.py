@@ -31,7 +31,7 @@ from hardsearch.search.genomes.genome import (
 )
 from hardsearch.search.scorers.limits import LimitScorer
 from hardsearch.search.scorers.polishing import polish
-from hardsearch.search.scoring import Polished
+from hardsearch.search.scoring import Polished, State
 
 MAX_STATES = 1500  # of a gadget; larger ones cost more than they have been seen to gain
 SOLVES_A_SECOND = 1500
@@ -77,9 +77,12 @@ class EquationScorer(LimitScorer):
     def temperatures(cls, pair_share: float) -> tuple[float, float]:
         return 3e-6, 5e-3 if pair_share else 2e-3
 
-    def state(self, like: Genome, temperature: float, budget: int, rng: Generator) -> EquationState:
+    def state(self, like: Genome, temperature: float, budget: int, rng: Generator) -> State:
         """A cold walk feels errors of the solver that a warm one does not."""
         return self.solver(2 if temperature < 5e-5 else 1)
+
+    def solve(self, genome: Genome, seed: int, error: float) -> tuple[float, int]:
+        return self.solver(math.ceil(math.sqrt(2e-4 / error))).score(*genome, math.inf)
 
     def tuned(self, genome: Genome, seconds: float, seed: int) -> Polished:
         solver = self.solver(4)
@@ -88,7 +91,7 @@ class EquationScorer(LimitScorer):
         )
         return Polished(genome, self.solver(10).score(*genome, math.inf)[0], solves)
 
-    def solver(self, fineness: int) -> EquationState:
+    def solver(self, fineness: int) -> State:
         """At `fineness` 1 the error is about 2e-4, and it falls with the square."""
         rule = rule_for(self.algorithm, self.scoring.of_limit, 0.1 / fineness)
         memory = _shared_memory(

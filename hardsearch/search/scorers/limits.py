@@ -25,6 +25,10 @@ class LimitScorer(Scorer):
         return polished._replace(ratio=None) if self.growth.vertices < 2 * NEAR_LIMIT else polished
 
     @abstractmethod
+    def solve(self, genome: Genome, seed: int, error: float) -> tuple[float, int]:
+        """One genome's score to about this error, with its cost."""
+
+    @abstractmethod
     def tuned(self, genome: Genome, seconds: float, seed: int) -> Polished:
         """The genome with its numbers tuned, and scored on finer solves than the walk's, whose errors it
         used."""

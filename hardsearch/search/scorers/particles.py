@@ -31,7 +31,7 @@ from hardsearch.search.genomes.genome import Genome, Links, Traits
 from hardsearch.search.genomes.growth import Growth, grown_from
 from hardsearch.search.scorers.limits import LimitScorer
 from hardsearch.search.scorers.polishing import polish_with_noise
-from hardsearch.search.scoring import Polished
+from hardsearch.search.scoring import Polished, State
 
 ERROR, ERROR_POWER = 0.08, 0.75  # with N particles, a usual ratio is off by about ERROR / N ** ERROR_POWER
 NOISE = 2.0  # the error that a walk puts up with, in units of its temperature
@@ -111,7 +111,7 @@ class ParticleScorer(LimitScorer):
         further."""
         return min(COLD, first / 3)
 
-    def state(self, like: Genome, temperature: float, budget: int, rng: Generator) -> ParticleState:
+    def state(self, like: Genome, temperature: float, budget: int, rng: Generator) -> State:
         finest = FINEST * math.sqrt(min(1.0, temperature / COLD))
         return self._state(like, min(max(finest, NOISE * temperature), COARSEST), rng, coarser_first=True)
 

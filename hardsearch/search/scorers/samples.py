@@ -6,7 +6,9 @@ compiled once, and not again into a walk.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -55,8 +57,9 @@ class SampleScorer(Scorer):
             cost = Estimator(instance, self.scoring.archived, 0).cost
         else:
             cost = estimator.cost
+        samples = max(2, int(1e9 * effort.confirming / cost))
         return Estimate(
-            estimator.ratio, stderr, pruned, forecast.margin(max(2, int(1e9 * effort.confirming / cost)))
+            estimator.ratio, stderr, pruned, forecast.margin(samples), forecast.margin_below(samples)
         )
 
     def warm_up(self, instance: Instance) -> None:
@@ -66,6 +69,14 @@ class SampleScorer(Scorer):
         return SampleState(
             self.scoring, self.growth, choosing_seed(int(rng.integers(2**53))), temperature, budget
         )
+
+
+class Ratios(NamedTuple):
+    """`draw(first, count)` gives a genome's ratio in each of those samples, at this `cost` for each."""
+
+    draw: Callable[[int, int], Values]
+    vertices: int
+    cost: float
 
 
 @dataclass
@@ -86,15 +97,14 @@ class SampleState:
 
     def score(self, links: Links, traits: Traits, threshold: float) -> tuple[float, int]:
         self.seen = None
-        grown = grow(Genome(links, traits), self.growth, self.scoring.algorithm)
-        sampler, cost = self._sampler(grown)
+        sampler, cost = self.ratios_of(Genome(links, traits))
         if sampler is None or (self.count and sampler.cost > self.budget):
             return math.inf, cost
         enough = 0.04 / self.temperature**2 / sampler.vertices
         self.count = self.count or max(1, int(min(enough, self.budget / STEPS_IN_A_PHASE / sampler.cost)))
-        ratios, optimum = np.empty(0), grown.optimum()
+        ratios = np.empty(0)
         for size in dict.fromkeys(max(1, self.count // part) for part in (64, 16, 4, 1)):
-            ratios = np.concatenate([ratios, sampler(self.seed, len(ratios), size - len(ratios)) / optimum])
+            ratios = np.concatenate([ratios, sampler.draw(len(ratios), size - len(ratios))])
             if self.held is not None:
                 gaps = ratios - self.held[:size] - (threshold - self.held.mean())
                 deviation = gaps.std() if size >= 8 else math.sqrt(0.2 / sampler.vertices)
@@ -105,6 +115,19 @@ class SampleState:
 
     def accept(self) -> None:
         self.held = self.seen
+
+    def ratios_of(self, genome: Genome) -> tuple[Ratios | None, int]:
+        """None for a genome that cannot be sampled. With the nanoseconds that it took."""
+        grown = grow(genome, self.growth, self.scoring.algorithm)
+        sampler, cost = self._sampler(grown)
+        if sampler is None:
+            return None, cost
+        optimum = grown.optimum()
+
+        def draw(first: int, count: int) -> Values:
+            return sampler(self.seed, first, count) / optimum
+
+        return Ratios(draw, sampler.vertices, sampler.cost), cost
 
     def _sampler(self, grown: Grown) -> tuple[Sampler | None, int]:
         """None for a genome that is too large, or has too short a cycle.

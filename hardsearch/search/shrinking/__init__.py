@@ -11,13 +11,12 @@ standard errors to spare against the original.
 
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from itertools import takewhile
 from typing import Any
 
-from hardsearch.errors import InputError
+from hardsearch.errors import FunctionError, InputError
 from hardsearch.evaluation.evaluate import applies
-from hardsearch.instances import Blueprint, Instance
+from hardsearch.instances import Blueprint, Graph, Instance
 from hardsearch.instances.naming import without_gaps
 from hardsearch.instances.optimum import perfect_type_pairs
 from hardsearch.search.scoring import NEAR_LIMIT, Effort, Scoring
@@ -83,8 +82,10 @@ def _attempt(
     scoring: Scoring,
     passes: Callable[[Instance], bool],
 ) -> Instance | None:
-    with suppress(InputError):  # what is left may have no edge, or no known optimum
+    try:
         candidate = scoring.algorithm.given(make())
+        if not scoring.unit and isinstance(candidate, Graph):  # a function is never given an isolated vertex
+            candidate = simplify_graph.without_isolated(candidate)
         if (
             candidate != instance
             and applies(scoring.algorithm, candidate)
@@ -98,6 +99,10 @@ def _attempt(
             and passes(candidate)
         ):
             return candidate
+    except FunctionError:
+        raise
+    except InputError:  # what is left may have no edge, or no known optimum
+        pass
     return None
 
 
@@ -129,6 +134,6 @@ def _judge(
         estimate = value(candidate, effort._replace(threshold=lowest + tolerance))
         if not first.stderr:
             lowest = min(lowest, estimate.ratio)
-        return estimate.ratio + MARGIN * estimate.stderr <= lowest + tolerance + 1e-13
+        return estimate.ratio + MARGIN * estimate.stderr <= lowest + tolerance + 1e-13 * scoring.unit
 
     return passes, scorer.asymptotic

@@ -22,7 +22,7 @@ def steps(
     algorithm: Algorithm, keep_vertices: bool, in_limit: bool
 ) -> list[Callable[[Blueprint], Candidates]]:
     chosen = {
-        _drop_pairs: not keep_vertices,
+        drop_pairs: not keep_vertices,
         _drop_links: True,
         _read_upwards: algorithm.uses_preferences,
         _share_one_ranking: algorithm.uses_preferences,
@@ -53,7 +53,7 @@ def _groups(blueprint: Blueprint, by_joins: bool = False) -> list[set[str]]:
     return sorted(({blueprint.types[a].name for a in group} for group in groups), key=min)
 
 
-def _drop_pairs(blueprint: Blueprint) -> Candidates:
+def drop_pairs(blueprint: Blueprint) -> Candidates:
     """Drop a component, a gadget or a perfect pair, or fold one gadget into another of as many types."""
     types, gadgets = blueprint.types, _groups(blueprint)
     pairs = [{types[a].name, types[b].name} for a, b in perfect_type_pairs(blueprint) or ()]

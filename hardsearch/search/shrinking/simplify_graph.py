@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from hardsearch.algorithms.algorithm import Algorithm
 from hardsearch.instances import Graph
+from hardsearch.instances.naming import numbered_from_zero
 from hardsearch.instances.optimum import maximum_matching
 from hardsearch.kernels.values import Values
 
@@ -49,7 +50,7 @@ def _drop_components(graph: Graph) -> Candidates:
 
 
 def _without_components(graph: Graph, component: Numbers, gone: Numbers) -> Graph:
-    return _without_vertices(graph, np.flatnonzero(np.isin(component, gone)))
+    return without_vertices(graph, np.flatnonzero(np.isin(component, gone)))
 
 
 def _drop_vertices(graph: Graph) -> Candidates:
@@ -57,12 +58,10 @@ def _drop_vertices(graph: Graph) -> Candidates:
     mates = maximum_matching(graph)
     pairs = np.array([(v, u) for v, u in enumerate(mates) if v < u])
     for groups in (pairs, np.arange(graph.vertices)):
-        yield from (
-            partial(_without_vertices, graph, groups[block].ravel()) for block in _blocks(len(groups))
-        )
+        yield from (partial(without_vertices, graph, groups[block].ravel()) for block in _blocks(len(groups)))
 
 
-def _without_vertices(graph: Graph, vertices: Numbers) -> Graph:
+def without_vertices(graph: Graph, vertices: Numbers) -> Graph:
     kept = ~np.isin(np.arange(graph.vertices), vertices)
     rest = graph.with_arcs(np.flatnonzero(kept[graph.owners] & kept[graph.neighbours]))
     number = np.cumsum(kept, dtype=np.int32) - 1
@@ -75,6 +74,12 @@ def _without_vertices(graph: Graph, vertices: Numbers) -> Graph:
         online=None if graph.online is None else graph.online[kept],
         vertex_weights=None if graph.vertex_weights is None else graph.vertex_weights[kept],
     )
+
+
+def without_isolated(graph: Graph) -> Graph:
+    """Vertices that are named by numbers are numbered from 0 again."""
+    isolated = np.flatnonzero(np.diff(graph.starts) == 0)
+    return numbered_from_zero(without_vertices(graph, isolated) if len(isolated) else graph).expand()
 
 
 def _drop_edges(graph: Graph) -> Candidates:

@@ -7,10 +7,19 @@ from hardsearch.search.spaces.families import FamilySpace
 from hardsearch.search.spaces.fixed_blueprint import OrdersSpace
 from hardsearch.search.spaces.hidden_graphs import HiddenSpace
 from hardsearch.search.spaces.lists import ListsSpace
+from hardsearch.search.spaces.small_graphs import SmallGraphSpace
 from hardsearch.search.spaces.structures import StructureSpace
 
 # The first kind that has spaces for a question gets the search.
-SPACES: list[type[Space]] = [FamilySpace, ChancesSpace, HiddenSpace, OrdersSpace, StructureSpace, ListsSpace]
+SPACES: list[type[Space]] = [
+    FamilySpace,
+    SmallGraphSpace,
+    ChancesSpace,
+    HiddenSpace,
+    OrdersSpace,
+    StructureSpace,
+    ListsSpace,
+]
 
 
 def spaces_for(question: Question) -> list[Space]:

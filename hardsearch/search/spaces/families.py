@@ -185,7 +185,9 @@ class FamilySpace(Space):
                 f"--limit and --max-types are for blueprints, and {family.name} gives explicit lists"
             )
         self.shapes = are_blueprints and objective.scoring.limit_scorer.asymptotic and members.count > FEW
-        self.opens_briefly = bool(algorithm.streams) and not (algorithm.function or objective.of_limit)
+        self.opens_briefly = bool(algorithm.streams) and not (
+            algorithm.function or objective.of_limit or objective.scoring.aim
+        )
         self.repeatable = not (self.reorders or self.shapes)
 
     def trial(self, values: Values, pool: Pool, seed: int) -> FamilyTrial:

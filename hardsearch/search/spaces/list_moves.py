@@ -2,17 +2,32 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from hardsearch.algorithms.algorithm import Algorithm
 from hardsearch.instances import Graph
 from hardsearch.instances.arrivals import online_vertices
 from hardsearch.instances.optimum import maximum_matching
-from hardsearch.search.shrinking.simplify_graph import without_edges
+from hardsearch.search.shrinking.simplify_graph import without_edges, without_vertices
 
 Move = Callable[[Graph, Generator], Graph]
+
+
+def moves_for(algorithm: Algorithm, graph: Graph, free: bool) -> list[Move]:
+    """Those that keep the vertices, and change what the algorithm reads. Unless `free`, only the orders."""
+    online = algorithm.uses.online
+    allowed: dict[Move, bool] = {
+        prefer: algorithm.uses_preferences,
+        reorder_arrivals if online else reorder: algorithm.uses_order,
+        reweigh_vertex if online else reweigh: algorithm.uses_weights and free,
+        flip_edge: free and not graph.stochastic,
+        move_edges: free and not graph.stochastic,
+    }
+    return [move for move, used in allowed.items() if used]
 
 
 def prefer(graph: Graph, rng: Generator) -> Graph:
@@ -73,6 +88,36 @@ def move_edges(graph: Graph, rng: Generator) -> Graph:
     if grown.edges != graph.edges + len(dropped):
         return graph
     return without_edges(grown, [grown.starts[a] + _near(grown, a).tolist().index(b) for a, b in dropped])
+
+
+def add_vertices(graph: Graph, rng: Generator) -> Graph:
+    """A new vertex with one edge or with another's neighbours, or a path of two that hangs on the graph."""
+    old, new, draw = int(rng.integers(graph.vertices)), graph.vertices, rng.random()
+    arc = int(rng.integers(2 * graph.edges))
+    if draw < 0.3:
+        grown = _with_vertex(graph, like=old, across=False)
+        for u in _near(graph, old).tolist():
+            grown = _with_edge(grown, new, u, arc, rng)
+        return grown
+    grown = _with_edge(_with_vertex(graph, like=old, across=True), old, new, arc, rng)
+    return grown if draw < 0.7 else _with_edge(_with_vertex(grown, new, across=True), new, new + 1, arc, rng)
+
+
+def drop_vertex(graph: Graph, rng: Generator) -> Graph:
+    return without_vertices(graph, rng.integers(graph.vertices, size=1))
+
+
+def _with_vertex(graph: Graph, like: int, across: bool) -> Graph:
+    """With an isolated vertex that decides last. If one side arrives, it is on that of `like` or `across`."""
+    label = next(name for name in map(str, count(graph.vertices)) if name not in graph.labels)
+    return replace(
+        graph,
+        labels=(*graph.labels, label),
+        starts=np.append(graph.starts, graph.starts[-1]),
+        order=None if graph.order is None else np.append(graph.order, graph.vertices),
+        online=None if graph.online is None else np.append(graph.online, graph.online[like] != across),
+        vertex_weights=None if graph.vertex_weights is None else np.append(graph.vertex_weights, 1.0),
+    )
 
 
 def _near(graph: Graph, v: int) -> NDArray[np.int32]:

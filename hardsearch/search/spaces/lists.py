@@ -14,7 +14,6 @@ import numpy as np
 from optuna.distributions import FloatDistribution
 
 from hardsearch.errors import InputError, TooLargeError
-from hardsearch.evaluation.sampled import samples_for
 from hardsearch.instances import Graph
 from hardsearch.search.annealing import anneal_anything
 from hardsearch.search.genomes.genome import MAX_TYPES
@@ -48,7 +47,7 @@ class ListsTrial(Trial["ListsSpace"]):
         end = min(deadline, time.monotonic() + SECONDS * stretch)
         if scoring.algorithm.uses_preferences and self.values["strength"] > 0:
             graph = list_moves.like_hard_instances(graph, **self.values, rng=rng)
-        samples = samples_for(graph, scoring.algorithm, STEP_SECONDS)  # the same for every candidate
+        samples = scoring.samples_for(graph, STEP_SECONDS)  # the same for every candidate
 
         def moved(here: Graph) -> Graph | None:
             there = moves[rng.integers(len(moves))](here, rng)
@@ -95,15 +94,7 @@ class ListsSpace(Space):
         super().__init__(objective)
         algorithm, free = objective.algorithm, not objective.options.fixed_graph
         self.graph, self.simplifies = graph, free
-        online = algorithm.uses.online
-        allowed: dict[list_moves.Move, bool] = {
-            list_moves.prefer: algorithm.uses_preferences,
-            list_moves.reorder_arrivals if online else list_moves.reorder: algorithm.uses_order,
-            list_moves.reweigh_vertex if online else list_moves.reweigh: algorithm.uses_weights and free,
-            list_moves.flip_edge: free and not graph.stochastic,
-            list_moves.move_edges: free and not graph.stochastic,
-        }
-        self.moves = [move for move, used in allowed.items() if used]
+        self.moves = list_moves.moves_for(algorithm, graph, free)
         if not self.moves:
             raise nothing_to_search(algorithm)
         self.distributions = {

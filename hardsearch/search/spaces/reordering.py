@@ -7,7 +7,6 @@ walked in Python: a blueprint by its links, and explicit lists by their arcs.
 import math
 import time
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
@@ -16,7 +15,6 @@ from numpy.random import Generator
 
 from hardsearch.algorithms.algorithm import Algorithm
 from hardsearch.errors import InputError
-from hardsearch.evaluation.sampled import samples_for
 from hardsearch.instances import Blueprint, Graph, Instance
 from hardsearch.instances.online_parts import online_names
 from hardsearch.instances.orders import Orders, Ranking, differences, orders_of, with_orders
@@ -89,17 +87,17 @@ class Reordering:
 
     def of(self, instance: Instance) -> tuple[Instance, int]:
         """The instance under the orders that the walk ends on, and the number of orders scored."""
-        if walked := self._as_genome(instance):
+        if self.objective.scoring.unit and (walked := self._as_genome(instance)):
             return walked
-        algorithm = self.objective.algorithm
+        scoring = self.objective.scoring
         score: Callable[[Instance, int], float]
-        if self.objective.scoring.guiding_limit(instance) is not None:
+        if scoring.guiding_limit(instance) is not None:
             score = self._limit
         else:
-            score = partial(self._sampled, samples_for(instance, algorithm, STEP_SECONDS))
+            score = partial(self._sampled, scoring.samples_for(instance, STEP_SECONDS))
         # A step changes one list of many, and the ratio by as much less.
         lists = len(instance.types) if isinstance(instance, Blueprint) else instance.vertices
-        temperatures = self._cooling(self.temperature * min(1, 10 / lists) ** 2)
+        temperatures = self._cooling(self.temperature * scoring.unit * min(1, 10 / lists) ** 2)
         return anneal_anything(instance, self._moved, score, temperatures, self.rng, STEPS_PER_SEED)
 
     def _as_genome(self, instance: Instance) -> tuple[Instance, int] | None:
@@ -137,9 +135,7 @@ class Reordering:
         return math.inf if limit is None else limit
 
     def _sampled(self, samples: int, instance: Instance, seed: int) -> float:
-        with suppress(InputError):
-            return self.objective.scoring.value(instance, Effort(seed, STEP_SECONDS, samples=samples)).ratio
-        return math.inf
+        return self.objective.scoring.value_or_infinity(instance, Effort(seed, STEP_SECONDS, samples=samples))
 
     def _moved(self, instance: Instance) -> Instance | None:
         algorithm, rng = self.objective.algorithm, self.rng

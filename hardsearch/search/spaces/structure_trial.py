@@ -139,6 +139,7 @@ class StructureTrial(Trial[GenomeSpace]):
         algorithm, within = self.objective.algorithm, self.objective.within
         # Staircases are slow to score, and matter most where the adversary orders the turns.
         stairs = hints_for(algorithm).takes_staircases and (algorithm.uses_order or form.pair_share > 0)
+        other_links = hints_for(algorithm).plants_joins or (stairs and sizing.scorer.takes_any_link)
         return odds.moves_for(
             algorithm,
             form.pair_share,
@@ -146,7 +147,7 @@ class StructureTrial(Trial[GenomeSpace]):
             within,
             top_level=sizing.top_level_at(growth) * hints_for(algorithm).feels_density,
             reach=growth.copies - 1 if form.explicit else min(CHAIN_REACH, growth.copies - 1),
-            every_kind=sizing.starts_small or (stairs and sizing.scorer.takes_any_link and not form.explicit),
+            every_kind=sizing.starts_small or (other_links and not form.explicit),
             shuffled=self.objective.of_limit,
             whole=self.objective.options.sizes[0] > (self.values["pairs"] - 1) * 2 * growth.copies,
         )

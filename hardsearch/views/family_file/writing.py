@@ -157,7 +157,7 @@ def _provenance(source: Source, entry: Entry | None) -> Iterator[str]:
         yield " ".join(
             [
                 f"{default}, and is the entry's instance.",
-                f"The entry's ratio for {entry.algorithm_label} is {ratio_text(result)}.",
+                f"The entry's ratio for {entry.result.algorithm_label} is {ratio_text(result)}.",
                 *([f"Its limit is {limit_text(*limit)}."] if limit else []),
                 *([f"The limit is proved to be at most {at_most(entry.proved)}."] if entry.proved else []),
                 *[SHUFFLED] * entry.proved_shuffled,

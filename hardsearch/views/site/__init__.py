@@ -19,6 +19,7 @@ from hardsearch.views.site.frontiers import by_size, by_types
 from hardsearch.views.site.records import axis_of, records_of
 from hardsearch.views.surveys import read_surveys
 from hardsearch.zoo.entry import Entry
+from hardsearch.zoo.standings import leaders_by_aim
 from hardsearch.zoo.store import Zoo, curated_folder, curated_ids, finds_among
 
 STATIC = ("style.css", "front.js", "entry.js")
@@ -59,6 +60,7 @@ def build_site(zoo: Zoo, out: Path, *, progress: Callable[[int, int], None] | No
         finds=finds,
         algorithms=algorithms,
         records=records,
+        sought=leaders_by_aim(entries),
         axis=axis_of(records),
         by_size=by_size(entries),
         by_types=by_types(entries),

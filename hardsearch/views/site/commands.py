@@ -2,7 +2,7 @@
 
 import os
 import shlex
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,13 +20,13 @@ MINUTES = "This may take minutes."
 
 
 class Command(NamedTuple):
-    """`words` follow `hardsearch`. One that `needs_code` takes the file of the user's algorithm too."""
+    """`words` follow `hardsearch`. Each of the `code_flags` then takes a file of the user's."""
 
     name: str
     purpose: str
     words: str
     warning: str | None = None
-    needs_code: bool = False
+    code_flags: Sequence[str] = ()
 
 
 class ZooFlags:
@@ -79,7 +79,7 @@ def commands_for(entry: Entry, algorithm: Algorithm | None, downloads: Collectio
 def _with_the_algorithm(entry: Entry, algorithm: Algorithm | None) -> Iterator[Command]:
     from hardsearch.analysis.explain import can_explain
 
-    result, id, own = entry.result, entry.id, not entry.built_in
+    result, id, own = entry.result, entry.id, entry.code_flags
     proving = MINUTES if entry.proved and (entry.types or 0) > MANY_TYPES else None
     again = proving
     if result.seconds >= SLOW_SECONDS:
@@ -89,6 +89,7 @@ def _with_the_algorithm(entry: Entry, algorithm: Algorithm | None) -> Iterator[C
         "sampled": "Draw the same samples again, and compare them to the last bit.",
         "limit": "Compute the limit again.",
     }[result.method]
+    purpose += f" Check the {entry.sought.word} too." if entry.sought else ""
     yield Command(
         "rerun", purpose + " Rebuild and check the proof." * bool(entry.proved), f"rerun {id}", again, own
     )
@@ -98,12 +99,9 @@ def _with_the_algorithm(entry: Entry, algorithm: Algorithm | None) -> Iterator[C
     if entry.proved:
         purpose = "Write the proof as a script, which checks itself in plain Python."
         yield Command("prove", purpose, f"prove {id} --out proof.py", proving, own)
-    # `explain` needs the standard sampler, which lists the edges if the entry was sampled by groups.
-    if (result.sampler != "groups" or result.edges <= MAX_EDGES) and can_explain(
-        entry.instance, algorithm, result.seconds
-    ):
-        slow = MINUTES if result.sampler == "groups" and result.edges > 10 * MANY_EDGES else None
-        yield Command("explain", "See where the algorithm loses, step by step.", f"explain {id}", slow, own)
+    if can_explain(entry.instance, algorithm, result.seconds):
+        purpose = "See where the algorithm loses, step by step."
+        yield Command("explain", purpose, f"explain {id}", None, ["--algorithm"] * (not entry.built_in))
 
 
 def _on_the_instance(entry: Entry, downloads: Collection[str]) -> Iterator[Command]:

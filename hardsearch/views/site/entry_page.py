@@ -11,6 +11,7 @@ from hardsearch.rules import (
     PerturbedWeights,
 )
 from hardsearch.views.backends import to_svg
+from hardsearch.views.curves import CLOCKS, COLOURS
 from hardsearch.views.drawing import pictures
 from hardsearch.views.inline_drawing import InlineDrawing, inline_drawing
 from hardsearch.views.measures import NOT_INSTANT, Losses, Other
@@ -23,7 +24,7 @@ from hardsearch.views.site.commands import commands_for
 from hardsearch.views.site.downloads import PACKED, Download, downloads_of, packed
 from hardsearch.views.site.records import Row
 from hardsearch.views.surveys import Survey, survey
-from hardsearch.views.words import describe_for
+from hardsearch.views.words import describe_result
 from hardsearch.zoo.entry import Entry
 from hardsearch.zoo.sources import algorithm_to_draw, built_in_algorithm
 
@@ -86,6 +87,9 @@ def entry_files(entry: Entry, parts: Parts, around: Surroundings) -> dict[str, b
         algorithm=algorithm,
         claim=claim_of(entry),
         parts=parts,
+        clocks=CLOCKS,
+        colours=COLOURS,
+        unit_axis=linear_axis([0, 1]),
         around=around,
         curves=_curves(algorithm),
         has_long_names=_has_long_names(entry.instance),
@@ -103,7 +107,7 @@ def _parts(entry: Entry, text: str, surveyed: Survey, is_curated: bool) -> Parts
         drawing=inline_drawing(pieces),
         thumbnail=to_svg(thumbnail).encode(),
         shape=_shape(entry),
-        words=describe_for(entry.instance, entry.result.algorithm, entry.result.arrivals),
+        words=describe_result(entry.instance, entry.result, entry.sought),
         losses=surveyed.losses,
         others=tuple(other for other in surveyed.others if other.skipped != NOT_INSTANT),
         downloads=downloads,

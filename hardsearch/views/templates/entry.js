@@ -49,10 +49,12 @@ async function save(link) {
 }
 
 document.querySelectorAll(".command").forEach(addCopyButton);
-document.getElementById("code")?.addEventListener("input", (event) => {
-  const reference = event.target.value.trim();
-  for (const blank of document.querySelectorAll(".command var")) blank.textContent = quoted(reference || "FILE.py:NAME");
-});
+for (const field of document.querySelectorAll("input.code")) {
+  field.addEventListener("input", () => {
+    const blanks = document.querySelectorAll(`.command var[data-flag="${field.dataset.flag}"]`);
+    for (const blank of blanks) blank.textContent = quoted(field.value.trim() || "FILE.py:NAME");
+  });
+}
 // A phone shows no scroll bar, so a drawing that is cut off says so.
 const watcher = new ResizeObserver((changes) => {
   for (const { target } of changes) {

@@ -12,7 +12,7 @@ from hardsearch.kernels.sampling.blueprints import BlueprintKernel
 from hardsearch.kernels.sampling.by_groups import both_degrees, groups, own_degree
 from hardsearch.kernels.sampling.outcomes import blaming
 from hardsearch.kernels.streams import Ids, U
-from hardsearch.kernels.values import Mates, Sampler, Values
+from hardsearch.kernels.values import Mates, Sampler, Table, Values
 from hardsearch.rules import (
     ByDegrees,
     DegreeTable,
@@ -35,6 +35,19 @@ class ByGroups(BlueprintKernel[ByDegrees]):
         most = _highest_degree(arrays)
         return _sampler(arrays, self.rule, self._prepared(most | (1 << max(0, most.bit_length() - 3)) - 1))
 
+    def in_order(self, arrays: Arrays) -> Callable[[int, int], Table]:
+        """From a seed and a sample's number to the types of its matched vertices, two for each match in
+        turn."""
+        log = np.empty(arrays.vertices + 1, np.int64)
+        sampler = _sampler(arrays, self.rule, self._prepared(_highest_degree(arrays)), log)
+
+        def matched_types(seed: int, sample: int) -> Table:
+            log[0] = 0
+            sampler(seed, sample, 1)
+            return log[1 : log[0] + 1].copy()
+
+        return matched_types
+
     @cached_property
     def _prepared(self) -> Callable[[int], DegreeTable | own_degree.Odds]:
         return cache(partial(_prepared, self.rule))
@@ -45,12 +58,14 @@ def _prepared(rule: ByDegrees, most: int) -> DegreeTable | own_degree.Odds:
     return own_degree.odds_of(table) if table.chances.shape[1] == 1 else table
 
 
-def _sampler(arrays: Arrays, rule: ByDegrees, table: DegreeTable | own_degree.Odds) -> Sampler:
+def _sampler(
+    arrays: Arrays, rule: ByDegrees, table: DegreeTable | own_degree.Odds, log: Table = groups.NO_LOG
+) -> Sampler:
     plan, vertices = groups.layout(arrays), arrays.vertices
 
     def run(seed: U, first: int, sizes: Values, mates: Mates) -> None:
         assert not len(mates)
-        free = groups.allocate(plan)
+        free = groups.allocate(plan, log)
         if isinstance(table, DegreeTable):
             both_degrees.run(plan, free, both_degrees.allocate_census(plan, table), table, seed, first, sizes)
         else:

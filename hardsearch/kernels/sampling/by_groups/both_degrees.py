@@ -16,6 +16,7 @@ from hardsearch.kernels.sampling.by_groups.groups import (
     groups_seen,
     next_below,
     next_uniform,
+    note_matched,
     partner,
     pool_seen,
     remove,
@@ -161,6 +162,8 @@ def _take(plan: Layout, free: Free, census: Census) -> None:
         free.in_group[v] -= 1  # so that it is not drawn again
         u = _with_degree(plan, free, census, choice.arc, choice.other)
         free.in_group[v] += 1
+    note_matched(plan, free, v)
+    note_matched(plan, free, u)
     remove(plan, free, v)
     remove(plan, free, u)
 

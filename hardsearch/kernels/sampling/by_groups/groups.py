@@ -41,6 +41,8 @@ ARC = np.dtype(
 )
 GROUP = np.dtype([("type", np.uint16), ("pairs", np.uint16), ("block", np.uint32)])
 
+NO_LOG = np.empty(0, np.int64)
+
 
 class Layout(NamedTuple):
     types: Records
@@ -55,6 +57,7 @@ class Free(NamedTuple):
     in_group: Table
     in_pool: Table
     drawn: NDArray[np.uint64]  # the sample's stream, and the number of its words that have been read
+    log: Table  # the number of matched vertices, and then their types in order; empty if that is not wanted
 
 
 @kernel
@@ -104,8 +107,16 @@ def layout(arrays: Arrays) -> Layout:
     return Layout(types, arcs, groups, pools)
 
 
-def allocate(plan: Layout) -> Free:
-    return Free(np.empty(len(plan.groups), np.int64), np.empty(plan.pools, np.int64), np.empty(2, np.uint64))
+def allocate(plan: Layout, log: Table = NO_LOG) -> Free:
+    counts = np.empty(len(plan.groups), np.int64), np.empty(plan.pools, np.int64)
+    return Free(*counts, np.empty(2, np.uint64), log)
+
+
+@lean_inlined
+def note_matched(plan: Layout, free: Free, group: int) -> None:
+    if len(free.log):
+        free.log[0] += 1
+        free.log[free.log[0]] = plan.groups[U(group)].type
 
 
 @lean_inlined

@@ -26,6 +26,7 @@ from hardsearch.kernels.sampling.by_groups.groups import (
     groups_seen,
     next_below,
     next_uniform,
+    note_matched,
     partner,
     pool_seen,
     remove,
@@ -105,6 +106,8 @@ def run(plan: Layout, free: Free, tree: Tree, rule: Odds, seed: U, first: int, s
             size += degree > 0
             place = next_below(free, degree) if degree else -1  # of the neighbour, counted link by link
             while group >= 0:  # the vertex, and then that neighbour
+                if degree:
+                    note_matched(plan, free, group)
                 group, place = _leave(plan, free, tree, rule, group, place), -1
         sizes[sample] = size
         for group in range(len(tree.degrees)):

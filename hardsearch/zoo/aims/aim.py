@@ -1,0 +1,49 @@
+"""The interface of an *aim*: what is minimised in place of an algorithm's ratio."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import ClassVar
+
+from hardsearch.algorithms.algorithm import Algorithm
+from hardsearch.evaluation.result import Result
+from hardsearch.evaluation.sought import Sought
+from hardsearch.instances import Instance
+
+Evaluate = Callable[[Algorithm], Result]
+"""Gives an algorithm's fresh result on the instance in hand."""
+
+
+class Aim(ABC):
+    """A search, a sweep and shrinking minimise it. An entry stores its figures, as a `Sought`."""
+
+    setting: ClassVar[str]  # the name of its flag, its keyword and its field in a run's settings
+
+    unit: ClassVar[float] = 1.0
+    """The factor on every temperature and tolerance that was chosen for ratios. It is 0 where the scale of
+    the values is not known, and then only their order counts."""
+
+    @property
+    @abstractmethod
+    def name(self) -> str: ...
+
+    @property
+    @abstractmethod
+    def function(self) -> object:
+        """The user's own code in it, if any, whose module travels to the workers."""
+
+    @property
+    @abstractmethod
+    def code(self) -> str | None:
+        """The version of that code."""
+
+    def together_with(self, algorithm: Algorithm) -> Algorithm:
+        """What says which instances count, and what the adversary chooses of them."""
+        return algorithm
+
+    @abstractmethod
+    def measured(self, instance: Instance, evaluate: Evaluate) -> Sought:
+        """Its figures on this instance, afresh."""
+
+    @abstractmethod
+    def is_named_in(self, stored: Sought | None) -> bool:
+        """Whether these figures are of this aim, in any version of the user's code."""
