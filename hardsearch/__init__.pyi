@@ -4,6 +4,7 @@ from hardsearch.algorithms.own.decorators import edge_score as edge_score
 from hardsearch.algorithms.own.decorators import online as online
 from hardsearch.algorithms.own.decorators import vertex_iterative as vertex_iterative
 from hardsearch.api.analysing import check_weighted as check_weighted
+from hardsearch.api.analysing import executions as executions
 from hardsearch.api.analysing import explain as explain
 from hardsearch.api.analysing import reproduce as reproduce
 from hardsearch.api.analysing import solve_lp as solve_lp

@@ -343,9 +343,10 @@ def _print_reruns(reruns: list["Rerun"]) -> None:
         entry, result = one.entry, one.result
         ran = result and result.algorithm_label
         stored, now = ratio_text(entry.result), result and ratio_text(result)
-        if entry.sought and result and one.sought:
-            ran = f"{result.algorithm_label} {one.sought.label}"
+        if entry.sought and (one.sought or not result):
             stored = f"{entry.sought.word} {entry.sought.figure(entry.result)}"
+        if result and one.sought:
+            ran = f"{result.algorithm_label} {one.sought.label}"
             now = f"{one.sought.word} {one.sought.figure(result)}"
         with_proof = one.check != "proof" and one.ok is not None and bool(entry.proved)
         figures = (

@@ -134,7 +134,8 @@ def print_sought(entries: list[Entry]) -> None:
         ]
         for entry in entries
     )
-    head = ["id", "sought for", "graph", "vertices", "types", "gap or value", "at most", "origin"]
+    words = " or ".join(sorted({entry.sought.word for entry in entries if entry.sought}))
+    head = ["id", "sought for", "graph", "vertices", "types", words, "at most", "origin"]
     print_table(head, rows, right=head[3:5])
 
 

@@ -55,13 +55,12 @@ class Leaders:
         self.offer(Candidate(float(ratios[k]), first + k, graph(k)) for k in kept)
 
 
-def ratios_under(bar: float, batch: Batch, sizes: Values) -> Values:
+def ratios_under(bar: float, batch: Batch, sizes: Values, signed: bool = False) -> Values:
     """The sizes over the optima, or infinity where even a perfect matching would leave that over the bar.
 
-    A size may be a difference of two, and so negative.
+    A size of 0 marks a graph that does not count, unless the sizes are `signed`, as differences of two are.
     """
     ratios = np.full(len(sizes), np.inf)
-    is_near = (sizes <= 0) | (sizes <= bar * np.maximum(1, batch.vertices // 2))
-    near = np.flatnonzero(is_near & batch.adjacent.any(axis=1))
+    near = np.flatnonzero(np.where(sizes > 0, sizes <= bar * np.maximum(1, batch.vertices // 2), signed))
     ratios[near] = sizes[near] / maximum_sizes(batch.adjacent[near])
     return ratios

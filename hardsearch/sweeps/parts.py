@@ -186,7 +186,7 @@ class Part:
         if self.covers_orders:
             worst = [self.worst_numbering(rows, self.numberings(rows)) for rows in batch.adjacent]
             batch = Batch(np.array(worst), batch.vertices)
-        ratios = ratios_under(leaders.bar, batch, self.sizes(batch))
+        ratios = ratios_under(leaders.bar, batch, self.sizes(batch), signed=True)
         if (solver := self.algorithm.bounding) is None:
             return leaders.offer_ratios(ratios, first, lambda k: lists_of(batch.adjacent[k]))
         near = np.flatnonzero(ratios <= leaders.bar)

@@ -30,16 +30,17 @@ from tests.search.genomes import random_genome
 from tests.search.toys import ToyScorer, ToySpace, clique_with_leaves
 from tests.search.wiring import objective_of, scoring_of, spaces_of
 
+OF_RATIOS = [kind for kind in SCORERS if isinstance(None, kind.aim)]  # test_aims.py has the others
 WITH_A_SCORER = [
     pytest.param(kind, name, id=f"{kind.__name__}-{name}")
-    for kind in [*SCORERS, ToyScorer]
+    for kind in [*OF_RATIOS, ToyScorer]
     for name in ("rdo", "mrg", "ranking")
     if kind.applies(get_algorithm(name))
 ]
 
 
 def test_each_scorer_is_tried():
-    assert {case.values[0] for case in WITH_A_SCORER} == {*SCORERS, ToyScorer}
+    assert {case.values[0] for case in WITH_A_SCORER} == {*OF_RATIOS, ToyScorer}
 
 
 @pytest.mark.parametrize(("kind", "name"), WITH_A_SCORER)
@@ -56,7 +57,7 @@ def test_a_scorer_gives_an_instances_ratio_or_limit_within_its_error_and_the_sam
     assert scorer.value(bomb, Effort(3, 0.02)) == estimate
 
 
-@pytest.mark.parametrize("kind", [kind for kind in SCORERS if kind.asymptotic])
+@pytest.mark.parametrize("kind", [kind for kind in OF_RATIOS if kind.asymptotic])
 def test_a_scorer_refuses_what_it_cannot_score(kind):
     name = next(name for name in ("rdo", "ranking") if kind.applies(get_algorithm(name)))
     with pytest.raises(InputError, match="needs a blueprint"):

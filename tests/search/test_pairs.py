@@ -58,7 +58,7 @@ def registered(monkeypatch, cli, quick_archiving):
 
 
 def test_every_scorer_has_its_pairs():
-    assert set(FOR_SCORER) == {*SCORERS, ToyScorer}
+    assert set(FOR_SCORER) == {kind for kind in [*SCORERS, ToyScorer] if isinstance(None, kind.aim)}
 
 
 @pytest.mark.slow

@@ -22,8 +22,7 @@ import hardsearch
 from hardsearch.cluster.connecting import connected
 from hardsearch.cluster.workers import Workers, started_workers
 from hardsearch.instances.links import BLOCK_JOIN
-from hardsearch.instances.naming import without_gaps
-from hardsearch.search.finishing import _renumbered
+from hardsearch.instances.naming import numbered_from_zero, without_gaps
 from hardsearch.search.history.pool import Pool
 from hardsearch.views import site
 from hardsearch.zoo import store
@@ -104,7 +103,7 @@ def test_a_find_is_numbered_from_the_start_and_measured_in_its_own_class(cli):
     assert cli("runs list --json").json[0]["graphs"] == "general"
     assert bounds(graphs="bipartite")[0] == {0.66068}
     paw = replace(hardsearch.load("paw"), labels=("192", "193", "196", "197"))
-    assert _renumbered(paw).labels == tuple("0123")
+    assert numbered_from_zero(paw).labels == tuple("0123")
     assert list(without_gaps(hardsearch.load("ec754fc2e651")).index) == ["U1", "V1"]
 
 

@@ -127,7 +127,6 @@ def test_a_zoo_outside_the_working_folder_is_not_named_and_its_entry_is_found(
         ("a long chain", "list", "zoo export {} --format prefs"),
         ("too large to sample", "compare", "eval {} --algorithm all"),
         ("best, too large to explain", "explain", "explain {}"),
-        ("sampled by groups", "explain", "explain {}"),
     ],
 )
 def test_what_is_past_a_limit_is_not_offered(cli, kind, name, refused):

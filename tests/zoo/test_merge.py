@@ -60,7 +60,11 @@ def test_a_forged_result_is_left_out_and_the_rest_come_in(cli, have_it):
     result, shift = honest.result, 1e-4
     interval = tuple(end - shift for end in result.interval)
     lower = replace(
-        result, ratio=result.ratio - shift, upper_bound=result.upper_bound - shift, interval=interval
+        result,
+        ratio=result.ratio - shift,
+        upper_bound=result.upper_bound - shift,
+        interval=interval,
+        lower_bound=result.lower_bound - shift,
     )
     Zoo("theirs").save(replace(honest, result=lower))
     assert not Zoo("theirs").problems
