@@ -82,7 +82,7 @@ class Race(OneSize):
             except InputError:  # too large for the sampler, or for the user's rule
                 break
             gain = best.bound - last.bound
-            if last.bound - last.estimate.ratio > max(WIDEST_MARGIN, best.bound - best.estimate.ratio):
+            if last.bound - last.estimate.ratio > max(_widest_margin(walked), best.bound - best.estimate.ratio):
                 break
             if last.bound == math.inf:
                 continue
@@ -95,6 +95,11 @@ class Race(OneSize):
                 break
         find = Find(best.bound, best.instance, best.estimate.stderr)
         return genome, Outcome(best.instance.vertices, find, 0, rungs=tuple(rungs), pruned=pruned)
+
+
+def _widest_margin(walked: Walked) -> float:
+    """A gap adds the margins of two bounds, and each of them has half the time for its samples."""
+    return WIDEST_MARGIN * len(walked.objective.scoring.parts) ** 2
 
 
 def _stretch(before: float, growth: Growth, values: Mapping[str, Any]) -> float:
@@ -115,7 +120,7 @@ def _larger(walked: Walked, last: Runner, vertices: float, seeds: np.random.Gene
         genomes.append(stretched(last.genome, power, sizes_too=False))
     seed = int(seeds.integers(2**62))
     chosen = min((_runner(walked, genome, new, seed, 1 / 12) for genome in genomes), key=lambda r: r.bound)
-    if chosen.bound - chosen.estimate.ratio > WIDEST_MARGIN:
+    if chosen.bound - chosen.estimate.ratio > _widest_margin(walked):
         return chosen
     allowed = only(walked.moves_at(new), moves.RESIZE, moves.THIN, moves.SPREAD, moves.UNLINK)
     annealer = Annealer(chosen.genome, allowed, objective.scoring.for_genomes(new, limits=False), seed)
