@@ -19,7 +19,8 @@ from hardsearch.zoo.store import curated_ids
 
 ROOT = Path(__file__).parents[1]
 ZOO = hardsearch.Zoo(ROOT / "instance_zoo")
-ENTRIES = [entry for entry in ZOO.entries() if entry.id in curated_ids()]
+CURATED = [entry for entry in ZOO.entries() if entry.id in curated_ids()]
+ENTRIES = [entry for entry in CURATED if not entry.sought]
 GROWTH = {"vertices", "ring", "power", "copies", "copy_power"}
 FOUND = [entry for entry in ENTRIES if not entry.origin.published]
 
@@ -302,3 +303,21 @@ def test_a_sampled_headline_holds_and_would_not_with_an_error_of_0_003(row):
 def test_a_proved_headline_would_not_hold_with_an_error_of_0_00001():
     entry = ZOO.get(HEADLINES[0]["ours, proved"].split()[1])
     assert rechecked(replace(entry, proved=entry.proved - 1e-5), 10**6).faults[0].startswith("proof:")
+
+
+def test_the_gaps_are_the_curated_entries():
+    def cells(entry):
+        first, second = entry.result, entry.versus
+        return {
+            "loser": first.algorithm,
+            "winner": second.algorithm,
+            "graph": ("bipartite" if first.bipartite else "general")
+            + f", {first.vertices:,} vertices"
+            + f", {entry.types} types" * bool(entry.types),
+            "their ratios": f"{first.ratio:.4f} and {second.ratio:.4f}",
+            "gap at most": entry.sought.bound_figure(first) + ", exact" * (first.method == "exact"),
+            "zoo id": entry.id,
+        }
+
+    wanted = [cells(entry) for entry in CURATED if entry.versus]
+    assert sorted(table("docs/results.md", "loser"), key=str) == sorted(wanted, key=str)

@@ -82,7 +82,9 @@ class Race(OneSize):
             except InputError:  # too large for the sampler, or for the user's rule
                 break
             gain = best.bound - last.bound
-            if last.bound - last.estimate.ratio > max(_widest_margin(walked), best.bound - best.estimate.ratio):
+            if last.bound - last.estimate.ratio > max(
+                _widest_margin(walked), best.bound - best.estimate.ratio
+            ):
                 break
             if last.bound == math.inf:
                 continue

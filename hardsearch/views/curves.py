@@ -16,7 +16,7 @@ CLOCKS = {  # what a timeline's time is
     "rank": "rank of the deciding vertex",
     "turn": "share of the decision order gone by",
     "arrival": "time of the arrival",
-    "matches": "share of all vertices that is matched",
+    "matches": "number of matches, over half the number of vertices",
 }
 
 
@@ -28,15 +28,22 @@ class Curve(NamedTuple):
 
 
 def curves_of(instance: Instance, free: Mapping[str, Sequence[float]]) -> list[Curve]:
-    """The largest types have names, or vertices that are spread evenly from the most often unmatched.
+    """The largest types whose curves differ have names, or vertices that are spread evenly from the most
+    often unmatched.
 
     The named ones come first, in the order in which they end, from the top.
     """
     by_end = sorted(free, key=lambda name: (-free[name][-1], -sum(free[name])))
     named = _spread(by_end, MOST_NAMED)
     if isinstance(instance, Blueprint) and len(free) <= MOST_NAMED + 2 * MOST_FAINT:
-        largest = sorted(instance.types, key=lambda one: -one.count)[:MOST_NAMED]
-        named = [name for name in by_end if name in {one.name for one in largest}]
+        largest = [one.name for one in sorted(instance.types, key=lambda one: -one.count)]
+        repeats = [
+            name
+            for k, name in enumerate(largest)
+            if any(_coincide(free[name], free[other]) for other in largest[:k])
+        ]
+        chosen = sorted(largest, key=repeats.__contains__)[:MOST_NAMED]
+        named = [name for name in by_end if name in chosen]
     faint = _spread([name for name in by_end if name not in named], MOST_FAINT)
     return [Curve(_short(name) * (name in named), tuple(free[name])) for name in named + faint]
 
@@ -44,6 +51,10 @@ def curves_of(instance: Instance, free: Mapping[str, Sequence[float]]) -> list[C
 def points_of(shares: Sequence[float]) -> str:
     """Those of a polyline in a unit square, whose y runs downwards."""
     return " ".join(f"{k / (len(shares) - 1):.3g},{1 - share:.3f}" for k, share in enumerate(shares))
+
+
+def _coincide(first: Sequence[float], second: Sequence[float]) -> bool:
+    return bool(np.abs(np.subtract(first, second)).max() < 0.02)
 
 
 def _spread(names: list[str], most: int) -> list[str]:

@@ -134,6 +134,7 @@ def other_algorithms(entry: Entry, known: Iterable[Other] = ()) -> tuple[Other, 
     rows = {row.name: row for row in known}
     names = [name for name in NAMES if name != entry.result.algorithm or entry.result.g]
     names = [name for name in names if entry.instance.has_arrivals or name not in ONLINE]
+    names = [name for name in names if not (entry.versus and name == entry.versus.algorithm)]
     return tuple(rows.get(name) or _other(entry.instance, get_algorithm(name)) for name in names)
 
 

@@ -42,7 +42,9 @@ def draw_timeline(instance: Instance, name: str, explanation: Explanation, forma
         )
         how = f"{explanation.samples:,} samples" if explanation.samples else "in the limit"
         ratio = "" if explanation.ratio is None else f"ratio {explanation.ratio:.3f}, "
-        axes.set_title(printable(f"{short_title(explanation.algorithm)} on {name[:40]} ({ratio}{how})"))
+        axes.set_title(
+            f"{printable(short_title(explanation.algorithm))}\non {printable(name[:24])} ({ratio}{how})"
+        )
         figure.legend(
             loc="outside right upper", title=unit + " (its share of all)" * bool(explanation.counts)
         )
