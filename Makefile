@@ -16,9 +16,11 @@ PYTHON ?= $(eval PYTHON := $(FOUND))$(PYTHON)
 
 .PHONY: demo test test-all lint bench install job-server
 
+DEMO_SECONDS ?= 60
+
 demo: $(STAMP)
 	@echo "To use the hardsearch command afterwards: . $(BIN)/activate"
-	$(BIN)/hardsearch search --time 60 --zoo runs/demo-zoo
+	$(BIN)/hardsearch search --time $(DEMO_SECONDS) --zoo runs/demo-zoo
 
 # The tests start many interpreters, which need bytecode to start quickly. They also wait for those, which
 # leaves room for a third worker on two cores, and none for the threads that BLAS keeps spinning.

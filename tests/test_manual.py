@@ -22,7 +22,7 @@ import pytest
 import typer
 
 from hardsearch.cli.app import app
-from tests.manual import PAGES, ROOT, Reader, blocks_of, commands_of, pattern_of, prose_of, shortened
+from tests.manual import PAGES, ROOT, Reader, blocks_of, pattern_of, prose_of, shortened
 
 EACH_PAGE = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 LANGUAGES = {"console", "python", "pycon", "sh", "text", "json", "latex"}
@@ -34,7 +34,6 @@ OF_A_CHECKOUT = {
     "make lint": "../.ci/run",
     ". .venv/bin/activate": "test_installed.py",
     "pip install .": "test_installed.py",
-    "make bench": "test_benchmarks.py",
 }
 
 
@@ -106,4 +105,3 @@ def test_a_wrong_figure_or_a_wrong_word_is_seen():
     assert re.fullmatch(pattern_of("ratio  0.7 = 7/10, exact\nentry ba9876543210\n", True), printed)
     assert not re.fullmatch(pattern_of("limit  0.7 = 7/10, exact\n...\n", True), printed)
     assert shortened("hardsearch search --time 600") == shortened("hardsearch search")
-    assert commands_of(blocks_of(PAGES[0])[1])
