@@ -54,7 +54,7 @@ def _check_held(path: Path) -> None:
 
 @contextmanager
 def writing(path: Path) -> Iterator[None]:
-    """Report a failure of the system inside the block as a failure to write `path`."""
+    """Report a failure of the system inside the `with` statement as a failure to write `path`."""
     try:
         yield
     except OSError as error:

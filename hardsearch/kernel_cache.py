@@ -79,20 +79,20 @@ class KernelCache(NullCache):
     def _path(self, signature: Any) -> Path | None:
         """None where one of the arguments' classes is not ours."""
         arguments = normalize_signature(signature)[0]
-        modules = sorted(kind.instance_class.__module__ for kind in _named_tuples(arguments))
+        modules = sorted(numba_type.instance_class.__module__ for numba_type in _named_tuples(arguments))
         if not all(name.startswith("hardsearch.") for name in modules):
             return None
         key = short_digest(str(signature), compiler_key(), [*map(_source_digest, modules)])
         return self._folder / f"{self._name}-{key}.kernel"
 
 
-def _named_tuples(kinds: Iterable[types.Type]) -> Iterator[types.BaseNamedTuple]:
+def _named_tuples(numba_types: Iterable[types.Type]) -> Iterator[types.BaseNamedTuple]:
     """Those among these types, or nested in them."""
-    for kind in kinds:
-        if isinstance(kind, types.BaseNamedTuple):
-            yield kind
-        if isinstance(kind, types.BaseTuple):
-            yield from _named_tuples(kind)
+    for numba_type in numba_types:
+        if isinstance(numba_type, types.BaseNamedTuple):
+            yield numba_type
+        if isinstance(numba_type, types.BaseTuple):
+            yield from _named_tuples(numba_type)
 
 
 @cache

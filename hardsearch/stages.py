@@ -1,4 +1,4 @@
-"""Saying what a long command is doing, from wherever that is known."""
+"""Reporting the phase that a long command is in, from any depth, to whatever displays its progress."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,15 +9,15 @@ Listener = Callable[[str], object]
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 
-def reach(stage: str) -> None:
-    """From now on the work is this, as in "proving its limit". A display shows it if it takes long."""
+def reach(phase: str) -> None:
+    """Report that a phase has begun, such as "proving its limit". A display shows it if it takes long."""
     if listener := _listener.get():
-        listener(stage)
+        listener(phase)
 
 
 @contextmanager
 def following(listener: Listener) -> Iterator[None]:
-    """Have each stage that the block reaches told to the listener."""
+    """Inside the `with` statement, tell the listener of each phase that the work reaches."""
     token = _listener.set(listener)
     try:
         yield

@@ -14,7 +14,7 @@ import numpy as np
 
 from hardsearch.analysis.curves import Floats, Function, Sharing
 
-BLOCK_POINTS = 2**17  # evaluated at once
+CHUNK_POINTS = 2**17  # evaluated at once
 
 
 @dataclass(frozen=True)
@@ -27,12 +27,12 @@ class Case:
 
     def lowest_points(self, sharing: Sharing, grid: Floats) -> Iterator[tuple[float, tuple[float, ...]]]:
         """For each grid value of the second parameter: the least value on the grid, and where it is."""
-        block = max(1, BLOCK_POINTS // len(grid) ** (len(self.parameters) - 1))
-        for start in range(0, len(grid), block):
-            axes = (grid[: start + block], grid[start : start + block], grid[start:])[: len(self.parameters)]
+        chunk = max(1, CHUNK_POINTS // len(grid) ** (len(self.parameters) - 1))
+        for start in range(0, len(grid), chunk):
+            axes = (grid[: start + chunk], grid[start : start + chunk], grid[start:])[: len(self.parameters)]
             mesh = np.ix_(*axes)
             values = self.formula(sharing, *mesh)
-            for smaller, larger in pairwise(mesh if block > 1 else ()):
+            for smaller, larger in pairwise(mesh if chunk > 1 else ()):
                 values = np.where(smaller <= larger, values, np.inf)
             for i, section in enumerate(np.moveaxis(values, 1, 0)):
                 first, *third = place = np.unravel_index(section.argmin(), section.shape)

@@ -47,12 +47,12 @@ class Curve:
 
     @classmethod
     def steps(cls, corners: Floats, values: Floats) -> Curve:
-        """One value between each corner and the next."""
+        """The step function that has one of the `values` between each corner and the next."""
         return cls(PPoly(values[None], corners))
 
     @classmethod
     def lines(cls, corners: Floats, values: Floats) -> Curve:
-        """One value at each corner, and straight between them."""
+        """The piecewise-linear function that has these `values` at the `corners`."""
         slopes = (np.diff(values, axis=0).T / np.diff(corners)).T
         return cls(PPoly(np.stack([slopes, values[:-1]]), corners))
 

@@ -40,7 +40,7 @@ OF_ARCS = 1 << 42  # the word of a sample's stream at which the arcs' numbers st
 
 
 class Samples(NamedTuple):
-    """Those from number `first` on of a `seed`."""
+    """A range of `size` samples of a `seed`, from number `first` on."""
 
     seed: int
     first: int
@@ -116,7 +116,7 @@ def perturbed(rule: ByWeights, weights: Values, ranks: Values) -> Values:
 def edge_scores(
     instance: Instance, algorithm: Algorithm, weights: Values, low: Values, high: Values
 ) -> Values:
-    """Those of edges with these weights, whose ends have these lower and higher ranks."""
+    """The algorithm's scores of edges with these weights, whose ends have these `low` and `high` ranks."""
     rule = algorithm.rule
     assert isinstance(rule, EdgeScore)
     score = rule.compiled(counted_weights(instance, rule))

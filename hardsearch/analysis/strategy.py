@@ -4,6 +4,7 @@ On a random labelling, Ranking probes the pairs in one fixed order. Wherever its
 it gives up some of the best value, and those losses add up to the whole difference between the two ratios.
 
 Vertices are printed by the algorithm's own numbers for them, and each probe with its chance of an edge.
+The *board* is the set of pairs that the algorithm may probe, as in `kernels/best/board.py`.
 """
 
 from __future__ import annotations
@@ -150,7 +151,9 @@ class _Play:
         return tuple(probes)
 
     def departures(self, absent: int, matched: int) -> Iterator[Departure]:
-        """In this state and all that Ranking reaches from it."""
+        """Each place where Ranking's probe is not a best one, in this state and all that Ranking reaches from
+        it.
+        """
         if not (state := self._state(absent, matched)).hits:
             return
         own = next(iter(state.hits))

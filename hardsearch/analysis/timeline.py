@@ -75,7 +75,7 @@ def in_the_limit(blueprint: Blueprint, algorithm: Algorithm) -> Followed:
 
 
 def on_samples(instance: Instance, algorithm: Algorithm, samples: int, seed: int) -> Followed:
-    """The instance must be as the algorithm is given it."""
+    """The timeline, estimated from sampled executions. The instance must be as the algorithm is given it."""
     if sample_cost(instance, algorithm) > MOST_NANOSECONDS:
         raise TooLargeError(f"a timeline of {algorithm.name} would take too long on so many edges")
     if isinstance(instance, Blueprint):

@@ -45,7 +45,9 @@ OWN_NODE_GONE = "the Ray node on the driver's machine has ended"
 
 
 def carry_out(first: Open, orders: SimpleQueue[Order], tell: Callable[[News], None]) -> None:
-    """It returns after the order to close."""
+    """Carry out the driver's orders by calls of Ray, and `tell` it the news. Returns after the order to
+    close.
+    """
     census = _Census(tell)
     try:
         asyncio.run(_Carrier(first, tell).follow(orders))

@@ -49,7 +49,7 @@ class Account:
 
 @dataclass(eq=False)
 class Node:
-    """Times are on the scheduler's clock."""
+    """One node's state and record, as the scheduler keeps them. Times are on the scheduler's clock."""
 
     id: str
     account: Account
@@ -75,5 +75,9 @@ class Node:
 
     @property
     def is_suspect(self) -> bool:
-        """It gets no new task until some of its failures are settled, as it might fail them all at once."""
+        """Whether the node has failed so often that it gets no new task until some of its failures are
+        settled.
+
+        It might otherwise fail every task at once.
+        """
         return self.last_succeeded is False and self.disputed >= STRIKES

@@ -47,7 +47,10 @@ main(line)
 
 
 class Line(NamedTuple):
-    """Neither queue ever makes the driver wait. The first order must be `Open`."""
+    """The driver's connection to its relay: a queue of orders to it, and a queue of news from it.
+
+    Neither queue ever makes the driver wait. The first order must be `Open`.
+    """
 
     orders: SimpleQueue[Order]
     news: SimpleQueue[News]
@@ -66,7 +69,8 @@ def in_a_thread() -> Iterator[Line]:
 
 @contextmanager
 def in_a_process(cache: Path | None, joins: bool) -> Iterator[Line]:
-    """It ends with the block, or with the driver. `cache` is the kernel cache of a new Ray's workers.
+    """The relay ends with the `with` statement, or with the driver. `cache` is the kernel cache of a new
+    Ray's workers.
 
     One that only `joins` a cluster has nothing to clear away, so it is hardly waited for.
     """

@@ -45,7 +45,7 @@ SLOWER = 4  # a call of the user's code may last this many times as long as the 
 SHORTEST_CALL = 10.0  # seconds that it may last however little time the run has, unless the patience is less
 LATE = 2.0  # seconds that a task must have lasted, for its note to be read before it is abandoned
 
-_STAGES = "", LOADING, RUNNING, HALTED  # the notes that do not name the user's code
+_PHASES = "", LOADING, RUNNING, HALTED  # the notes that do not name the user's code
 
 
 @dataclass(eq=False)
@@ -153,13 +153,15 @@ class Scheduler(Generic[T]):
         return list(late)
 
     def hear_at_last(self, news: News) -> None:
-        """Only name the user's code, since no task is sent or ended any more."""
+        """Take in news while the run is ending. No task is sent or ended any more, so the news serves only to
+        name the user's code that is still running.
+        """
         if isinstance(news, Gone):
             self.gone = news.reason
         elif isinstance(news, Seen) and (node := self.nodes.get(news.node)):
             node.asked = None
             for token, note in (news.notes or {}).items():
-                if token in node.tokens and note not in _STAGES:
+                if token in node.tokens and note not in _PHASES:
                     self._name(f"a task on node {node.account.name} is abandoned: {note}")
 
     # Placing tasks
@@ -343,7 +345,7 @@ class Scheduler(Generic[T]):
 
     def _take_note(self, token: str, attempt: _Attempt[T], note: str) -> None:
         name = attempt.node.account.name
-        if note not in _STAGES and attempt.note not in (None, *_STAGES):  # at two looks in a row
+        if note not in _PHASES and attempt.note not in (None, *_PHASES):  # at two looks in a row
             self._name(f"on node {name}, {note}")
         if note != attempt.note:
             attempt.note, attempt.since = note, self._now

@@ -6,14 +6,15 @@ ALWAYS = 4  # lines that are said before any is left out
 
 
 class Sparingly:
-    """It says the first few lines, and then one each time that their number has doubled."""
+    """Passes on the first few of many similar messages, and then one each time that their number has
+    doubled."""
 
     def __init__(self, say: Callable[[str], object]) -> None:
         self._say, self._count = say, 0
 
     @property
     def is_among_the_first(self) -> bool:
-        """Whether the next line is."""
+        """Whether the next message is one of the first few, which are always shown."""
         return self._count < ALWAYS
 
     def __call__(self, line: str) -> None:

@@ -47,7 +47,8 @@ def warm_up(key: str, load: Callable[[], None]) -> None:
 
 @contextmanager
 def _in_turn(recent: Path) -> Iterator[bool]:
-    """Hold the file's lock and show a pulse. The block runs even without the lock, and is told which."""
+    """Hold the file's lock and show a pulse. The `with` body runs even without the lock, and is told
+    which."""
     pulse, done = recent.with_suffix(".pulse"), Event()
     with ExitStack() as stack:
         if is_alone := _lock(stack, recent.with_suffix(".lock"), pulse):

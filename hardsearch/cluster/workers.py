@@ -52,14 +52,14 @@ def patience() -> float:
 
 @contextmanager
 def started_workers(
-    address: str | None, most: int | None, code: Iterable[object], stop: Event | None = None
+    address: str | None, most: int | None, callables: Iterable[object], stop: Event | None = None
 ) -> Iterator[Workers[Any]]:
     """Workers on the cluster at `address`, or else on this machine. `stop` ends the wait for Ray.
 
-    The modules of the functions and classes in `code` travel with the tasks, as a worker may lack their
+    The modules of the functions and classes in `callables` travel with the tasks, as a worker may lack their
     files.
     """
-    modules = {getattr(one, "__module__", None) or "" for one in code if one}
+    modules = {getattr(one, "__module__", None) or "" for one in callables if one}
     own = {name for name in modules if name.partition(".")[0] not in _EVERYWHERE}
     with relay.in_a_thread() if is_connected() else relay.in_a_process(cache_root(), bool(address)) as line:
         workers: Workers[Any] = Workers(line, address, most)
@@ -143,7 +143,7 @@ class Workers(Generic[T]):
 
     @property
     def capacity(self) -> int:
-        """It follows the nodes as they join and leave."""
+        """The number of tasks that can run at once. It changes as nodes join and leave."""
         return self._scheduler.capacity
 
     @property

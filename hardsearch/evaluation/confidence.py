@@ -25,14 +25,20 @@ def mcdiarmid_applies(instance: Evaluable, algorithm: Algorithm) -> bool:
 
 
 def holds(inequality: Inequality, instance: Evaluable, algorithm: Algorithm) -> bool:
-    """Under stochastic probing the ratio is a quotient of two means, which only Bernstein's is applied to."""
+    """Whether the inequality is valid for this algorithm on this instance.
+
+    Under stochastic probing the ratio is a quotient of two means, which only Bernstein's is applied to.
+    """
     if inequality == "mcdiarmid":
         return mcdiarmid_applies(instance, algorithm)
     return inequality == "bernstein" or not instance.stochastic
 
 
 def sharper_inequality(instance: Evaluable, algorithm: Algorithm, optimum: float, samples: int) -> Inequality:
-    """Of Bernstein's and McDiarmid's, by the instance alone. A `Forecast` chooses better, from a pilot."""
+    """Bernstein's or McDiarmid's inequality, whichever should give the tighter bound on this instance.
+
+    A `Forecast` chooses better, from pilot samples.
+    """
     if not mcdiarmid_applies(instance, algorithm):
         return "bernstein"
     by_bernstein = bernstein_margin(TYPICAL_VARIANCE * instance.vertices, samples, optimum / 2)

@@ -7,7 +7,8 @@ MRG is sampled on counts alone, and `explain` draws its own samples.
 By groups, a vertex costs the logarithm of the number of blocks if the rule's priority always rises or always
 falls with the degree, as MinGreedy's, or is constant from some degree up with chances that change gently, as
 Karp-Sipser's and random edge's. Any other rule costs up to the number of blocks. A score that is not declared
-falling costs the degree, at a tenth of the time of the standard sampler and with the very same samples.
+falling (never rising with a rank) costs the degree, at a tenth of the time of the standard sampler and with
+the very same samples.
 
 There a type with two pair links counts as a block for each vertex.
 """
@@ -45,7 +46,11 @@ def applies(algorithm: Algorithm, instance: Evaluable) -> bool:
 
 
 def usual_sampler(instance: Evaluable, algorithm: Algorithm, seeded: bool) -> SamplerName:
-    """A seed that was given keeps its digits wherever the standard sampler can run, however slowly."""
+    """The name of the sampler to use by default.
+
+    If a seed was given, that is the standard sampler wherever it can run, however slowly, so that the seed
+    keeps its digits.
+    """
     listed = instance.edges <= (MAX_EDGES if seeded else QUICKLY_LISTED)
     return "standard" if listed else quickest_sampler(instance, algorithm)
 

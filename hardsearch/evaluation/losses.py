@@ -13,7 +13,7 @@ from hardsearch.kernels.values import Mates, Sampler, Values
 
 
 def matchings_sampler(instance: Instance, algorithm: Algorithm) -> Sampler:
-    """One that says which vertices are matched, without listing a blueprint's edges where that can be."""
+    """A sampler that says which vertices are matched, if possible without listing a blueprint's edges."""
     with suppress(InputError):  # an adaptive rule's groups know no vertices
         return algorithm.sampler(instance, quickest_sampler(instance, algorithm), matchings=True)
     return algorithm.sampler(instance, matchings=True)

@@ -101,7 +101,7 @@ class Estimator:
 
     @property
     def stderr(self) -> float:
-        """By the delta method, which for a fixed optimum is the usual standard error."""
+        """The ratio's standard error by the delta method, which for a fixed optimum is the usual one."""
         if self.samples < 2:
             return math.inf
         xx, yy, xy = self._covariances()
@@ -178,7 +178,7 @@ def quickest_sampler(instance: Evaluable, algorithm: Algorithm) -> SamplerName:
 
 
 def sampler_named(instance: Evaluable, algorithm: Algorithm, name: SamplerName | None = None) -> Sampler:
-    """By default the quickest."""
+    """The algorithm's sampler of this `name` on the instance, or by default its quickest."""
     name = name or quickest_sampler(instance, algorithm)
     if isinstance(instance, Ensemble) and name == "standard":
         return ensembles.sampler(instance, algorithm, partial(sampler_named, algorithm=algorithm))

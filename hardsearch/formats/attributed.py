@@ -191,7 +191,8 @@ def _hashable(vertex: Any) -> Any:
 
 
 def attributes_in(payload: Any) -> list[Attributes]:
-    """Those of each edge between two vertices, from a dictionary, a bare weight, None, or several."""
+    """The attributes of each edge between two vertices, from a dictionary, a bare weight, None, or
+    several."""
     if payload is None:
         return [NO_ATTRIBUTES]
     if isinstance(payload, Mapping):

@@ -25,8 +25,8 @@ from hardsearch.formats.text.labels import check_comments, tidy_labels
 from hardsearch.formats.text.lookalikes import (
     check_tuples,
     counts_row,
-    note_codes,
     note_gaps,
+    note_graph6_labels,
     refuse_lookalikes,
 )
 from hardsearch.formats.text.table import DELIMITERS, Table, other_delimiters
@@ -152,7 +152,7 @@ def from_rows(
     if table and options.two_mode is None and _GENERAL.search(table.top):
         options = replace(options, two_mode=not listed.is_adjacency())
     if not (options.input_format or named_ends(names)):
-        note_codes(labels, listed, notes)
+        note_graph6_labels(labels, listed, notes)
     labels = _settle_modes(labels, listed, names_two_kinds(heading.names, ends), options, notes)
     graph = assemble(labels, listed, options, notes)
     size = Size(graph.vertices, graph.edges, len(listed))

@@ -20,9 +20,9 @@ from hardsearch.formats import matrix
 from hardsearch.formats.advice import WARNING, RefusalError, Remedy
 from hardsearch.formats.assembly import Reading, Values
 from hardsearch.formats.escaping import counted
-from hardsearch.formats.graph6 import are_codes
+from hardsearch.formats.graph6 import are_graph6_strings
 from hardsearch.formats.options import ReadOptions
-from hardsearch.formats.tabular import Read, from_codes, from_edges, from_entries, is_matrix
+from hardsearch.formats.tabular import Read, from_edges, from_entries, from_graph6_column, is_matrix
 from hardsearch.formats.text.columns import meaning, names_two_kinds
 from hardsearch.formats.text.decoding import shown
 from hardsearch.formats.text.heading import named_ends, plain
@@ -49,7 +49,7 @@ def is_indexed_series(value: object) -> bool:
         return False
     if all(isinstance(cell, str | Real) for cell in series):  # or else they are sources, each under its name
         paired = not index.is_unique or named_ends([str(index.name), str(series.name)])
-        return bool(paired) and not are_codes([str(cell) for cell in series.iloc[:100]])
+        return bool(paired) and not are_graph6_strings([str(cell) for cell in series.iloc[:100]])
     return _holds_lists(series)
 
 
@@ -89,7 +89,9 @@ def _read(frame: "DataFrame", options: ReadOptions, notes: list[str]) -> Read:
         two_sets = Remedy("--two-mode", "for two sets")
         raise RefusalError("the sources and the targets differ", two_sets, mend="pass the edges")
     left, right = _labels(frame)
-    if are_codes(left[:100]) and (table := from_codes(frame.itertuples(), [axes[0], *right], options)):
+    if are_graph6_strings(left[:100]) and (
+        table := from_graph6_column(frame.itertuples(), [axes[0], *right], options)
+    ):
         return table
     if _has_ends_in_index(frame, options):
         return _indexed_edges(frame, options, notes)
@@ -266,7 +268,9 @@ def _with_labels_as_index(frame: "DataFrame", options: ReadOptions) -> "DataFram
     first = frame.iloc[:, 0]
     square = _column_names(frame) is not None and list(map(str, first)) == names[1:]
     worded = (
-        all(isinstance(cell, str) for cell in first) and first.is_unique and not are_codes(list(first[:100]))
+        all(isinstance(cell, str) for cell in first)
+        and first.is_unique
+        and not are_graph6_strings(list(first[:100]))
     )
     bits = len(frame) > 1 and _are_bits(grid) and (grid[:, 1:] != 1).any()
     if square or (worded and (bits or _is_crossed(frame) or options.input_format == "matrix")):

@@ -16,7 +16,7 @@ from hardsearch.formats.text.decoding import fault, line_at
 
 _LINE, _PLACE = "hardsearchLine", "hardsearchPlace"  # attributes that each edge is given
 _PIECE = re.compile(
-    r'(?P<string>"[^"]*")|(?P<comment>#.*)|\b(?P<block>graph|edge)\s*\[|(?<![\w.])(?P<digits>\d+)(?=[eE][+-]?\d)'
+    r'(?P<string>"[^"]*")|(?P<comment>#.*)|\b(?P<opening>graph|edge)\s*\[|(?<![\w.])(?P<digits>\d+)(?=[eE][+-]?\d)'
 )
 
 
@@ -51,11 +51,11 @@ def _prepared(text: str) -> str:
         nonlocal line, counted_to
         if found["string"]:
             return found[0].replace("\n", " ") + "\n" * found[0].count("\n")
-        if found["block"] == "edge":
+        if found["opening"] == "edge":
             line += text.count("\n", counted_to, found.start())
             counted_to = found.start()
             return f"{found[0]} {_LINE} {line} {_PLACE} {found.start()} "
-        if found["block"]:
+        if found["opening"]:
             return f"{found[0]} multigraph 1 "
         return f"{found[0]}.0" if found["digits"] else ""
 

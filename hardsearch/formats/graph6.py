@@ -41,10 +41,10 @@ def write(graph: Graph) -> str:
 
 
 def read(text: str, options: ReadOptions) -> Found:
-    return from_lines((line, code.rstrip(",;").strip('"')) for line, code in code_lines(text))
+    return from_lines((line, string.rstrip(",;").strip('"')) for line, string in graph_lines(text))
 
 
-def code_lines(text: str) -> Iterator[tuple[int, str]]:
+def graph_lines(text: str) -> Iterator[tuple[int, str]]:
     return ((line, content) for line, content in content_lines(text) if not REMARK.match(content))
 
 
@@ -53,18 +53,18 @@ def from_lines(lines: Iterable[tuple[int, str]], remarks: Sequence[str] = ()) ->
     for line, content in lines:
         if not ((found := LINE.fullmatch(content)) and found[2]):
             raise fault(line, f"{shown(content)} is not graph6 or sparse6: see --input-format")
-        kind, code = found.groups()
-        if kind in ("&", ";"):
+        prefix, string = found.groups()
+        if prefix in ("&", ";"):
             raise fault(line, "digraph6 and incremental sparse6 are not read: convert to graph6")
-        n, body = _size(code.encode(), line)
+        n, body = _size(string.encode(), line)
         notes = list(remarks)
         try:
-            graph = _sparse(n, body, line, notes) if kind else _dense(n, body, line)
+            graph = _sparse(n, body, line, notes) if prefix else _dense(n, body, line)
         except NoEdgesError:
             yield f":{line}"
         else:
-            # Standard input cannot be looked at again, so a short graph is named by its code too.
-            place = f":{line} {kind}{code}" if len(kind + code) <= 60 else f":{line}"
+            # Standard input cannot be looked at again, so a short graph is named by its string too.
+            place = f":{line} {prefix}{string}" if len(prefix + string) <= 60 else f":{line}"
             yield Reading(graph, place, tuple(notes))
 
 
@@ -73,16 +73,17 @@ def has_right_length(line: str) -> bool:
     return line[0] in ":;&>~" or len(line) == 1 + _length(ord(line[0]) - 63)
 
 
-def is_code(cell: str) -> bool:
-    """Whether a cell is a sound code, as far as its length and its last bits tell."""
+def is_graph6_string(cell: str) -> bool:
+    """Whether a cell is a sound graph6 or sparse6 string, as far as its length and its last bits tell."""
     if not ((found := LINE.fullmatch(cell)) and found[2] and has_right_length(cell)):
         return False
     return not ("@" < cell[0] < "~" and _padding(ord(cell[0]) - 63, ord(cell[-1])))
 
 
-def are_codes(cells: Sequence[object]) -> bool:
-    """Whether half or more are codes, and not just the `?` or `@` of a graph without pairs."""
-    return 2 * sum(len(cell) > 1 and is_code(cell) for cell in map(str, cells)) >= len(cells) > 0
+def are_graph6_strings(cells: Sequence[object]) -> bool:
+    """Whether half or more of the cells are such strings, and not just the `?` or `@` of a graph without
+    pairs."""
+    return 2 * sum(len(cell) > 1 and is_graph6_string(cell) for cell in map(str, cells)) >= len(cells) > 0
 
 
 def _length(n: int) -> int:
@@ -93,15 +94,15 @@ def _padding(n: int, last: int) -> int:
     return (last - 63) % (1 << -(n * (n - 1) // 2) % 6)
 
 
-def _size(code: bytes, line: int) -> tuple[int, bytes]:
-    start, end = (0, 1) if code[0] != 126 else (1, 4) if code[1:2] != b"~" else (2, 8)
-    if len(code) < end:
+def _size(string: bytes, line: int) -> tuple[int, bytes]:
+    start, end = (0, 1) if string[0] != 126 else (1, 4) if string[1:2] != b"~" else (2, 8)
+    if len(string) < end:
         raise fault(line, "the number of vertices is cut short")
     n = 0
-    for char in code[start:end]:
+    for char in string[start:end]:
         n = n << 6 | char - 63
     check_size(n)
-    return n, code[end:]
+    return n, string[end:]
 
 
 def _dense(n: int, body: bytes, line: int) -> Graph:

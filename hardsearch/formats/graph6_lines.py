@@ -1,4 +1,4 @@
-"""A block of graph6 or sparse6 lines as a batch of small graphs, by a kernel.
+"""A chunk of graph6 or sparse6 lines as a batch of small graphs, by a kernel.
 
 It takes only lines that are plainly sound. Any other is left to `graph6`, which reads or refuses it.
 """
@@ -25,7 +25,7 @@ class Lines(NamedTuple):
 
 
 def decode(text: bytes) -> Lines:
-    """The text ends with a newline."""
+    """The graphs on these lines of graph6 or sparse6. The text must end with a newline."""
     characters = np.frombuffer(text, np.uint8)
     starts = np.r_[0, np.flatnonzero(characters == 10) + 1]
     return Lines(text, starts, Batch(*_decode(characters, starts)))

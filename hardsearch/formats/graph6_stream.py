@@ -1,4 +1,4 @@
-"""A file or a pipe of graph6 or sparse6 that is too long to hold, as blocks of whole lines."""
+"""A file or a pipe of graph6 or sparse6 that is too long to hold, as chunks of whole lines."""
 
 import gzip
 import time
@@ -13,8 +13,8 @@ from hardsearch.formats.text.decoding import MAX_BYTES
 from hardsearch.formats.text.detection import choose_format
 
 HEAD = 4096  # bytes, which tell the format
-MAX_BLOCK = 1 << 19
-BLOCK_SECONDS = 0.05  # of work: long enough to hide Python, and short enough for a prompt Ctrl-C
+MAX_CHUNK = 1 << 19
+CHUNK_SECONDS = 0.05  # of work: long enough to hide Python, and short enough for a prompt Ctrl-C
 
 _GZIP = b"\x1f\x8b"
 
@@ -30,7 +30,7 @@ def is_graph6(head: bytes, name: str, options: ReadOptions) -> bool:
 
 
 class Blocks:
-    """The lines of a file whose `head` has been read. The blocks grow while the work on them is quick."""
+    """The lines of a file whose `head` has been read. The chunks grow while the work on them is quick."""
 
     def __init__(self, file: IO[bytes], head: bytes = b"") -> None:
         source: Any = _Rejoined(head, file)
@@ -39,7 +39,7 @@ class Blocks:
         self.lines = 0  # so far
 
     def whole(self) -> bytes:
-        self._size = MAX_BLOCK
+        self._size = MAX_CHUNK
         return b"".join(self)
 
     def __iter__(self) -> Iterator[bytes]:
@@ -58,11 +58,11 @@ class Blocks:
             yield b"".join([*pieces, b"\n"])
 
     @contextmanager
-    def timed(self, block: bytes) -> Iterator[None]:
+    def timed(self, chunk: bytes) -> Iterator[None]:
         start = time.perf_counter()
         yield
-        fitting = len(block) * BLOCK_SECONDS / max(1e-6, time.perf_counter() - start)
-        self._size = int(max(16, min(fitting, 4 * self._size, MAX_BLOCK)))
+        fitting = len(chunk) * CHUNK_SECONDS / max(1e-6, time.perf_counter() - start)
+        self._size = int(max(16, min(fitting, 4 * self._size, MAX_CHUNK)))
 
     def _read(self, size: int) -> bytes:
         try:

@@ -23,7 +23,7 @@ from itertools import chain, count, islice, takewhile
 
 from hardsearch.errors import InputError
 from hardsearch.formats.assembly import Found
-from hardsearch.formats.graph6 import LINE, are_codes, code_lines, from_lines, is_code
+from hardsearch.formats.graph6 import LINE, are_graph6_strings, from_lines, graph_lines, is_graph6_string
 from hardsearch.formats.options import ReadOptions
 from hardsearch.formats.text.cells import Row, cells_of
 from hardsearch.formats.text.columns import names_two_kinds
@@ -40,19 +40,19 @@ _FLAT = re.compile(r"[\w.=]*\(?[\[({](?>s,?|[\[(]s,?[\])],?)*+[\])}]+")  # a lis
 
 def from_text(text: str, options: ReadOptions) -> Found | None:
     """The graphs of a text that is such a table or list, and not just a code on each line."""
-    lines = [line for _, line in islice(code_lines(text), _SAMPLE)]
+    lines = [line for _, line in islice(graph_lines(text), _SAMPLE)]
     head = "".join(lines)[:10_000]
-    if WRAPPER.match(head) and any(is_code(string) for _, string in _STRING.findall(head)):
-        whole = NUMPY.sub(r"\1", "\n".join(line for _, line in code_lines(text)))
+    if WRAPPER.match(head) and any(is_graph6_string(string) for _, string in _STRING.findall(head)):
+        whole = NUMPY.sub(r"\1", "\n".join(line for _, line in graph_lines(text)))
         if _FLAT.fullmatch("".join(_STRING.sub("s", whole).split())):
             codes = ([code.replace("\\\\", "\\")] for _, code in _STRING.findall(whole))
             return from_rows(map(Row, count(1), codes), options)
         with suppress(InputError):
-            return from_rows(chain(*bracketed_rows(code_lines(_STRING.sub(r'"\2"', text)))), options)
-    fits = {d: sum(any(map(is_code, cells_of(line, d))) for line in lines[:20]) for d in _DELIMITERS}
+            return from_rows(chain(*bracketed_rows(graph_lines(_STRING.sub(r'"\2"', text)))), options)
+    fits = {d: sum(any(map(is_graph6_string, cells_of(line, d))) for line in lines[:20]) for d in _DELIMITERS}
     delimiter = max(fits, key=fits.__getitem__)
     if fits[delimiter] and (_is_word(lines[0]) or any(cells_of(line, delimiter)[1:] for line in lines)):
-        return from_rows((Row(k, cells_of(line, delimiter)) for k, line in code_lines(text)), options)
+        return from_rows((Row(k, cells_of(line, delimiter)) for k, line in graph_lines(text)), options)
     return None
 
 
@@ -63,7 +63,7 @@ def from_rows(rows: Iterable[Row], options: ReadOptions) -> Found | None:
     sample = list(islice(rest := iter(rows), _SAMPLE))
     if (as_edges and not asked) or not any(row.line for row in sample):
         return None
-    if len(sample) == 1 and (asked or sample[0].cells[2:]) and all(map(is_code, sample[0].cells)):
+    if len(sample) == 1 and (asked or sample[0].cells[2:]) and all(map(is_graph6_string, sample[0].cells)):
         sample = [Row(sample[0].line, [code]) for code in sample[0].cells]
     top, found = _layout(sample)
     header, body = sample[top - 1].cells if top else [], sample[top:]
@@ -97,10 +97,12 @@ def _layout(rows: list[Row]) -> tuple[int, list[int]]:
     """How many rows are titles and header, and which columns under them hold codes."""
     named = rows[0].line == 0  # an object's own names
     head = rows[: min(len(rows) - 1, 5)]
-    above = takewhile(lambda row: all(is_name(cell) or not is_code(cell) for cell in row.cells), head)
+    above = takewhile(
+        lambda row: all(is_name(cell) or not is_graph6_string(cell) for cell in row.cells), head
+    )
     top = 1 if named else next((k for k, row in enumerate(above, 1) if any(map(is_name, row.cells))), 0)
     width = len(rows[(top + len(rows)) // 2].cells)
-    if (found := [k for k in range(width) if are_codes(_column(rows[top:], k))]) and not top:
+    if (found := [k for k in range(width) if are_graph6_strings(_column(rows[top:], k))]) and not top:
         top = len(list(takewhile(_is_word, _column(rows[:-1], found[0]))))
     return top, found
 
@@ -108,7 +110,7 @@ def _layout(rows: list[Row]) -> tuple[int, list[int]]:
 def _is_word(cell: str) -> bool:
     """Whether this may be a title or a column's name. A damaged code is neither."""
     word = re.fullmatch(r"[a-z_\d]*|[A-Z][a-z_]{3,}|[\w.]+ \w\w.*", cell := cell.strip('",;'))
-    return is_name(cell) or bool(word and not is_code(cell))
+    return is_name(cell) or bool(word and not is_graph6_string(cell))
 
 
 def _are_graphs(header: list[str], body: list[Row], k: int) -> bool:
@@ -116,10 +118,10 @@ def _are_graphs(header: list[str], body: list[Row], k: int) -> bool:
     codes, others = _column(body, k), {cell for row in body for cell in row.cells[:k] + row.cells[k + 1 :]}
     if named_ends(header) or names_two_kinds(header, (0, 1)) or set(codes) & {*header, *others}:
         return False
-    if any(map(is_name, header)) or any(is_code(c) and not re.fullmatch(r":?\w+", c) for c in codes):
+    if any(map(is_name, header)) or any(is_graph6_string(c) and not re.fullmatch(r":?\w+", c) for c in codes):
         return len(body) > 1 or sum(map(bool, map(LINE.fullmatch, others))) < 2
     ends = [end for end in _column(body, int(k == 0)) if k < 2 and end and not NUMBER.fullmatch(end)]
     named = len(set(ends)) < max(len(ends), 2) or all(re.fullmatch("[A-Z][A-Za-z]{,2}", end) for end in ends)
     matrix = others == {"0", "1"} and len(body[0].cells) > 2
     varied = len(set(codes)) == len(codes) or (k > 1 and 2 * len(set(codes)) > len(codes))
-    return varied and all(map(is_code, codes)) and not (matrix or (ends and named))
+    return varied and all(map(is_graph6_string, codes)) and not (matrix or (ends and named))

@@ -75,7 +75,7 @@ def _json(text: str) -> list[object]:
 
 
 def without_comments(text: str) -> str:
-    """They become spaces, so that all else keeps its line and column."""
+    """The text with its comments turned into spaces, so that all else keeps its line and column."""
     return _COMMENT.sub(lambda found: re.sub(".", " ", found[0]) if found[1] else found[0], text)
 
 

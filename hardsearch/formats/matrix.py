@@ -59,7 +59,7 @@ def read(text: str, options: ReadOptions) -> Found:
     table = Table(text, options)
     parts = [list(part.rows()) for part in table.parts(options)]
     if not options.one_graph:
-        parts = [block for rows in parts for block in _stacked(iter(rows)) or [rows]]
+        parts = [square for rows in parts for square in _stacked(iter(rows)) or [rows]]
     return each_graph(parts, lambda rows: _graph(rows, table, options))
 
 
@@ -146,9 +146,9 @@ def _stacked(rows: Iterator[Row]) -> list[list[Row]]:
             if (titles := titles + 1) > 2 or (len(row.cells) > 1 and NUMBER.fullmatch(row.cells[0])):
                 return []
             continue
-        found.append(block := [row, *islice(rows, len(row.cells) - 1)])
-        entries, titles = [row.cells for row in block], 0
-        if not (set(map(len, entries)) == {len(block)} and _is_hollow(entries) and _is_symmetric(entries)):
+        found.append(square := [row, *islice(rows, len(row.cells) - 1)])
+        entries, titles = [row.cells for row in square], 0
+        if not (set(map(len, entries)) == {len(square)} and _is_hollow(entries) and _is_symmetric(entries)):
             return []
     return found if len(found) > 1 and max(map(len, found)) > 2 and not titles else []
 

@@ -36,7 +36,11 @@ _Rows = list[tuple[int, list[str]]]
 
 
 def likeness(text: str) -> Literal["sure", "edges", "damaged", None]:
-    """With "edges" it is as sound an edge list under its size. With "damaged" it has only METIS's shape."""
+    """How much the text looks like METIS, or None if it does not.
+
+    "edges" means that it is as sound as an edge list under its size, and "damaged" that it has only METIS's
+    shape.
+    """
     line, first = next(content_lines(text), (1, ""))
     if (header := _HEADER.fullmatch(first)) is None:
         return None

@@ -48,7 +48,7 @@ def _graphs(text: str) -> Iterator[tuple[int, set[tuple[int, int]]]]:
         for v in range(1, n + planar):
             for u in takewhile(bool, ended):
                 if not (0 < u <= n and (u > v or (planar and u != v))):
-                    kind = "planar code" if planar else "multicode"
-                    raise InputError(f"graph #{number} is cut short, has a loop, or is not {kind}")
+                    format_name = "planar code" if planar else "multicode"
+                    raise InputError(f"graph #{number} is cut short, has a loop, or is not {format_name}")
                 arcs.add((min(v, u), max(v, u)))
         yield n, arcs

@@ -31,10 +31,10 @@ from hardsearch.formats.attributed import (
     vertex_value_notes,
     vertex_weights_note,
 )
-from hardsearch.formats.graph6 import is_code
+from hardsearch.formats.graph6 import is_graph6_string
 from hardsearch.formats.graph6_tables import is_name
 from hardsearch.formats.options import VALUES, ReadOptions
-from hardsearch.formats.tabular import VERTEX, Read, from_codes, from_edges, from_grid
+from hardsearch.formats.tabular import VERTEX, Read, from_edges, from_graph6_column, from_grid
 from hardsearch.formats.text.decoding import fault, shown
 from hardsearch.formats.text.heading import named_ends
 from hardsearch.formats.text.lookalikes import are_mutual
@@ -126,7 +126,9 @@ def _is_row(item: Any) -> bool:
     """Whether an item of an iterable is an edge or a row of numbers, and not a graph."""
     if isinstance(item, Mapping):
         plain = sum(isinstance(value, VERTEX) for value in item.values())
-        coded = plain == len(item) and any(is_name(key) and is_code(str(item[key]).strip()) for key in item)
+        coded = plain == len(item) and any(
+            is_name(key) and is_graph6_string(str(item[key]).strip()) for key in item
+        )
         return coded or (plain > 1 and named_ends(list(map(str, item))) is not None)
     if isinstance(item, np.ndarray):
         return item.ndim == 1
@@ -159,7 +161,7 @@ def _mapping(value: Mapping[Any, Any], options: ReadOptions) -> Read:
     if value and all(isinstance(e, tuple) and len(e) == 2 and isinstance(value[e], Number) for e in value):
         return from_edges([(*edge, weight) for edge, weight in value.items()], None, options)
     if all(isinstance(row, VERTEX) for row in value.values()):
-        if table := from_codes(value.items(), None, options):
+        if table := from_graph6_column(value.items(), None, options):
             return table
     rows = {}
     for vertex, row in value.items():
@@ -172,7 +174,7 @@ def _mapping(value: Mapping[Any, Any], options: ReadOptions) -> Read:
         if rows and all(isinstance(row, Mapping) and _is_row(row) for row in rows.values()):
             return _rows(list(rows.values()), options)
         columns = [row.values() if isinstance(row, Mapping) else row for row in rows.values()]
-        if any(map(is_name, names)) and (table := from_codes(zip_longest(*columns), names, options)):
+        if any(map(is_name, names)) and (table := from_graph6_column(zip_longest(*columns), names, options)):
             return table
         if named_ends(names):
             return from_edges(list(zip_longest(*columns)), names, options)

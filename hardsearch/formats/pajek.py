@@ -27,7 +27,7 @@ _SHELL_SIGNS = re.compile(r"""("[^"]*")|(['\\"])""")
 @dataclass
 class _Section:
     line: int
-    kind: str
+    keyword: str
     words: list[str]
     rows: list[tuple[int, str]] = field(default_factory=list)
 
@@ -42,21 +42,21 @@ def _networks(text: str) -> list[list[_Section]]:
     last = None
     for line, content in content_lines(text):
         if content[0] != "*":
-            if last is None or last.kind == "network":
+            if last is None or last.keyword == "network":
                 raise fault(line, f"expected Pajek's `*Vertices N`, not {shown(content)}")
             last.rows.append((line, content))
             continue
-        kind, *words = content[1:].lower().split() or [""]
-        if kind == "vertices" and last and last.kind in _OF_VERTICES and not last.rows:
+        keyword, *words = content[1:].lower().split() or [""]
+        if keyword == "vertices" and last and last.keyword in _OF_VERTICES and not last.rows:
             continue
-        if kind not in ("network", "vertices", *_OF_EDGES, *_OF_VERTICES):
+        if keyword not in ("network", "vertices", *_OF_EDGES, *_OF_VERTICES):
             raise fault(line, f"Pajek's section {shown(content)} is not read")
-        last = _Section(line, kind, words)
-        if kind == "vertices":
+        last = _Section(line, keyword, words)
+        if keyword == "vertices":
             networks.append([last])
-        elif networks and kind != "network":
+        elif networks and keyword != "network":
             networks[-1].append(last)
-        elif kind in _OF_EDGES:
+        elif keyword in _OF_EDGES:
             raise fault(line, f"expected Pajek's `*Vertices N` before {shown(content)}")
     return networks
 
@@ -72,20 +72,20 @@ def _graph(sections: list[_Section], options: ReadOptions) -> Reading:
     described = _vertices(top, n)
     given = [described[v][0] if v in described else None for v in range(n)]
     names = vertex_names(numbered_labels(n, 1), given, notes)
-    edges = [edge for section in others if section.kind in _OF_EDGES for edge in _edges(section, n, left)]
+    edges = [edge for section in others if section.keyword in _OF_EDGES for edge in _edges(section, n, left)]
     for line, v, u, _ in edges if 0 < left < n else ():
         if (v < left) == (u < left):
             raise fault(
                 line, f"the network has two modes, parted after vertex {left}, but this edge lies in one"
             )
-    kinds = [section.kind for section in others if section.rows]
-    if len({section.words[0] for section in others if section.kind in _OF_EDGES and section.words}) > 1:
+    keywords = [section.keyword for section in others if section.rows]
+    if len({section.words[0] for section in others if section.keyword in _OF_EDGES and section.words}) > 1:
         notes.append("the edges of all relations were read as one graph")
-    if "vector" in kinds:
+    if "vector" in keywords:
         notes.append(vertex_weights_note("*Vector"))
     nodes = [(name, described[v][1] if v in described else {}) for v, name in enumerate(names)]
     named = ((line, names[v], names[u], data) for line, v, u, data in edges)
-    directed = any(kind.startswith("arcs") for kind in kinds)
+    directed = any(keyword.startswith("arcs") for keyword in keywords)
     reading = from_attributes(nodes, named, {}, options, directed, notes=notes)
     if (
         isinstance(graph := reading.instance, Graph)
@@ -145,7 +145,7 @@ def _edges(section: _Section, n: int, left: int) -> list[Edge]:
 
 def _entries(section: _Section, n: int, left: int) -> Iterator[tuple[int, int, int, str]]:
     """Each edge's line and ends, and the text that follows them."""
-    if section.kind == "matrix":
+    if section.keyword == "matrix":
         width = n - left
         cells = [(line, word) for line, content in section.rows for word in content.split()]
         if len(cells) != (left or n) * width:
@@ -157,9 +157,9 @@ def _entries(section: _Section, n: int, left: int) -> Iterator[tuple[int, int, i
                 yield line, k // width, left + k % width, word
         return
     for line, content in section.rows:
-        words = content.split(None, -1 if section.kind.endswith("list") else 2)
+        words = content.split(None, -1 if section.keyword.endswith("list") else 2)
         v = _vertex(words[0], line, n)
-        if section.kind.endswith("list"):
+        if section.keyword.endswith("list"):
             yield from ((line, v, _vertex(word, line, n), "") for word in words[1:])
         elif len(words) < 2:
             raise fault(line, f"expected two vertices, not {shown(content)}")

@@ -25,7 +25,10 @@ _Pairs = list[tuple[int, int]]
 
 
 def likeness(text: str) -> Literal["sure", "sizes", None]:
-    """Sure where no other format looks like it. With "sizes", its rows `n m` may as well be edges."""
+    """How much the text looks like showg's output, or None if it does not.
+
+    "sure" means that no other format looks like it, and "sizes" that its rows `n m` may as well be edges.
+    """
     if TITLE.match(text, _after_gap(text, 0)):
         return "sure"
     try:
@@ -72,8 +75,8 @@ def _graphs(text: str) -> Iterator[tuple[int, int, str, _Pairs]]:
         yield line, n, form, pairs
 
 
-def _take(pattern: str, text: str, start: int) -> tuple[str, int]:
-    found = re.compile(pattern, re.ASCII).match(text, start)
+def _take(regex: str, text: str, start: int) -> tuple[str, int]:
+    found = re.compile(regex, re.ASCII).match(text, start)
     return (found[0], found.end()) if found else ("", -1)
 
 

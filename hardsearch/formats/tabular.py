@@ -22,7 +22,7 @@ VERTEX = str | Number | tuple | frozenset | np.generic | None
 Read = tuple[Reading | Found, tuple[str, tuple[str, ...]]]  # with the object's kind and the options it heeds
 MATRIX = "a matrix", (*VALUES, "two_mode")
 EDGES = "a list of edges", (*VALUES, "two_mode", "columns")
-CODES = "a table of graph6", ("columns", "many_graphs")
+GRAPH6_TABLE = "a table of graph6", ("columns", "many_graphs")
 
 
 def from_grid(grid: Any, options: ReadOptions, typed: bool) -> Read:
@@ -65,12 +65,14 @@ def from_entries(at: Any, values: Any, shape: Any, options: ReadOptions, axes: A
     return matrix.from_entries(listed, shape, options, notes, axes), MATRIX
 
 
-def from_codes(items: Iterable[Iterable[Any]], names: list[str] | None, options: ReadOptions) -> Read | None:
+def from_graph6_column(
+    items: Iterable[Iterable[Any]], names: list[str] | None, options: ReadOptions
+) -> Read | None:
     """The graphs of rows that each hold a graph6 code, which networkx gives as bytes and with a newline."""
     texts = ((cell.decode("latin-1") if isinstance(cell, bytes) else cell for cell in item) for item in items)
     cells = ([as_word(text).strip() for text in item] for item in texts)
     rows = chain([Row(0, names)] if names else [], map(Row, count(1), cells))
-    return (found, CODES) if (found := graph6_tables.from_rows(rows, options)) else None
+    return (found, GRAPH6_TABLE) if (found := graph6_tables.from_rows(rows, options)) else None
 
 
 def from_edges(items: Sequence[Sequence[Any]], names: list[str] | None, options: ReadOptions) -> Read:
@@ -78,7 +80,7 @@ def from_edges(items: Sequence[Sequence[Any]], names: list[str] | None, options:
         raise InputError("a matrix needs rows of one length that hold only numbers, and labels as its index")
     if not items:
         raise NoEdgesError(NO_EDGES)
-    if table := from_codes(items, names, options):
+    if table := from_graph6_column(items, names, options):
         return table
     rows = []
     for number, item in enumerate(items, 1):

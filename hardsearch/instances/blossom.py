@@ -28,7 +28,7 @@ def largest_matching(starts: NDArray[np.int64], neighbours: Ints) -> Ints:
 
 @kernel
 def blossom_matching(starts: NDArray[np.int64], neighbours: Ints) -> Ints:
-    """The same matching, for a kernel to call."""
+    """The matching of `largest_matching`, in a form that a kernel can call."""
     mate = _greedy_start(starts, neighbours)
     _search(starts, neighbours, mate, np.zeros(len(mate), np.int32), signed(0), signed(2**62))
     return mate

@@ -23,7 +23,7 @@ def graph_in_words(vertices: int, edges: int) -> str:
 
 
 def edges_in_words(edges: Collection[tuple[int, int]]) -> str:
-    """Nothing if they are many.
+    """The edges as text for a message, or an empty string if they are many.
 
     >>> edges_in_words([(0, 1), (1, 2)])
     'edges 0-1 1-2'
@@ -53,7 +53,7 @@ def as_python(graph: Graph) -> str:
 
 
 def edges_of(instance: Instance) -> str:
-    """Those of a small graph, by the numbers of its vertices."""
+    """The edges of a small graph in words, by the numbers of its vertices. Empty for any other instance."""
     if isinstance(instance, Blueprint) or instance.edges > MOST_LISTED:
         return ""
     return edges_in_words([(v, u) for v, row in enumerate(instance.lists()) for u in row if v < u])

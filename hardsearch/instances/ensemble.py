@@ -50,7 +50,7 @@ class Ensemble(ABC):
 
     @property
     def edges(self) -> int:
-        """Those that may exist."""
+        """The number of edges that may exist."""
         return self.n**2
 
     @property
@@ -64,7 +64,7 @@ class Ensemble(ABC):
 
     @abstractmethod
     def draw(self, rng: np.random.Generator) -> Cells:
-        """One outcome."""
+        """The edges of one random graph from the ensemble."""
 
     def draw_shape(self, rng: np.random.Generator) -> Blueprint | None:
         """One outcome up to renumbering within the sides, as a blueprint of pairs and joins, or else None."""

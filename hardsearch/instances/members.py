@@ -46,7 +46,7 @@ class Members:
         return cls(family, fixed, varied)
 
     def holding(self, names: Iterable[str]) -> Self:
-        """With these parameters fixed at their opening values."""
+        """The members that are left when the named parameters are fixed at their opening values."""
         held = {name: self.varied[name].opening for name in names}
         varied = {name: parameter for name, parameter in self.varied.items() if name not in held}
         return replace(self, fixed=self.fixed | held, varied=varied)
@@ -83,11 +83,11 @@ class Members:
 
     @property
     def count(self) -> float:
-        """How many there are. It is infinite if a parameter is continuous."""
+        """The number of members, which is infinite if a parameter is continuous."""
         return math.prod(map(_count_of, self.varied.values()))
 
     def each(self) -> Iterator[Values]:
-        """All of them, if they are finitely many."""
+        """The varied parameters' values for every member, if the members are finitely many."""
         for point in product(*(parameter.every_value or () for parameter in self.varied.values())):
             yield dict(zip(self.varied, point, strict=True))
 

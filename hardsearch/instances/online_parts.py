@@ -5,14 +5,14 @@ from hardsearch.instances.blueprint import Blueprint, Instance
 
 
 def arrives(instance: Instance) -> list[bool]:
-    """For each type or vertex."""
+    """For each type or vertex, whether it arrives online."""
     if isinstance(instance, Blueprint):
         return [t.online for t in instance.types]
     return [bool(mark) for mark in online_vertices(instance)]
 
 
 def own_weights(instance: Instance) -> list[float]:
-    """For each type or vertex. One that arrives has 1, since its weight never counts."""
+    """The weight of each type or vertex. One that arrives has 1, since its weight never counts."""
     if isinstance(instance, Blueprint):
         weights = [t.weight for t in instance.types]
     else:
@@ -23,7 +23,7 @@ def own_weights(instance: Instance) -> list[float]:
 
 
 def online_names(instance: Instance) -> list[str]:
-    """Of the types or vertices that arrive, in the decision order."""
+    """The names of the types or vertices that arrive, in the decision order."""
     if isinstance(instance, Blueprint):
         return [turn.type for turn in instance.turns if instance.types[instance.index[turn.type]].online]
     order = instance.decision_order
@@ -31,7 +31,7 @@ def online_names(instance: Instance) -> list[str]:
 
 
 def offline_weights(instance: Instance) -> dict[str, float]:
-    """By the names of all the offline types or vertices, or empty if each weighs 1."""
+    """The weight of every offline type or vertex by name, or an empty dictionary if each weighs 1."""
     names = instance.index if isinstance(instance, Blueprint) else instance.labels
     parts = zip(names, arrives(instance), own_weights(instance), strict=True)
     weights = {name: weight for name, online, weight in parts if not online}

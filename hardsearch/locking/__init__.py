@@ -65,7 +65,10 @@ def is_ours(path: Path) -> bool:
 
 
 def is_held(path: Path) -> bool:
-    """For a display: it neither waits nor writes, and may be wrong about another host for a minute."""
+    """Whether some process seems to hold the lock at `path`.
+
+    This is for display only: it neither waits nor writes, and may be wrong about another host for a minute.
+    """
     with suppress(OSError), path.open("rb") as file:
         if _flock(file.fileno(), fcntl.LOCK_SH) is False:
             return True
@@ -104,10 +107,10 @@ def _opened(path: Path) -> int:
     return os.open(path, os.O_RDONLY | os.O_NOFOLLOW)  # it is another user's
 
 
-def _flock(descriptor: int, kind: int) -> bool | None:
+def _flock(descriptor: int, operation: int) -> bool | None:
     """Whether we got it. None where there is none to get, for which file systems have many errors."""
     try:
-        fcntl.flock(descriptor, kind | fcntl.LOCK_NB)
+        fcntl.flock(descriptor, operation | fcntl.LOCK_NB)
     except OSError as error:
         return False if error.errno in (errno.EAGAIN, errno.EACCES) else None
     return True

@@ -56,7 +56,7 @@ class Holder(NamedTuple):
 
     @classmethod
     def of(cls, data: bytes) -> Self | None:
-        """None if the file is empty or damaged."""
+        """The holder that a file's `data` describes, or None if the file is empty or damaged."""
         with suppress(ValueError, TypeError):
             holder = cls(**json.loads(data))
             if isinstance(holder.pid, int) and 0 < holder.pid < 2**31 and isinstance(holder.time, float):
@@ -67,7 +67,9 @@ class Holder(NamedTuple):
         return f"process {self.pid} on {self.host}"
 
     def is_alive(self, we: "Holder") -> bool | None:
-        """None where we cannot tell."""
+        """Whether this holder's process is running, or None if the process `we` cannot tell, as on another
+        host.
+        """
         if (self.host, self.system, self.pids) != (we.host, we.system, we.pids):
             return None
         return self.home == we.home and _is_running(self.pid)
@@ -83,7 +85,7 @@ class Marker:
         self._beating = threading.Thread(target=self._beat, name="hardsearch lock", daemon=True)
 
     def take(self) -> bool:
-        """Try once."""
+        """Try once to take the lock, and return whether that worked."""
         ready = self._home / self._name
         try:
             for folder in self._home, ready, ready / self._name:
@@ -112,7 +114,10 @@ class Marker:
         return (self._home / OUSTED).exists()
 
     def forget_ousted(self) -> None:
-        """By a rename, which fails if we have been ousted in our turn."""
+        """Remove the record that an earlier holder was ousted.
+
+        This is done by a rename, which fails if we have been ousted in our turn.
+        """
         with suppress(OSError):
             (self._home / OUSTED).rename(self.folder / OUSTED)
 
@@ -137,7 +142,7 @@ class Marker:
 
 
 class Observer:
-    """It watches a lock's holders, and takes it from those that are gone."""
+    """Watches a lock's holders, and takes the lock from those that have died."""
 
     def __init__(self, lock: Path, say: Callable[[str], object]) -> None:
         self._home, self._say = home_of(lock), say
@@ -146,7 +151,7 @@ class Observer:
         self.has_seen_life = False
 
     def holder(self) -> str | None:
-        """In words, or None if the lock is free now."""
+        """The lock's holder in words, or None if the lock is free now."""
         now, signs, before = time.monotonic(), _signs(self._home), self._silence
         if signs == self._seen:
             self._silence += min(now - self._looked, BEAT)  # we may have been held up ourselves

@@ -91,7 +91,7 @@ class Subject:
     @property
     def aim_codes(self) -> dict[str, str | None]:
         """The version of the user's code in the aim, under the words for it."""
-        return {_IN_WORDS[self.aim.setting]: self.aim.code} if self.aim else {}
+        return {_IN_WORDS[self.aim.setting]: self.aim.version} if self.aim else {}
 
     @property
     def own_family(self) -> Family | None:

@@ -97,7 +97,7 @@ class Evaluation(BaseModel):
 
 
 def read_evaluations(folder: Path) -> tuple[dict[Key, Evaluation], list[int]]:
-    """Those that have ended, and the numbers of the damaged lines."""
+    """The evaluations that have ended, by key, and the numbers of the journal's damaged lines."""
     ended, damaged = {}, []
     for number, text in enumerate(record_texts(folder / EVALUATIONS), 1):
         try:

@@ -120,7 +120,10 @@ class Grid(BaseModel):
         return {name: value for name, value in values.items() if name not in self.averaged}
 
     def averaged_at(self, point: Values) -> tuple[str, ...]:
-        """A perturbation of strength 0 is the same for every seed."""
+        """The names of the seeds that are averaged over at this point.
+
+        That of the perturbation is left out at strength 0, where every seed gives the same instance.
+        """
         idle = point.get(STRENGTH) == 0 and PERTURBATION not in self.defaults
         return tuple(name for name in self.averaged if not (idle and name == PERTURBATION))
 

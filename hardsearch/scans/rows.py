@@ -57,7 +57,9 @@ class Row:
 
     @cached_property
     def result(self) -> Result | None:
-        """None unless every draw has one, as a mean of those that happened to work would be biased."""
+        """The row's result, or None unless every draw has one: a mean of those that happened to work is
+        biased.
+        """
         if len(self.results) < len(self.draws):
             return None
         return mean_of(self.results) if self.averaged else self.results[0]
@@ -75,7 +77,7 @@ class Row:
         return f"with {seeds}: {failure.error}" if seeds else failure.error
 
     def place(self, axis: str) -> Value:
-        """Its value on this axis."""
+        """The row's value on this axis."""
         return self.algorithm if axis == ALGORITHM else self.point[axis]
 
     def to_dict(self) -> dict[str, object]:
@@ -123,7 +125,7 @@ class ScanResult:
 
     @cached_property
     def results(self) -> list[Result]:
-        """Those of the rows, and those beside a limit."""
+        """The result of each row that has one, and the finite result that stands beside a limit."""
         return [one for row in self.rows if row.result for one in (row.result, row.result.finite) if one]
 
     @property

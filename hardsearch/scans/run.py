@@ -56,7 +56,10 @@ class Scan(Job[ScanSettings, ScanResult]):
         return super().resume()
 
     def check_unchanged(self) -> None:
-        """A family may be mended where it failed, but must build each finished row's instance as it did."""
+        """Refuse to resume if an algorithm's version, or the instance of a finished row, has changed.
+
+        So a family may be mended where it failed.
+        """
         run = f"scan {self.folder.name!r}"
         for stored, algorithm in zip(self.settings.algorithms, self.algorithms, strict=True):
             check_versions({"algorithm": stored.code}, {"algorithm": algorithm.code}, run)

@@ -48,7 +48,7 @@ class Scanned:
         return self.source.build(values), {k: v for k, v in parameters.items() if k not in own}
 
     def digest_of(self, member: Evaluable) -> str | None:
-        """Only a family of the user's can come to build something else."""
+        """A digest of the instance, to notice if the user's family changes. None for a built-in family."""
         if not self.own_family:
             return None
         online = any_online(self.algorithms.values())
@@ -57,7 +57,9 @@ class Scanned:
 
 @dataclass(frozen=True)
 class Evaluating:
-    """One draw of a row. Without a number of samples, it takes this `share` of the usual one."""
+    """The task of evaluating one draw of a row. If no number of samples was given, it takes this `share` of
+    the usual number.
+    """
 
     scanned: Shared[Scanned]
     key: Key
@@ -68,7 +70,7 @@ class Evaluating:
     threads: int = 1
 
     def warm_up(self) -> None:
-        """An evaluation compiles what it needs, so this is one with next to no samples."""
+        """Compile the kernels that the task needs, by an evaluation with next to no samples."""
         with suppress(Exception, SystemExit):  # `run` will meet the same fault, and report it
             algorithm = self.scanned.value.algorithms[self.algorithm]
             if self.scanned.value.method == "exact" or not algorithm.streams:  # which has no brief form
@@ -78,7 +80,9 @@ class Evaluating:
                 brief._evaluate(self._build()[0])
 
     def run(self, stretch: float, deadline: float) -> Evaluation:
-        """Whatever goes wrong is its outcome, since it would go wrong again."""
+        """Build and evaluate the instance. An error is returned as the outcome, since a retry would repeat
+        it.
+        """
         row, draw = self.key
         try:
             start = time.perf_counter()

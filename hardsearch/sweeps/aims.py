@@ -87,5 +87,5 @@ class FunctionPart(Part):
 
 def part_for(aim: Aim | None, *fields: Any) -> Part:
     """The `fields` are a part's, up to its cut."""
-    kinds: dict[type, type[Part]] = {Versus: GapPart, Minimise: FunctionPart}
-    return replace(kinds.get(type(aim), Part)(*fields), aim=aim)
+    classes: dict[type, type[Part]] = {Versus: GapPart, Minimise: FunctionPart}
+    return replace(classes.get(type(aim), Part)(*fields), aim=aim)

@@ -50,7 +50,7 @@ class Covering(Work[int]):
         if not self.pending:
             return None
         number = self.pending.popleft()
-        return Assignment(number, KIND, replace(self._whole, number=number, bar=self.leaders.bar))
+        return Assignment(number, KIND, replace(self._whole, number=number, cutoff=self.leaders.cutoff))
 
     def record(self, tag: int, report: Report, workers: int) -> None:
         if (covered := report.outcome) is None:
@@ -64,7 +64,7 @@ class Covering(Work[int]):
                 raise InputError(f"part {tag} of the sweep failed {ATTEMPTS} times: {report.error}")
             return
         self.leaders.offer(covered.candidates)
-        hardest = [candidate for candidate in covered.candidates if candidate.ratio <= self.leaders.bar]
+        hardest = [candidate for candidate in covered.candidates if candidate.ratio <= self.leaders.cutoff]
         line = PartLine(part=tag, graphs=covered.graphs, seconds=round(report.seconds, 3), candidates=hardest)
         if self._whole.within.test:
             line["rejected"] = covered.rejected

@@ -57,7 +57,9 @@ class SweepSettings(RunSettings):
         return within.to_dict()
 
     def question(self) -> dict[str, JsonValue]:
-        """The class is given by its flags, and the user's test by its name alone."""
+        """The settings that say what is swept. They give the class by its flags, and the user's test by its
+        name.
+        """
         question, within = super().question(), self.within
         del question["within"]
         return question | {flag: getattr(within, flag) for flag in ("graphs", "max_degree", "girth", "where")}

@@ -62,16 +62,16 @@ def generated(
     command = [geng, f"-X{cut.deeper}", *_arguments(n, within), f"{part}/{cut.parts}"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         assert process.stdout and process.stderr
-        blocks = Blocks(process.stdout)
+        chunks = Blocks(process.stdout)
         try:
-            yield blocks
+            yield chunks
         except BaseException:
             process.kill()
             raise
         said = process.stderr.read().decode(errors="replace")
     count = re.search(r">Z (\d+) graphs", said)
-    if process.returncode or not count or int(count[1]) != blocks.lines:
-        ending = f"status {process.returncode} after {blocks.lines:,} graphs"
+    if process.returncode or not count or int(count[1]) != chunks.lines:
+        ending = f"status {process.returncode} after {chunks.lines:,} graphs"
         raise CheckError(f"`{' '.join(command)}` ended with {ending}: {' '.join(said.split())}")
     _check_version(geng, generator, cut)
 
@@ -97,7 +97,10 @@ def _arguments(n: int, within: GraphClass) -> list[str]:
 
 
 def most_edges(n: int, girth: float) -> int:
-    """By the Moore bound, which holds for the mean degree too (Alon, Hoory and Linial, 2002)."""
+    """An upper bound on the edges of a graph with `n` vertices and this girth.
+
+    It is the Moore bound, which holds for the mean degree too (Alon, Hoory and Linial, 2002).
+    """
     edges = n - 1
     while girth <= n and edges < n * (n - 1) // 2:
         degree = Fraction(2 * (edges + 1), n)

@@ -20,7 +20,7 @@ TIES = 64  # the graphs kept of those whose floats agree to the last bit, unless
 
 
 class Candidate(NamedTuple):
-    """Of equal ratios, the lower `place` wins."""
+    """A graph that may be among the hardest. Of two with equal ratios, that with the lower `place` wins."""
 
     ratio: float
     place: int
@@ -28,24 +28,27 @@ class Candidate(NamedTuple):
 
 
 class Leaders:
-    """The `top` lowest, and all within the margin of those. Nothing over the `bar` can be among them."""
+    """The `top` candidates of lowest ratio so far, and all within the `margin` of those.
 
-    def __init__(self, top: int, bar: float = math.inf, margin: float = MARGIN) -> None:
-        self.top, self.bar, self._margin = top, bar, margin
+    No graph whose ratio is over the `cutoff` can be among them. The cutoff falls as candidates are offered.
+    """
+
+    def __init__(self, top: int, cutoff: float = math.inf, margin: float = MARGIN) -> None:
+        self.top, self.cutoff, self._margin = top, cutoff, margin
         self.candidates: list[Candidate] = []
 
     def offer(self, candidates: Iterable[Candidate]) -> None:
         ranked = sorted([*self.candidates, *candidates], key=lambda candidate: candidate[:2])
         if len(ranked) >= self.top:
-            self.bar = min(self.bar, ranked[self.top - 1].ratio + self._margin)
+            self.cutoff = min(self.cutoff, ranked[self.top - 1].ratio + self._margin)
         ties = (
-            tied for ratio, tied in groupby(ranked, lambda candidate: candidate.ratio) if ratio <= self.bar
+            tied for ratio, tied in groupby(ranked, lambda candidate: candidate.ratio) if ratio <= self.cutoff
         )
         self.candidates = [candidate for tied in ties for candidate in islice(tied, max(self.top, TIES))]
 
     def offer_ratios(self, ratios: Values, first: int, graph: Callable[[int], Any]) -> None:
         """Ratio k has the place `first + k`. Only the few that may stay are asked for their `graph(k)`."""
-        order = np.flatnonzero(np.isfinite(ratios) & (ratios <= self.bar))
+        order = np.flatnonzero(np.isfinite(ratios) & (ratios <= self.cutoff))
         if not len(order):
             return
         order = order[ratios[order].argsort(kind="stable")]
@@ -55,12 +58,12 @@ class Leaders:
         self.offer(Candidate(float(ratios[k]), first + k, graph(k)) for k in kept)
 
 
-def ratios_under(bar: float, batch: Batch, sizes: Values, signed: bool = False) -> Values:
-    """The sizes over the optima, or infinity where even a perfect matching would leave that over the bar.
+def ratios_under(cutoff: float, batch: Batch, sizes: Values, signed: bool = False) -> Values:
+    """The sizes over the optima, or infinity where even a perfect matching would leave that over the cutoff.
 
     A size of 0 marks a graph that does not count, unless the sizes are `signed`, as differences of two are.
     """
     ratios = np.full(len(sizes), np.inf)
-    near = np.flatnonzero(np.where(sizes > 0, sizes <= bar * np.maximum(1, batch.vertices // 2), signed))
+    near = np.flatnonzero(np.where(sizes > 0, sizes <= cutoff * np.maximum(1, batch.vertices // 2), signed))
     ratios[near] = sizes[near] / maximum_sizes(batch.adjacent[near])
     return ratios

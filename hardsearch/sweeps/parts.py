@@ -67,14 +67,14 @@ def check_sweepable(algorithm: Algorithm, vertices: int) -> None:
 
 
 def as_graph(lists: list[list[int]], algorithm: Algorithm) -> Instance:
-    """Under an online rule, the side of vertex 0 arrives."""
+    """The graph with these preference lists. Under an online rule, the side of vertex 0 arrives."""
     graph = Graph.from_preferences(dict(enumerate(lists)))
     return with_arriving(graph, "first") if algorithm.uses.online else graph
 
 
 @dataclass(frozen=True)
 class Part:
-    """Only a graph whose ratio is at most `bar` is of interest."""
+    """The task of finding the hardest graphs in one part of a sweep. It skips any ratio over the `cutoff`."""
 
     algorithm: Algorithm
     within: GraphClass
@@ -83,7 +83,7 @@ class Part:
     generator: str
     cut: Cut = UNCUT
     number: int = 0
-    bar: float = math.inf
+    cutoff: float = math.inf
     aim: Aim | None = None  # for the subclasses in `aims.py`
 
     margin: ClassVar[float] = MARGIN  # within which two scores may be in either order
@@ -105,7 +105,7 @@ class Part:
         return as_graph(lists, self.adversary)
 
     def new_leaders(self) -> Leaders:
-        return Leaders(self.top, self.bar, self.margin)
+        return Leaders(self.top, self.cutoff, self.margin)
 
     def warm_up(self) -> None:
         path = decode(b"Ch\n").batch
@@ -113,13 +113,15 @@ class Part:
         self.score(path, Leaders(1), 0)
 
     def run(self, stretch: float = 1.0, deadline: float = math.inf) -> Covered:
-        """A part is of no use unless it is whole, so it heeds neither argument."""
+        """Generate and score every graph of the part. Half a part is of no use, so both arguments are
+        ignored.
+        """
         leaders, graphs, rejected = self.new_leaders(), 0, 0
-        with generated(self.generator, self.vertices, self.within, self.cut, self.number) as blocks:
-            # With a solver it is one block, as a dense graph takes minutes until a hard one sets the bar.
-            for block in filter(None, [blocks.whole()]) if self.algorithm.bounding else blocks:
-                with blocks.timed(block):
-                    batch = decode(block).batch
+        with generated(self.generator, self.vertices, self.within, self.cut, self.number) as chunks:
+            # With a solver it is one chunk, as a dense graph takes minutes until a hard one sets the cutoff.
+            for chunk in filter(None, [chunks.whole()]) if self.algorithm.bounding else chunks:
+                with chunks.timed(chunk):
+                    batch = decode(chunk).batch
                     if (batch.vertices != self.vertices).any():
                         raise CheckError(f"geng wrote a line that is no graph of {self.vertices} vertices")
                     untested = self._of_girth(batch)
@@ -138,7 +140,9 @@ class Part:
         return Batch(batch.adjacent[kept], batch.vertices[kept])
 
     def members(self, batch: Batch) -> Batch:
-        """Those that meet what the generator could not see to."""
+        """The batch's graphs that have the class's girth and pass the user's test, which the generator cannot
+        check.
+        """
         return self._passing(self._of_girth(batch))
 
     def _passing(self, batch: Batch) -> Batch:
@@ -151,7 +155,10 @@ class Part:
         return Batch(adjacent, batch.vertices[: len(adjacent)])
 
     def sizes(self, batch: Batch) -> Values:
-        """With the vertices as they are numbered or, where each graph must be solved, a lower bound."""
+        """Each graph's expected matching size as it is numbered, less what is `subtracted`.
+
+        Where each graph's worst preferences must be solved for, this is only a lower bound.
+        """
         return self._own_sizes(batch) - self.subtracted(batch)
 
     def timed_on(self, grown: Batch, sample: Any) -> Batch:
@@ -186,16 +193,16 @@ class Part:
         if self.covers_orders:
             worst = [self.worst_numbering(rows, self.numberings(rows)) for rows in batch.adjacent]
             batch = Batch(np.array(worst), batch.vertices)
-        ratios = ratios_under(leaders.bar, batch, self.sizes(batch), signed=True)
+        ratios = ratios_under(leaders.cutoff, batch, self.sizes(batch), signed=True)
         if (solver := self.algorithm.bounding) is None:
             return leaders.offer_ratios(ratios, first, lambda k: lists_of(batch.adjacent[k]))
-        near = np.flatnonzero(ratios <= leaders.bar)
-        near = near[ratios[near].argsort(kind="stable")]  # the most promising first, to bring the bar down
+        near = np.flatnonzero(ratios <= leaders.cutoff)
+        near = near[ratios[near].argsort(kind="stable")]  # the most promising first, to bring the cutoff down
         optima = maximum_sizes(batch.adjacent[near]).tolist()
         others = self.subtracted(Batch(batch.adjacent[near], batch.vertices[near])).tolist()
         for k, best, other in zip(near.tolist(), optima, others, strict=True):
-            most = leaders.bar * best + other
-            if ratios[k] <= leaders.bar and (found := solver.solve(batch.adjacent[k], most)):
+            most = leaders.cutoff * best + other
+            if ratios[k] <= leaders.cutoff and (found := solver.solve(batch.adjacent[k], most)):
                 leaders.offer([Candidate((found[0] - other) / best, first + k, found[1])])
         return None
 

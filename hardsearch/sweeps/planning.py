@@ -61,8 +61,8 @@ def plan(whole: Part) -> Plan:
     n, sizes = whole.vertices, []
     for k in range(n if whole.generator == ATLAS else min(n, 4), n + 1):
         start = time.perf_counter()
-        with generated(whole.generator, k, whole.within) as blocks:
-            text = blocks.whole()
+        with generated(whole.generator, k, whole.within) as chunks:
+            text = chunks.whole()
         seconds, sample = time.perf_counter() - start, decode(text).batch.adjacent
         sizes.append(_Size(len(sample), seconds, np.bitwise_count(sample).sum() / 2 / len(sample)))
         if k >= 8 and _next(sizes).seconds > PILOT_SECONDS:

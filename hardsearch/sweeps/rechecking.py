@@ -31,7 +31,10 @@ RESCORED = 20  # of the hardest graphs so far
 
 
 def stamp_of(whole: Part) -> str | None:
-    """None if the sweep has no code of the user's."""
+    """A digest of the user's code in the sweep, which tells whether finished parts still count.
+
+    None if the sweep has no code of the user's.
+    """
     most = min(whole.within.max_degree or whole.vertices, whole.vertices - 1)
     tables = [_table_of(part, most) for part in whole.adversary.parts]
     if isinstance(whole.aim, Minimise):

@@ -157,7 +157,8 @@ class Sweep(Job[SweepSettings, SweepResult]):
 
     @contextmanager
     def _until_stopped(self) -> Iterator[None]:
-        """A sweep has no time, so only a signal stops the user's code. The block then ends, and names it."""
+        """A sweep has no time, so only a signal stops the user's code. The `with` body then ends, and names
+        it."""
         try:
             with keeping_instances(self.folder):
                 yield
@@ -218,14 +219,14 @@ class Sweep(Job[SweepSettings, SweepResult]):
     def _exactly(self, candidate: Candidate) -> Ranked:
         graph, aim = self.whole.as_graph(candidate.graph), self.subject.aim
         exactly = partial(evaluate_instance, graph, method=None if self.settings.minimise else "exact")
-        code = graph6.write(graph.expand()).strip()
+        line = graph6.write(graph.expand()).strip()
         row = Ranked(
-            code, graph, exactly(self.subject.algorithm), (), aim.measured(graph, exactly) if aim else None
+            line, graph, exactly(self.subject.algorithm), (), aim.measured(graph, exactly) if aim else None
         )
         score = float(_exact_score(row))
         if abs(score - candidate.ratio) > (self.whole.margin / 10 or 1e-9 * abs(score)):
             minimised = self.settings.minimised
-            raise CheckError(f"the sweep gave {code} the {minimised} {candidate.ratio}, but it is {score}")
+            raise CheckError(f"the sweep gave {line} the {minimised} {candidate.ratio}, but it is {score}")
         return row
 
 

@@ -18,7 +18,7 @@ from hardsearch.sweeps.leaders import Leaders, ratios_under
 
 
 def sift(
-    blocks: Blocks,
+    chunks: Blocks,
     in_bulk: Callable[[Batch], Values] | None,
     leaders: Leaders,
     threads: int,
@@ -27,14 +27,14 @@ def sift(
     """Offer the leaders every line that the kernels can score, and yield the others. Lines count from 1."""
 
     def score(text: bytes) -> tuple[Lines, Values, Values]:
-        with blocks.timed(text):
+        with chunks.timed(text):
             lines = decode(text)
             sizes = in_bulk(lines.batch) if in_bulk else np.zeros(len(lines.batch.vertices))
-            return lines, sizes, ratios_under(leaders.bar, lines.batch, sizes)
+            return lines, sizes, ratios_under(leaders.cutoff, lines.batch, sizes)
 
     score(b"A_\n")  # compiles, and fills the shared tables, before the threads all would
     start, first, scored = time.monotonic(), 1, 0
-    for lines, sizes, ratios in in_order(score, blocks, threads):
+    for lines, sizes, ratios in in_order(score, chunks, threads):
         leaders.offer_ratios(ratios, first, lines.line)
         left = np.flatnonzero(~(sizes > 0)).tolist()
         yield from ((first + k, lines.line(k)) for k in left)

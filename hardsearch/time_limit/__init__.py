@@ -1,8 +1,9 @@
 """Ending calls of the user's code, which may never return.
 
 Every such call is made through a `UserCall` (`calls.py`), which says whose code it is and what it is at
-work on. A block under `limited` (`limits.py`) says when a call has taken too long. The call is then stopped
-by an exception in its thread, and the block raises a `StuckError` that names the code and the instance:
+work on. A `with` statement of `limited` (`limits.py`) says when a call has taken too long. The call is then
+stopped by an exception in its thread, and the statement raises a `StuckError` that names the code and the
+instance:
 
     with limited(deadline=time.monotonic() + 60, say=print):
         UserCall("family mine", "at n=5").run(build, 5)

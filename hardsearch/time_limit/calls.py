@@ -120,7 +120,9 @@ class _Running:
                 self.limit.say(line)
 
     def is_late(self) -> bool:
-        """It is also named, if that is due."""
+        """Whether the call has outlasted its limit. If it is only slow, the user is told of it when that is
+        due.
+        """
         if self.limit is None:
             return False
         allowed = self.limit.allowed()

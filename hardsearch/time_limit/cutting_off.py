@@ -9,7 +9,7 @@ from hardsearch.time_limit.limits import StuckError, current, limited
 
 @contextmanager
 def cut_off(deadline: float) -> Iterator[None]:
-    """Leave the block if the user's code is running at this `time.monotonic`, or is called after it."""
+    """Leave the `with` body if the user's code is running at this `time.monotonic`, or is called after it."""
     try:
         with limited(deadline=deadline, patience=0):
             yield

@@ -20,9 +20,9 @@ _NOT_THE_USERS = (
 )
 
 
-def raise_in(thread: int, kind: type[BaseException]) -> None:
-    """The thread meets the exception when it next runs Python."""
-    ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), ctypes.py_object(kind))
+def raise_in(thread: int, exception: type[BaseException]) -> None:
+    """Raise the exception in another thread, which meets it when it next runs Python."""
+    ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), ctypes.py_object(exception))
 
 
 def wake(thread: int) -> None:
@@ -33,7 +33,7 @@ def wake(thread: int) -> None:
 
 @contextmanager
 def wakeable() -> Iterator[None]:
-    """A handler that the program already has for the signal is left alone."""
+    """Let the signal WAKING wake the main thread, unless the program has its own handler for that signal."""
     if (
         threading.current_thread() is not threading.main_thread()
         or signal.getsignal(WAKING) != signal.SIG_DFL
@@ -52,7 +52,8 @@ def _on_waking(_number: int, _frame: FrameType | None) -> None:
 
 
 def is_loading(frames: Iterable[FrameType]) -> bool:
-    """An import or a compilation happens once, and would be left broken if it were stopped."""
+    """Whether any of these frames is importing or compiling, which would be left broken if it were
+    stopped."""
     return any(
         str(one.f_globals.get("__name__")).startswith(("importlib._bootstrap", "numba.")) for one in frames
     )

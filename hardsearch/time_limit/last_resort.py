@@ -36,7 +36,7 @@ class Output(NamedTuple):
 
 
 _output = Output()
-_board = bytearray(NOTICE.size)
+_notice_bytes = bytearray(NOTICE.size)
 _numbers = count(1)
 _allowed = _armed = False
 _posted = 0
@@ -69,7 +69,7 @@ def post(call: int, complaint: str, seconds: float, after_signal: float) -> None
     _posted = call
     text = _output.wording.format(complaint.strip()[:400]) + _advice
     data = text.encode(errors="replace")[: TEXT - 1] + b"\n"
-    NOTICE.pack_into(_board, 0, next(_numbers), seconds + GRACE, after_signal + GRACE, len(data), data)
+    NOTICE.pack_into(_notice_bytes, 0, next(_numbers), seconds + GRACE, after_signal + GRACE, len(data), data)
 
 
 def posted() -> int:
@@ -80,7 +80,7 @@ def posted() -> int:
 def clear() -> None:
     global _posted
     _posted = 0
-    struct.pack_into("d", _board, 0, 0.0)
+    struct.pack_into("d", _notice_bytes, 0, 0.0)
 
 
 def _start() -> bool:
@@ -97,8 +97,8 @@ def _start() -> bool:
     show_cursor = b"\x1b[?25h\n" * os.isatty(_output.descriptor)  # a live display has hidden it
     first_words = show_cursor + _output.first_words.encode()
     arguments = (
-        np.frombuffer(_board, np.float64, 4),
-        np.frombuffer(_board, np.uint8, offset=NOTICE.size - TEXT),
+        np.frombuffer(_notice_bytes, np.float64, 4),
+        np.frombuffer(_notice_bytes, np.uint8, offset=NOTICE.size - TEXT),
         np.frombuffer(first_words, np.uint8),
         np.zeros(1, np.uint8),
         signals,

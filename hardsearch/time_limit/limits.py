@@ -43,7 +43,7 @@ class Stopped(BaseException):
 
 @dataclass
 class Longest:
-    """Of the calls that have returned."""
+    """The duration of the longest call that has returned."""
 
     seconds: float = 0.0
 
@@ -93,9 +93,9 @@ current: ContextVar[Limit | None] = ContextVar("limit", default=None)
 
 @contextmanager
 def limited(**changes: Unpack[Changes]) -> Iterator[None]:
-    """Put the block's calls under a `Limit`, which is that of an enclosing block but for these fields.
+    """Put the `with` body's calls under a `Limit`, which is that of an enclosing one but for these fields.
 
-    If a call is stopped, the block ends with a StuckError.
+    If a call is stopped, the body ends with a StuckError.
     """
     token = current.set(replace(current.get() or Limit(), **changes))
     try:

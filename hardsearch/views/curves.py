@@ -21,7 +21,7 @@ CLOCKS = {  # what a timeline's time is
 
 
 class Curve(NamedTuple):
-    """One without a `name` is drawn faintly, to show the spread of the others."""
+    """One curve of a timeline. If it has no `name` it is drawn faintly, to show the spread of the others."""
 
     name: str
     shares: tuple[float, ...]
@@ -49,7 +49,7 @@ def curves_of(instance: Instance, free: Mapping[str, Sequence[float]]) -> list[C
 
 
 def points_of(shares: Sequence[float]) -> str:
-    """Those of a polyline in a unit square, whose y runs downwards."""
+    """The points of an SVG polyline through these shares, in a unit square whose y runs downwards."""
     return " ".join(f"{k / (len(shares) - 1):.3g},{1 - share:.3f}" for k, share in enumerate(shares))
 
 

@@ -19,7 +19,7 @@ ARRIVING = RULE  # the fill of a node that arrives
 
 
 def lay_out(outline: Outline) -> Layout | None:
-    """None where there are too many nodes or ties to follow."""
+    """A place for each node of the outline, or None if there are too many nodes or ties to follow."""
     nodes, edges = len(outline.labels), outline.edges
     if nodes > MAX_NODES or len(edges) > MAX_TIES:
         return None
@@ -28,8 +28,8 @@ def lay_out(outline: Outline) -> Layout | None:
         free = Layout.at(places, faults(places, edges)[0])
         if not outline.rungs or not Diagram(outline, free).tangled:
             return free
-    places = _ladder(outline.rungs)
-    return Layout.at(places, faults(places, edges)[0], ladder=True)
+    places = _two_rows(outline.rungs)
+    return Layout.at(places, faults(places, edges)[0], in_two_rows=True)
 
 
 def apart(places: Places) -> Places:
@@ -72,7 +72,7 @@ class Diagram:
 
     def scene(self) -> Scene:
         width, height = self._node_size()
-        if self.layout.ladder:
+        if self.layout.in_two_rows:
             scale = max(width + 7, 30.0), max(width + 7, 30.0)
         else:
             middles = (text_width(t.value, 6) + 14 * t.stepped for _, t in self.outline.each_tie())
@@ -88,7 +88,7 @@ class Diagram:
 
     def thumbnail(self) -> Scene:
         """The shape alone, without text."""
-        spacing = 16 if self.layout.ladder else 22
+        spacing = 16 if self.layout.in_two_rows else 22
         points = [(x * spacing, y * spacing) for x, y in self.layout.points]
         radius = 1.2 if self.outline.counts else 3.5
         dots = [Box(x, y, 7, 7, radius, fill=INK) for x, y in points]
@@ -163,7 +163,7 @@ def _rank(tie: Tie, rank: int, x: float, y: float) -> list[Shape]:
     return [Box(x, y, 11, 7.5, 3, WHITE), Text(x - 2.3, y, str(rank), 6, colour), descent(x + 2.3, y, colour)]
 
 
-def _ladder(rungs: list[tuple[int, int]]) -> Places:
+def _two_rows(rungs: list[tuple[int, int]]) -> Places:
     """The two sides in two rows, with the matching upright. No tie can pass through a node."""
     places = np.zeros((2 * len(rungs), 2))
     for column, (top, bottom) in enumerate(rungs):

@@ -10,7 +10,7 @@
 - Anything larger is the density of its adjacency matrix.
 
 A label that is too long is cut, and ends with its node's number. In PDF and TikZ, a character that the font
-lacks appears as its code, such as U+4E2D.
+lacks appears as its code point, such as U+4E2D.
 """
 
 from typing import NamedTuple
@@ -123,7 +123,7 @@ def _labelled(outline: Outline, layout: Layout | None) -> Pictures:
     crowded = diagram is None or diagram.crowded
     listed = crowded and (outline.ranked or bool(outline.value_name))
     panels = [diagram.scene()] if diagram else []
-    if diagram is None or diagram.layout.ladder or (diagram.tangled and not listed):
+    if diagram is None or diagram.layout.in_two_rows or (diagram.tangled and not listed):
         panels.append(tie_matrix(outline))
     width = max(WIDTH, *(panel.width for panel in panels))
     if listed:

@@ -147,9 +147,9 @@ def _written_rows(written: Mapping[str, WrittenProof]) -> Iterator[list[str]]:
 
 def _entry_row(entry: Entry) -> list[str]:
     result, outgrown = entry.result, outgrown_text(entry)
-    kind = {"weighted": result.weighted, "stochastic": entry.instance.stochastic, "own g": bool(result.g)}
-    kind[f"{result.arrivals} arrivals"] = bool(result.arrivals)
-    graph = ", ".join(["bipartite" if result.bipartite else "general", *filter(kind.get, kind)])
+    traits = {"weighted": result.weighted, "stochastic": entry.instance.stochastic, "own g": bool(result.g)}
+    traits[f"{result.arrivals} arrivals"] = bool(result.arrivals)
+    graph = ", ".join(["bipartite" if result.bipartite else "general", *filter(traits.get, traits)])
     origin = shorten(origin_text(entry.origin).partition(". ")[0], 70, placeholder=" ...")
     if entry.origin.kind == "search":  # whose parameters say little
         starts = " and ".join(entry.origin.starts)

@@ -10,7 +10,7 @@ from hardsearch.views.scene import Scene
 
 
 class Piece(NamedTuple):
-    """Its width is in points."""
+    """One piece of a drawing, as SVG. Its `width` is in points."""
 
     svg: Markup
     width: float

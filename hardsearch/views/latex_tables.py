@@ -17,7 +17,10 @@ WHOLE_LINES, PIECE_LINES = 25, 8  # the most in a table that stays in one piece,
 
 
 def breakable_table(head: Row, rows: Sequence[Row]) -> list[str]:
-    """Its lines. The last cell of a row is a list with commas, and takes the rest of the line's width."""
+    """The lines of LaTeX for a table that may break across pages.
+
+    The last cell of a row is a list with commas, and takes the rest of the line's width.
+    """
     widths = [
         EM_PER_LETTER * max(_letters(row[column]) for row in (head, *rows)) for column in range(len(head) - 1)
     ]

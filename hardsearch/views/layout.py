@@ -25,15 +25,15 @@ WORK = 1.5e7  # tests of an edge against a node or an edge, for each start
 
 
 class Layout(NamedTuple):
-    """Where each node is, and how many lines cross. A `ladder` has the two sides in two rows."""
+    """Where each node is, and how many lines cross. `in_two_rows` says that each side has a row."""
 
     points: tuple[tuple[float, float], ...]
     crossed: int = 0
-    ladder: bool = False
+    in_two_rows: bool = False
 
     @classmethod
-    def at(cls, places: Places, crossed: int = 0, ladder: bool = False) -> "Layout":
-        return cls(tuple((x, y) for x, y in places.round(4).tolist()), int(crossed), ladder)
+    def at(cls, places: Places, crossed: int = 0, in_two_rows: bool = False) -> "Layout":
+        return cls(tuple((x, y) for x, y in places.round(4).tolist()), int(crossed), in_two_rows)
 
 
 @lru_cache(maxsize=16)
@@ -158,26 +158,26 @@ def _anneal(
     for v in range(nodes):
         places[v, 0], places[v, 1] = 2 * (v % 6) - 5, 4 * ROW * (v // 6 - nodes // 12)
     for step in range(len(dice)):
-        kind, who, across, down, reach, luck = dice[step]
-        heat = 4.0 * 0.004 ** (step / len(dice))
+        move_draw, who, across, down, reach, luck = dice[step]
+        temperature = 4.0 * 0.004 ** (step / len(dice))
         v, u = int(who * nodes), int(reach * nodes)
-        if kind < 0.4 and len(ends):
+        if move_draw < 0.4 and len(ends):
             arc = int(who * 2 * len(ends))
             v, u = ends[arc // 2, arc % 2], ends[arc // 2, 1 - arc % 2]
-        span = 1 + int(6 * reach**2) + (kind < 0.2)
+        span = 1 + int(6 * reach**2) + (move_draw < 0.2)
         rows, columns = int(down * (2 * span + 1)) - span, int(across * (2 * span + 1)) - span
         dx, dy = (columns + np.sign(rows) * (rows % 2) / 2) / 2, rows * ROW
         vx, vy, ux, uy = places[v, 0], places[v, 1], places[u, 0], places[u, 1]
-        if kind < 0.2:  # jump to beside a neighbour
+        if move_draw < 0.2:  # jump to beside a neighbour
             change = _move(places, ends, pull, v, ux + dx, uy + dy)
-        elif kind < 0.35:  # slide an edge
+        elif move_draw < 0.35:  # slide an edge
             change = _move(places, ends, pull, v, vx + dx, vy + dy)
             change += _move(places, ends, pull, u, ux + dx, uy + dy)
-        elif kind < 0.45:  # swap two nodes
+        elif move_draw < 0.45:  # swap two nodes
             change = _move(places, ends, pull, v, ux, uy) + _move(places, ends, pull, u, vx, vy)
         else:
             change = _move(places, ends, pull, v, vx + dx, vy + dy)
-        if change <= -heat * np.log1p(-luck):
+        if change <= -temperature * np.log1p(-luck):
             cost += change
         else:
             places[v, 0], places[v, 1], places[u, 0], places[u, 1] = vx, vy, ux, uy

@@ -22,7 +22,7 @@ def caption(text: str, *sample: Shape) -> Scene:
 
 
 def decision_order(outline: Outline) -> list[Scene]:
-    """Or else the arrivals, and then any weights of the offline side."""
+    """The legend's lines for the decision order or the order of arrival, and for any offline weights."""
     turns = [chip(outline.labels[v], Tie(v, descending=down)) for v, down in outline.order or ()]
     row = [_heading(_ARRIVING[outline.arrivals] if outline.online else "Decision order:"), *turns]
     weights = [chip(outline.labels[v], Tie(v, value=text)) for v, text in outline.weights.items()]

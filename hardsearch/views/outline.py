@@ -125,7 +125,9 @@ class Outline:
 
 
 def as_drawn(instance: Instance, algorithm: Algorithm | None) -> Instance:
-    """As the algorithm is given it. Without one, edges that have no weights take their offline ends'."""
+    """The instance as the algorithm is given it. Without an algorithm, edges that have no weights take those
+    of their offline ends.
+    """
     if algorithm:
         return algorithm.given(instance)
     return (
@@ -134,7 +136,7 @@ def as_drawn(instance: Instance, algorithm: Algorithm | None) -> Instance:
 
 
 def outline_of(instance: Instance, algorithm: Algorithm | None = None, in_font: InFont = bool) -> Outline:
-    """Without an algorithm, the outline has everything that the instance holds."""
+    """The outline of what the algorithm uses of the instance, or of all of it if there is no algorithm."""
     instance = as_drawn(instance, algorithm)
     weighted = instance.weighted and (algorithm is None or algorithm.uses_weights)
     ranked = algorithm is None or algorithm.uses_preferences

@@ -20,7 +20,7 @@ BEND = 1 - 0.5523  # from a corner to the control points of a quarter circle, ov
 
 
 def to_pdf(scene: Scene) -> bytes:
-    """One page of the scene's size."""
+    """The scene as a PDF, with one page of the scene's size."""
     size = _numbers(scene.width, scene.height)
     page = [f"1 g 0 0 {size} re f", f"1 0 0 -1 0 {_numbers(scene.height)} cm 1 j"]
     page += (f"q {_drawn(shape)} Q" for shape in scene.shapes)
@@ -94,17 +94,17 @@ def _outline(text: str) -> tuple[str, float]:
     """The glyphs at size 100, and their width."""
     if not text.strip():
         return "", 0
-    vertices, codes = text_to_path.get_text_path(FONT, text, ismath=False)
+    vertices, commands = text_to_path.get_text_path(FONT, text, ismath=False)
     points, steps, k = [(float(x), float(y)) for x, y in vertices], [], 0
     while k < len(points):
-        if codes[k] == Path.CURVE3:  # the font's curves are quadratic, and PDF's are cubic
+        if commands[k] == Path.CURVE3:  # the font's curves are quadratic, and PDF's are cubic
             before, (x, y), after = points[k - 1 : k + 2]
             steps.append(
                 _step("c", [*(((a + 2 * x) / 3, (b + 2 * y) / 3) for a, b in (before, after)), after])
             )
             k += 1
-        elif codes[k] != Path.CLOSEPOLY:  # filling closes a path
-            steps.append(_step("m" if codes[k] == Path.MOVETO else "l", [points[k]]))
+        elif commands[k] != Path.CLOSEPOLY:  # filling closes a path
+            steps.append(_step("m" if commands[k] == Path.MOVETO else "l", [points[k]]))
         k += 1
     return " ".join(steps), text_to_path.get_text_width_height_descent(text, FONT, ismath=False)[0]
 

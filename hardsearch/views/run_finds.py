@@ -34,7 +34,8 @@ class Card(NamedTuple):
 
 
 def cards_of(run: Run, finds: list[Find], algorithm: Algorithm | None, folder: Path) -> list[Card]:
-    """For a page in this `folder`. The run's best find is always among them."""
+    """A card for each instance on a run's page, which is written in `folder`. The best find always has
+    one."""
 
     def drawn(instance: Instance) -> InlineDrawing:
         return inline_drawing(pictures(instance, algorithm).pieces)

@@ -25,7 +25,7 @@ WIDTH = 105  # characters of the caption
 
 
 def draw_scan(scan: ScanResult, across: str | None, format: str) -> bytes:
-    """The same scan gives the same bytes."""
+    """The scan's plot, as a file in this format. The same scan always gives the same bytes."""
     with styled():
         file = io.BytesIO()
         figure_of(scan, across).savefig(file, format=format, dpi=200, metadata=UNDATED[format])

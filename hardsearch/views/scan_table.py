@@ -121,13 +121,14 @@ def failures_of(scan: ScanResult) -> list[str]:
 
 
 def to_frame(scan: ScanResult) -> pd.DataFrame:
-    """A missing ratio is NaN. `attrs` has the name of the `run`, and the `notes`."""
+    """The scan as a pandas frame. A missing ratio is NaN. `attrs` has the name of the `run`, and the
+    `notes`."""
     import pandas as pd
 
     frame = pd.DataFrame(list(map(_record, scan.rows)), columns=_header(scan), dtype=object)
-    for name, kind in _COLUMNS.items():
-        counts_past_64_bits = kind == "Int64" and any(count >= 2**63 for count in frame[name].dropna())
-        frame[name] = frame[name].astype(float if counts_past_64_bits else kind)
+    for name, dtype in _COLUMNS.items():
+        counts_past_64_bits = dtype == "Int64" and any(count >= 2**63 for count in frame[name].dropna())
+        frame[name] = frame[name].astype(float if counts_past_64_bits else dtype)
     frame = frame.infer_objects()
     frame.attrs = {"run": scan.run, "interrupted": scan.interrupted, "notes": remarks_on(scan)}
     return frame
@@ -138,7 +139,8 @@ def to_csv(scan: ScanResult) -> str:
 
 
 def to_latex(scan: ScanResult, across: str | None) -> str:
-    """It needs no package. A table too long or too wide for a page goes on in another `tabular`."""
+    """The scan as a LaTeX table that needs no package. One too large for a page goes on in another
+    `tabular`."""
     sheet = sheet_of(scan, across, narrow=True)
     parts = [rf"{latex_text(title_of(scan))}.\nopagebreak"]
     for columns in _column_groups(sheet):

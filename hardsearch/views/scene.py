@@ -114,7 +114,7 @@ def text_width(text: str, size: float = 7) -> float:
 
 
 def printable(text: str, in_font: InFont = bool) -> str:
-    """Text on one line, with a code in place of each character that cannot be shown."""
+    """Text on one line, with a code point in place of each character that cannot be shown."""
     line = (" " if char.isspace() else char for char in text)
     return "".join(c if c.isprintable() and in_font(c) else f"U+{ord(c):04X}" for c in line)
 

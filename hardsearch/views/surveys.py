@@ -21,7 +21,10 @@ SURVEYS = f"{INDEX}/surveys.jsonl"
 
 
 class Survey(NamedTuple):
-    """All of it follows from the entry's id. There are no `losses` for the user's own algorithm."""
+    """An entry's layout, its losses, and the other algorithms' ratios on it. All follow from the entry's id.
+
+    There are no `losses` for the user's own algorithm.
+    """
 
     layout: Layout | None
     losses: Losses | None
@@ -32,7 +35,7 @@ _LINE = TypeAdapter(tuple[str, Survey])
 
 
 def survey(entry: Entry, known: Survey | None = None) -> Survey:
-    """One that is `known` only gains the algorithms that it lacks."""
+    """Measure an entry's survey. If one is already `known`, only add the algorithms that it lacks."""
     if known:
         return known._replace(others=other_algorithms(entry, known.others))
     algorithm = built_in_algorithm(entry)
@@ -41,7 +44,8 @@ def survey(entry: Entry, known: Survey | None = None) -> Survey:
 
 
 def read_surveys(folder: Path) -> dict[str, Survey]:
-    """By id. One that is missing or damaged only costs the time to make it again."""
+    """The stored surveys, by entry id. One that is missing or damaged only costs the time to make it
+    again."""
     surveys = []
     with suppress(OSError):
         for line in (folder / SURVEYS).read_bytes().splitlines():

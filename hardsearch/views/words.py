@@ -26,9 +26,9 @@ def describe(instance: Instance, *, preferences: bool = True, arrivals: Arrivals
     Without `preferences`, for an algorithm that ignores them, the lines only say who is adjacent.
     Where one side arrives, `arrivals` is the kind of order, if that is known.
     """
-    kind = "bipartite" if instance.bipartite else "non-bipartite"
+    bipartiteness = "bipartite" if instance.bipartite else "non-bipartite"
     edges = f"{whole_text(instance.edges)} edge{'s' if instance.edges > 1 else ''}"
-    opening = f"A {kind} graph of {whole_text(instance.vertices)} vertices and {edges}"
+    opening = f"A {bipartiteness} graph of {whole_text(instance.vertices)} vertices and {edges}"
     # Edges that only repeat the weights of their offline ends are told without them.
     plain = _without_edge_weights(instance) if instance.has_arrivals and weights_agree(instance) else instance
     if isinstance(plain, Blueprint):
@@ -53,15 +53,22 @@ def describe_for(instance: Instance, algorithm: str, arrivals: Arrivals | None =
 
 
 def describe_result(instance: Instance, result: Result, sought: Sought | None) -> list[str]:
-    """With all that a result rests on, and a gap or a value too. The user's code may read the preferences."""
+    """The instance in words, with all that the result and any gap or value depend on.
+
+    That includes the preferences wherever the user's code may read them.
+    """
     if sought is None:
         return describe_for(instance, result.algorithm, result.arrivals)
     results = result, *sought.results
     preferences = sought.needs_code or any(
         one.algorithm not in NAMES or get_algorithm(one.algorithm).uses_preferences for one in results
     )
-    kinds = [one.arrivals for one in results if one.arrivals]
-    return describe(instance, preferences=preferences, arrivals=kinds[0] if len(set(kinds)) == 1 else None)
+    arrival_orders = [one.arrivals for one in results if one.arrivals]
+    return describe(
+        instance,
+        preferences=preferences,
+        arrivals=arrival_orders[0] if len(set(arrival_orders)) == 1 else None,
+    )
 
 
 def _without_edge_weights(instance: Instance) -> Instance:

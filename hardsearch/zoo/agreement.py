@@ -38,7 +38,7 @@ def faults(entry: Entry, fresh: Result, algorithm: Algorithm) -> tuple[str, ...]
 
 
 def aim_faults(entry: Entry, fresh: Sought | None, aim: Aim | None) -> tuple[str, ...]:
-    """The same for the other algorithm's result in a gap, or for the value of the user's function."""
+    """A line for each disagreement between an entry's stored gap or value and the `fresh` one."""
     if entry.versus and isinstance(fresh, Gap) and isinstance(aim, Versus):
         others = Entry(entry.instance, entry.versus, entry.origin)
         return tuple(f"{aim.name}: {line}" for line in faults(others, fresh.versus, aim.other))
@@ -71,7 +71,7 @@ def _by_bernstein(instance: Instance, first: Result, second: Result) -> float:
         width = 1.0
     m, n = first.samples or 0, second.samples or 0
     if m and n:
-        # If both have one distribution, the smaller is a random part of their pool, whose variance is known.
+        # If both have one distribution, the smaller is a random part of their union, whose variance is known.
         squares = first.stderr**2 * m * (m - 1) + second.stderr**2 * n * (n - 1)
         squares += (first.ratio - second.ratio) ** 2 * m * n / (m + n)
         margin = _bernstein(squares / (m + n), min(m, n), min(width, math.sqrt(squares)))

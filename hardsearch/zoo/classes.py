@@ -71,7 +71,7 @@ class GraphClass:
 
     @property
     def label(self) -> str:
-        """In words, with the version of its test."""
+        """The class in words, with the version of its test."""
         return with_version(str(self), self.code)
 
     def __str__(self) -> str:

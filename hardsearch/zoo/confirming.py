@@ -160,7 +160,7 @@ def _plan(
 
 
 def rounded_count(count: float) -> int:
-    """To two digits."""
+    """The count, rounded to two significant digits."""
     return round(int(count), 2 - len(str(int(count))))
 
 

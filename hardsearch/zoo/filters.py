@@ -30,7 +30,7 @@ OLD_VERSION = (
 
 @dataclass(frozen=True)
 class Filters:
-    """Each is None where it was not given. `Zoo.entries` explains them."""
+    """Conditions that entries must meet, each None if it was not given. `Zoo.entries` explains them."""
 
     algorithm: str | None = None
     graphs: str | None = None
@@ -46,7 +46,7 @@ class Filters:
         return self != Filters()
 
     def select(self, entries: Iterable[Entry], sort: str = "ratio") -> list[Entry]:
-        """Those that pass, each as the class sees it, in rising order of `sort`."""
+        """The entries that pass the filters, each as the class sees it, in rising order of the key `sort`."""
         within = with_test(graph_class(self.graphs or "general", self.max_degree, self.girth), self.where)
         entries = list(entries)
         self._check_names(entries, sort)

@@ -17,7 +17,7 @@ Files = dict[Path, Entry | InputError]
 
 
 class EntryFolder:
-    """It parses a file again only when that has changed."""
+    """A folder of entries' files. A file is parsed again only when it has changed."""
 
     def __init__(self, path: Path) -> None:
         self.path = path

@@ -151,9 +151,9 @@ class Importer:
     def _aim_of(self, entry: Entry) -> Aim | None:
         given = [*map(Versus, self._rules), *self._functions]
         fitting = (aim for aim in given if aim.is_named_in(entry.sought))
-        code = entry.sought.code if entry.sought else None
+        version = entry.sought.code if entry.sought else None
         return stored_aim(entry.sought) or next(
-            (aim for aim in fitting if answers_alike(code or "", aim.code or "")), None
+            (aim for aim in fitting if answers_alike(version or "", aim.version or "")), None
         )
 
     def _twins_for(self, algorithm: Algorithm) -> Twins:

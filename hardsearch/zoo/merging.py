@@ -18,7 +18,10 @@ T = TypeVar("T", bound=Hashable)
 
 
 def is_stronger(new: Result, old: Result) -> bool:
-    """By the method and the number of samples, and never by the ratio, which would select for luck."""
+    """Whether the `new` result is better evidence than the `old`.
+
+    That depends on the method and the number of samples, and never on the ratio, which would select for luck.
+    """
     if not (new.samples and old.samples):
         return new.method == "exact" and old.method != "exact"
     before, after = ((result.upper_bound or 1) - result.ratio for result in (old, new))
@@ -69,7 +72,7 @@ def combined(copies: Sequence[Entry]) -> Entry:
 
 
 def strongest_sought(copies: Sequence[Entry]) -> Sought | None:
-    """The other algorithm's result in a gap only gets stronger too."""
+    """The gap or value to keep for these copies of an entry. Of gaps, that with the strongest evidence."""
     others = [copy.versus for copy in copies if copy.versus]
     return Gap(_strongest(others)) if others else copies[0].sought
 

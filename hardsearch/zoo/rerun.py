@@ -79,8 +79,8 @@ def rerun_entry(
     if not aim.is_named_in(entry.sought):
         return replace(rerun, check="other algorithm", sought=sought, note=None)
     rerun = replace(rerun, faults=rerun.faults + agreement.aim_faults(entry, sought, aim), sought=sought)
-    stored_code = entry.sought.code
-    if stored_code and aim.code and not answers_alike(stored_code, aim.code):
+    stored_version = entry.sought.code
+    if stored_version and aim.version and not answers_alike(stored_version, aim.version):
         note = f"the function has changed: the entry is for {entry.sought.label}, and this is {sought.label}"
         return replace(rerun, check="other version", note=note)
     if rerun.check == "exact" and any(one.samples for one in sought.results):
@@ -158,10 +158,10 @@ def _rerun_result(
     return Rerun(entry, check, result, faults, "; ".join(notes) or None)
 
 
-def is_other_version(entry: Entry, code: str | None) -> bool:
+def is_other_version(entry: Entry, version: str | None) -> bool:
     """Whether the entry's function is known to answer otherwise. Formats 1 and 2 cannot tell."""
     stored = entry.result.code
-    return bool(stored and code and is_by_answers(stored) and not answers_alike(stored, code))
+    return bool(stored and version and is_by_answers(stored) and not answers_alike(stored, version))
 
 
 def _doubt(entry: Entry, algorithm: Algorithm) -> str | None:

@@ -140,7 +140,7 @@ def aim_of(entry: Entry, given: Aim | None) -> Aim | None:
 
 
 def built_in_algorithm(entry: Entry) -> Algorithm | None:
-    """None for the user's own algorithm, which is a name in an entry, and for a g that is not valid."""
+    """The entry's algorithm, or None if it is the user's own or its g is not valid."""
     with suppress(InputError):
         return algorithm_of(entry)
     return None
@@ -238,7 +238,7 @@ def _from_members(
             if isinstance(member, str | bytes) and not member.strip():
                 continue
             try:
-                for found in load_sources(_as_code(member), params=params, zoo=zoo, options=options):
+                for found in load_sources(_as_graph6(member), params=params, zoo=zoo, options=options):
                     yield replace(found, name=f"{found.name} #{number}")
             except NoEdgesError:
                 yield f" #{number}"
@@ -253,7 +253,7 @@ def _content(file: Any) -> Iterable[Any]:
     """The rest of an open file: lines of graph6 as they are asked for, and anything else as its bytes."""
     try:
         first = file.readline()
-        if isinstance(_as_code(first.decode("latin-1") if isinstance(first, bytes) else first), bytes):
+        if isinstance(_as_graph6(first.decode("latin-1") if isinstance(first, bytes) else first), bytes):
             return chain([first], file)
         content = first + file.read()
     except (OSError, ValueError) as error:
@@ -270,7 +270,7 @@ def _file_name(source: object) -> str:
     return path.name if (path := _file_path(source)) else "graph"
 
 
-def _as_code(member: object) -> object:
+def _as_graph6(member: object) -> object:
     """A line of graph6 or sparse6 as bytes, unless it names a family or a file."""
     from hardsearch.formats import graph6
 

@@ -58,7 +58,10 @@ class Standing:
 
 
 def standing(algorithm: Algorithm, bipartite: bool, entries: Iterable[Entry]) -> Standing:
-    """A bipartite entry counts for general graphs too, as it is one."""
+    """The published bounds on an algorithm, with our best entries for it.
+
+    A bipartite entry counts for general graphs too.
+    """
     own = [entry for entry in entries if comparable(entry) and entry.result.algorithm == algorithm.name]
     bounds = algorithm.bounds(bipartite)
     best, proved = _leaders(own, bipartite, bounds.best_known)
@@ -155,7 +158,7 @@ def comparable(entry: Entry) -> bool:
 
 
 def may_hold_a_record(entry: Entry) -> bool:
-    """Under the user's own algorithm too, of which nothing is published."""
+    """Whether the entry competes for a record. Unlike `comparable`, this admits the user's own algorithms."""
     return comparable(entry) or not (entry.result.g or entry.instance.stochastic or entry.sought)
 
 

@@ -92,7 +92,7 @@ def check(graph, lowest):
     assert sizes_of_every_profile([[row] for row in lists]).item() == pytest.approx(size, abs=1e-12)
     assert (
         get_algorithm("rdo").bounding.solve(rows, size + 1e-9)[0] == size
-    )  # a sweep's bar must prune no winner
+    )  # a sweep's cutoff must prune no winner
     assert get_algorithm("rdo").bounding.solve(rows, size - 1e-9) is None
     return bound < size
 

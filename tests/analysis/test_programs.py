@@ -100,9 +100,9 @@ def test_a_coarse_certificate_holds_off_its_grid(named, seed, steps):
 
 
 @EACH_CASE
-@pytest.mark.parametrize("block_points", [1, 30, 300, 10**6])
-def test_the_lowest_grid_points_are_those_of_a_plain_scan(graphs, case, block_points, monkeypatch):
-    monkeypatch.setattr("hardsearch.analysis.bounds.BLOCK_POINTS", block_points)
+@pytest.mark.parametrize("chunk_points", [1, 30, 300, 10**6])
+def test_the_lowest_grid_points_are_those_of_a_plain_scan(graphs, case, chunk_points, monkeypatch):
+    monkeypatch.setattr("hardsearch.analysis.bounds.CHUNK_POINTS", chunk_points)
     sharing, grid = lines(np.random.default_rng(3).random((3, len(CORNERS)))), np.linspace(0, 1, 8)
     points = np.array(list(combinations_with_replacement(grid, len(case.parameters)))).T
     values = case.formula(sharing, *points)

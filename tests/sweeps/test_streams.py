@@ -109,7 +109,7 @@ def test_any_other_source_has_a_top_too(cli, monkeypatch):
 
 
 def test_memory_does_not_grow_with_a_stream_of_ties(tmp_path, monkeypatch):
-    monkeypatch.setattr("hardsearch.formats.graph6_stream.MAX_BLOCK", 1 << 14)
+    monkeypatch.setattr("hardsearch.formats.graph6_stream.MAX_CHUNK", 1 << 14)
     file, tallies = tmp_path / "ties.g6", []
     file.write_bytes(b"C~\n")
     hardsearch.rank_graphs(file, "mrg", top=2)  # loads the kernels

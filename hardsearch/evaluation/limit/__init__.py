@@ -1,6 +1,7 @@
 """An algorithm's ratio on a blueprint as the counts grow in proportion, and the blocks stay as they are.
 
-`equation` solves it for a choice by favourite or uniformly at random, and `particles` for a falling score.
+`equation` solves it for a choice by favourite or uniformly at random, and `particles` for a *falling* score:
+a score of an edge that never rises with the rank of either end.
 """
 
 import math
@@ -74,7 +75,7 @@ class EquationSolver:
         self._pace = 0.005 if BLOCK_JOIN in blueprint.patterns and not algorithm.uses_preferences else 0.02
 
     def quick(self, reported: bool = False) -> float:
-        """It draws no random numbers, so a value that is `reported` is the same."""
+        """The limit at low precision. No random numbers are drawn, so `reported` makes no difference."""
         return self._solve(2)
 
     def thorough(self) -> tuple[float, float]:

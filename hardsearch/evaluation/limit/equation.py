@@ -89,10 +89,13 @@ def _note(memory: Memory, time: float, times: Any, free: Any, row: int) -> int:
         return row
     times[row] = time
     for a in range(memory.tally[0].types):
-        kind = memory.types[a]
-        gadget, mass = memory.gadgets[kind.gadget], -(kind.owed[0] + kind.owed[1]) * kind.wanted
+        vertex_type = memory.types[a]
+        gadget, mass = (
+            memory.gadgets[vertex_type.gadget],
+            -(vertex_type.owed[0] + vertex_type.owed[1]) * vertex_type.wanted,
+        )
         for place in range(gadget.first_listed, gadget.listed_end):
-            mass += memory.listed[place].held * (memory.listed[place].mask & kind.bit != 0)
+            mass += memory.listed[place].held * (memory.listed[place].mask & vertex_type.bit != 0)
         free[row, a] = mass
     return row + 1
 
@@ -124,12 +127,12 @@ def _step(memory: Memory, rule: Rule, time: float, negligible: float) -> tuple[f
 @lean_inlined
 def _end_phase(memory: Memory) -> None:
     for b in range(memory.tally[0].types):
-        kind = memory.types[b]
-        if kind.spent:
-            if kind.wanted:
+        vertex_type = memory.types[b]
+        if vertex_type.spent:
+            if vertex_type.wanted:
                 take_share(memory, b, 1.0)
-            kind.alive = False
-            memory.gadgets[kind.gadget].alive &= ~kind.bit
+            vertex_type.alive = False
+            memory.gadgets[vertex_type.gadget].alive &= ~vertex_type.bit
 
 
 @lean_inlined
@@ -146,16 +149,22 @@ def _total_lanes(memory: Memory) -> None:
 def _total_types(memory: Memory) -> None:
     """Sum the states' masses and decisions for each type that has an open join."""
     for a in range(unsigned(memory.tally[0].types)):
-        kind = memory.types[a]
-        gadget, is_open = memory.gadgets[kind.gadget], kind.targets_end > kind.first_target
+        vertex_type = memory.types[a]
+        gadget, is_open = (
+            memory.gadgets[vertex_type.gadget],
+            vertex_type.targets_end > vertex_type.first_target,
+        )
         free = joining = decided = np.float32(0)
         for place in range(unsigned(gadget.first_listed), unsigned(gadget.listed_end if is_open else 0)):
             row = memory.listed[place]
-            holds, asks = np.float32(row.mask & kind.bit != 0), np.float32(row.joining & kind.bit != 0)
+            holds, asks = (
+                np.float32(row.mask & vertex_type.bit != 0),
+                np.float32(row.joining & vertex_type.bit != 0),
+            )
             free += holds * row.held
             joining += asks * row.held
             decided += asks * row.decisions
-        kind.free, kind.joining, kind.decided = free, joining, decided
+        vertex_type.free, vertex_type.joining, vertex_type.decided = free, joining, decided
 
 
 @lean_inlined
@@ -184,25 +193,32 @@ def _plan(memory: Memory, rule: Rule, time: float, negligible: float) -> tuple[f
     """The next step's length, and whether some type is spent in it. Half of its demand becomes owed now."""
     types, count = memory.types, unsigned(memory.tally[0].types)
     for a in range(count):
-        kind = types[a]
-        kind.supply = max(0.0, kind.free - kind.owed[0] - kind.owed[1])
-        kind.asking = kind.joining * kind.supply / kind.free if kind.free > 0 else 0
+        vertex_type = types[a]
+        vertex_type.supply = max(0.0, vertex_type.free - vertex_type.owed[0] - vertex_type.owed[1])
+        vertex_type.asking = (
+            vertex_type.joining * vertex_type.supply / vertex_type.free if vertex_type.free > 0 else 0
+        )
     _divide_demand(memory)
     step, near, last = min(rule.pace * math.exp(time), 4 * rule.pace), rule.pace / 4, False
     for b in range(count):
-        kind = types[b]
-        if kind.targets_end > kind.first_target:
-            kind.spent = not min(kind.supply, kind.free) > negligible or time > LATEST
-            if not kind.spent:  # come close first: the shorter the last step, the better its end is predicted
-                lasts = kind.supply / (kind.asked[0] + kind.asked[1] + 1e-30)
+        vertex_type = types[b]
+        if vertex_type.targets_end > vertex_type.first_target:
+            vertex_type.spent = not min(vertex_type.supply, vertex_type.free) > negligible or time > LATEST
+            if (
+                not vertex_type.spent
+            ):  # come close first: the shorter the last step, the better its end is predicted
+                lasts = vertex_type.supply / (vertex_type.asked[0] + vertex_type.asked[1] + 1e-30)
                 step = min(step, lasts if lasts < near else 0.85 * lasts)
     for b in range(count):
-        kind = types[b]
-        kind.spent |= kind.wanted and kind.supply <= (kind.asked[0] + kind.asked[1]) * step * 1.02
-        last |= kind.spent
+        vertex_type = types[b]
+        vertex_type.spent |= (
+            vertex_type.wanted
+            and vertex_type.supply <= (vertex_type.asked[0] + vertex_type.asked[1]) * step * 1.02
+        )
+        last |= vertex_type.spent
         for end in range(2):
-            kind.advance[end] = kind.asked[end] * step / 2
-            kind.owed[end] += kind.advance[end]
+            vertex_type.advance[end] = vertex_type.asked[end] * step / 2
+            vertex_type.owed[end] += vertex_type.advance[end]
     return step, last
 
 
@@ -210,15 +226,15 @@ def _plan(memory: Memory, rule: Rule, time: float, negligible: float) -> tuple[f
 def _pay(memory: Memory, rule: Rule) -> None:
     """Take what is owed of each type that is wanted."""
     for b in range(memory.tally[0].types):
-        kind = memory.types[b]
-        if kind.wanted and rule.from_end:
+        vertex_type = memory.types[b]
+        if vertex_type.wanted and rule.from_end:
             for end in range(2):
-                if kind.owed[end] > 0:
-                    take_from_end(memory, b, end == 1, kind.owed[end])
-                    kind.owed[end] = 0
-        elif kind.wanted and kind.owed[0] + kind.owed[1] > 0:
-            take_share(memory, b, min(1.0, (kind.owed[0] + kind.owed[1]) / kind.free))
-            kind.owed[0] = kind.owed[1] = 0
+                if vertex_type.owed[end] > 0:
+                    take_from_end(memory, b, end == 1, vertex_type.owed[end])
+                    vertex_type.owed[end] = 0
+        elif vertex_type.wanted and vertex_type.owed[0] + vertex_type.owed[1] > 0:
+            take_share(memory, b, min(1.0, (vertex_type.owed[0] + vertex_type.owed[1]) / vertex_type.free))
+            vertex_type.owed[0] = vertex_type.owed[1] = 0
 
 
 @lean_helper
@@ -264,10 +280,13 @@ def _owe(memory: Memory, last: bool) -> None:
     """
     types, count = memory.types, unsigned(memory.tally[0].types)
     for a in range(count):
-        kind = types[a]
-        kind.asking = kind.decided
+        vertex_type = types[a]
+        vertex_type.asking = vertex_type.decided
         if not last:
-            kind.supply = (max(0.0, kind.supply - kind.advance[0] - kind.advance[1]) + kind.free) / 2
+            vertex_type.supply = (
+                max(0.0, vertex_type.supply - vertex_type.advance[0] - vertex_type.advance[1])
+                + vertex_type.free
+            ) / 2
     _divide_demand(memory)
     for b in range(count):
         for end in range(2):

@@ -1,4 +1,7 @@
-"""The limit of a falling score on a blueprint: setting its particles up, and judging their error."""
+"""The limit of a falling score on a blueprint: setting its particles up, and judging their error.
+
+A score of an edge is *falling* if it never rises with the rank of either end.
+"""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable

@@ -51,7 +51,7 @@ GADGET = np.dtype(
         ("wanted", _I),
         ("first_listed", _I),  # its part of `listed`
         ("listed_end", _I),
-        ("stretches", _I),  # how many of its lanes are in use
+        ("segments", _I),  # how many of its lanes are in use
     ]
 )
 STATE = np.dtype(
@@ -74,7 +74,7 @@ LISTED = np.dtype(  # a state that this phase can reach
 )
 SPLIT = np.dtype([("gadget", _I), ("mask", _I), ("first_piece", _I), ("pieces_end", _I)])
 FLOW = np.dtype([("source", np.uint32), ("target", np.uint32), ("share", np.float32)])
-STRETCH = np.dtype([("lane", _I), ("passed", _I), ("width", _F)])  # see `taking`
+SEGMENT = np.dtype([("lane", _I), ("passed", _I), ("width", _F)])  # see `taking`
 TALLY = np.dtype(
     [
         *((name, _I) for name in ("types", "gadgets", "states", "listed", "slots", "pieces", "flows")),
@@ -106,7 +106,7 @@ class Memory(NamedTuple):
     flows: Records  # FLOW: the decisions, and then the removals type by type
     mass: Masses  # [state, lane]
     inflow: Masses  # [state, lane]: from larger states, within a step
-    stretches: Records  # STRETCH [gadget, position among the copies]
+    segments: Records  # SEGMENT [gadget, position among the copies]
     by_lane: Masses  # two rows of scratch
     survival: Masses  # [a state's deciders]: the share that stays over a step, of its mass and of its inflow
 
@@ -123,7 +123,7 @@ def allocate(types: int, links: int, states: int, lanes: int) -> tuple[Memory, S
         flows=np.zeros(48 * states, FLOW),
         mass=_aligned(states, lanes),
         inflow=_aligned(states, lanes),
-        stretches=np.zeros((types, lanes), STRETCH),
+        segments=np.zeros((types, lanes), SEGMENT),
         by_lane=_aligned(2, lanes),
         survival=np.zeros((MAX_GADGET + 1, 2), np.float32),
     )

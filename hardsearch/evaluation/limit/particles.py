@@ -1,5 +1,7 @@
 """The limit of an algorithm that probes by a falling score: one run of it, on fractions of vertices.
 
+A score of an edge is *falling* if it never rises with the rank of either end.
+
 A gadget's copies are replaced by N *particles*, each with an index and a rank for each of its types. An *end*
 is one type's part of a particle, and has 1/N of the type's mass. An edge between two ends matches what is
 left of the lighter. As in the sampler, an edge that is the best at both its ends will be taken whatever
@@ -422,7 +424,7 @@ def _call(typing: Any, address: Any, weight: Any, y: Any, z: Any, parameters: An
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         given = [*arguments[1:-1], context.make_array(parameters)(context, builder, arguments[-1]).data]
-        kind = ir.FunctionType(ir.DoubleType(), [one.type for one in given])
-        return builder.call(builder.inttoptr(arguments[0], kind.as_pointer()), given)
+        function_type = ir.FunctionType(ir.DoubleType(), [one.type for one in given])
+        return builder.call(builder.inttoptr(arguments[0], function_type.as_pointer()), given)
 
     return numba.float64(numba.int64, *[numba.float64] * 3, parameters), generate

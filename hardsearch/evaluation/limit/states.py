@@ -50,8 +50,8 @@ def _gather_gadget(memory: Memory, table: LinkTable, root: int, first: int) -> i
                     size += 1
                 types[a].partners |= other.bit
         place += 1
-    gadget, whole = memory.gadgets[tally.gadgets], memory.stretches[tally.gadgets, 0]
-    gadget.first_member, gadget.size, gadget.alive, gadget.stretches = first, size, (1 << size) - 1, 1
+    gadget, whole = memory.gadgets[tally.gadgets], memory.segments[tally.gadgets, 0]
+    gadget.first_member, gadget.size, gadget.alive, gadget.segments = first, size, (1 << size) - 1, 1
     whole.lane, whole.passed, whole.width = 0, 0, 1
     tally.gadgets += 1
     tally.full |= size > MAX_GADGET

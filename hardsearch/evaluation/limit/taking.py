@@ -1,11 +1,11 @@
 """Taking vertices across a join: evenly over the copies of a gadget, or from one end.
 
 RDO takes a type's free vertices from one end, so a *front* moves along the copies. The copies are cut into
-stretches, one in each lane of a vector. A front always stops on a cut: the stretch that it ends in is
+*segments*, one in each lane of a vector. A front always stops on a cut: the segment that it ends in is
 split there, and when the lanes run out the two narrowest neighbours that no front separates are merged.
 Fixed slices would blur two fronts that move together, an error that a search would exploit.
 
-A stretch has its `lane`, its `width` as a share of the copies, and the mask of the types whose front has
+A segment has its `lane`, its `width` as a share of the copies, and the mask of the types whose front has
 `passed` it.
 """
 
@@ -28,9 +28,9 @@ def take_share(memory: Memory, b: int, share: float) -> None:
 def take_from_end(memory: Memory, b: int, descending: bool, amount: float) -> None:
     """Take this much of type b's free vertices, from the lowest index or from the highest."""
     number, bit = memory.types[b].gadget, memory.types[b].bit
-    gadget, stretches = memory.gadgets[number], memory.stretches[number]
+    gadget, segments = memory.gadgets[number], memory.segments[number]
     shares, free, vectors = memory.by_lane[0], memory.by_lane[1], memory.mass.shape[1] // LANES
-    spare = gadget.stretches if gadget.stretches < len(shares) else _merge(memory, number)
+    spare = gadget.segments if gadget.segments < len(shares) else _merge(memory, number)
     for vector in range(vectors):
         held = spread(0)
         for place in range(unsigned(gadget.first_listed), unsigned(gadget.listed_end)):
@@ -38,22 +38,22 @@ def take_from_end(memory: Memory, b: int, descending: bool, amount: float) -> No
             held = held + spread(row.mask & bit != 0) * load(memory.mass, row.state * vectors + vector)
         store(free, vector, held)
         store(shares, vector, spread(0))
-    used = gadget.stretches
+    used = gadget.segments
     for step in range(used):
         position = used - 1 - step if descending else step
-        stretch = stretches[position]
-        if free[stretch.lane] > amount:
-            part = amount / free[stretch.lane]
-            _move(memory, number, stretch.lane, spare, part)
-            width, stretch.width = part * stretch.width, (1 - part) * stretch.width
-            _insert(memory, number, position + descending, spare, stretch.passed | bit, width)
+        segment = segments[position]
+        if free[segment.lane] > amount:
+            part = amount / free[segment.lane]
+            _move(memory, number, segment.lane, spare, part)
+            width, segment.width = part * segment.width, (1 - part) * segment.width
+            _insert(memory, number, position + descending, spare, segment.passed | bit, width)
             shares[spare] = 1
             break
-        amount -= free[stretch.lane]
-        shares[stretch.lane] = 1
-        stretch.passed |= bit
+        amount -= free[segment.lane]
+        shares[segment.lane] = 1
+        segment.passed |= bit
     else:  # nothing was left to split, and the spare lane must stay accounted for
-        _insert(memory, number, used, spare, stretches[used - 1].passed, 0.0)
+        _insert(memory, number, used, spare, segments[used - 1].passed, 0.0)
     _remove(memory, b)
 
 
@@ -78,11 +78,11 @@ def _remove(memory: Memory, b: int) -> None:
 
 @lean_inlined
 def _insert(memory: Memory, number: int, position: int, lane: int, passed: int, width: float) -> None:
-    gadget, stretches = memory.gadgets[number], memory.stretches[number]
-    for later in range(gadget.stretches, position, -1):
-        stretches[later] = stretches[later - 1]
-    stretches[position].lane, stretches[position].passed, stretches[position].width = lane, passed, width
-    gadget.stretches += 1
+    gadget, segments = memory.gadgets[number], memory.segments[number]
+    for later in range(gadget.segments, position, -1):
+        segments[later] = segments[later - 1]
+    segments[position].lane, segments[position].passed, segments[position].width = lane, passed, width
+    gadget.segments += 1
 
 
 @lean_inlined
@@ -98,23 +98,23 @@ def _move(memory: Memory, number: int, source: int, target: int, share: float) -
 
 @lean_inlined
 def _merge(memory: Memory, number: int) -> int:
-    """Merge two neighbouring stretches, and return the lane that this frees."""
-    gadget, stretches = memory.gadgets[number], memory.stretches[number]
+    """Merge two neighbouring segments, and return the lane that this frees."""
+    gadget, segments = memory.gadgets[number], memory.segments[number]
     best, lowest = 0, np.inf
-    for position in range(gadget.stretches - 1):
-        left, right = stretches[position], stretches[position + 1]
+    for position in range(gadget.segments - 1):
+        left, right = segments[position], segments[position + 1]
         blur = left.width * right.width * (left.width + right.width)
         if left.passed != right.passed:
             blur = min(left.width, right.width)
         if blur < lowest:
             best, lowest = position, blur
-    kept, gone = stretches[best], stretches[best + 1]
+    kept, gone = segments[best], segments[best + 1]
     freed: int = gone.lane
     if gone.width > kept.width:
         kept.passed = gone.passed
     kept.width += gone.width
     _move(memory, number, freed, kept.lane, 1.0)
-    gadget.stretches -= 1
-    for position in range(best + 1, gadget.stretches):
-        stretches[position] = stretches[position + 1]
+    gadget.segments -= 1
+    for position in range(best + 1, gadget.segments):
+        segments[position] = segments[position + 1]
     return freed

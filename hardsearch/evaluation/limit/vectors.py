@@ -22,7 +22,7 @@ class _Lanes(types.Type):
 
 
 _LANES = _Lanes()
-register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+register_model(_Lanes)(lambda manager, numba_type: models.PrimitiveModel(manager, numba_type, _VECTOR))
 
 
 def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:

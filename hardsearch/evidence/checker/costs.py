@@ -25,7 +25,7 @@ _SCANNED_A_STEP = 50  # `by_degrees` looks at every vertex for every edge that i
 
 
 class Cost(NamedTuple):
-    """Of an execution on types, for each vertex and for each link that a vertex has."""
+    """The steps and bytes that an execution on types takes, for each vertex and for each link of a vertex."""
 
     vertex_steps: int
     link_steps: int

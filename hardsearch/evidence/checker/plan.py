@@ -29,7 +29,10 @@ class Plan:
 
 
 def graph_name(instance: Instance) -> str:
-    """Under stochastic probing, GRAPH has every edge that may exist, and `graph` those of one outcome."""
+    """The script's variable for the graph that the algorithm runs on.
+
+    Under stochastic probing, GRAPH has every edge that may exist, and `graph` those of one outcome.
+    """
     return "graph" if instance.stochastic else "GRAPH"
 
 

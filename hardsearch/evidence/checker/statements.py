@@ -27,7 +27,7 @@ def preferences_source(graph: Graph, weighted: bool) -> list[str]:
     rows = [f"{labels[v]!a}: {[labels[u] for u in lists[v]]!a}" for v in graph.decision_order]
     lines = [
         "# Neighbours, favourite first. The rows are in the decision order.",
-        _block("PREFERENCES", rows),
+        _assignment("PREFERENCES", rows),
     ]
     if not weighted or graph.weights is None:
         return [*lines, "GRAPH = from_preferences(PREFERENCES, {})"]
@@ -35,7 +35,7 @@ def preferences_source(graph: Graph, weighted: bool) -> list[str]:
         f"{(labels[graph.owners[arc]], labels[graph.neighbours[arc]])!a}: '{float(graph.weights[arc])!r}'"
         for arc in graph.edge_arcs()
     ]
-    return [*lines, _block("WEIGHTS", weights), "GRAPH = from_preferences(PREFERENCES, WEIGHTS)"]
+    return [*lines, _assignment("WEIGHTS", weights), "GRAPH = from_preferences(PREFERENCES, WEIGHTS)"]
 
 
 def types_source(blueprint: Blueprint, weighted: bool) -> list[str]:
@@ -53,7 +53,7 @@ def types_source(blueprint: Blueprint, weighted: bool) -> list[str]:
         descending = ", descending=True" if turn.descending else ""
         rows.append(f"{turn.type!a}: Type({vertex_type.count}, [{', '.join(links)}]{descending})")
     comment = "# Each type's size and links, favourite first. The rows are in the decision order."
-    return [comment, _block("TYPES", rows)]
+    return [comment, _assignment("TYPES", rows)]
 
 
 def expansion_source(blueprint: Blueprint) -> list[str]:
@@ -75,8 +75,8 @@ def sides_source(instance: Instance, weighted: bool, in_order: bool) -> list[str
     offline = [f"{name!a}: {_fraction(w) if weighted else 1}" for name, arrives, w in rows if not arrives]
     return [
         f"# The {what} that arrive, and the offline ones with their weights.",
-        _block("ARRIVING", [ascii(name) for name, arrives, _ in rows if arrives], "[]"),
-        _block("OFFLINE", offline),
+        _assignment("ARRIVING", [ascii(name) for name, arrives, _ in rows if arrives], "[]"),
+        _assignment("OFFLINE", offline),
         f"IN_ORDER = {in_order}",
         f"ARRIVALS = {check}, ARRIVING, OFFLINE, IN_ORDER)",
     ]
@@ -87,11 +87,11 @@ def chances_source(graph: Graph) -> list[str]:
     arcs = graph.edge_arcs()
     if graph.probabilities is not None:
         chances = zip(_edges(graph, arcs), graph.probabilities[arcs], strict=True)
-        return [_block("CHANCES", [f"{edge}: {_fraction(chance)}" for edge, chance in chances])]
+        return [_assignment("CHANCES", [f"{edge}: {_fraction(chance)}" for edge, chance in chances])]
     rows = [
         f"({_fraction(s.probability)}, {_edges(graph, arcs[s.present[arcs]])})" for s in graph.scenarios or ()
     ]
-    return [_block("SCENARIOS", rows, "[]")]
+    return [_assignment("SCENARIOS", rows, "[]")]
 
 
 def paired_optimum_source(blueprint: Blueprint, weighted: bool) -> list[str] | None:
@@ -100,10 +100,10 @@ def paired_optimum_source(blueprint: Blueprint, weighted: bool) -> list[str] | N
         return None
     names = [t.name for t in blueprint.types]
     prices = "dict.fromkeys(TYPES, Fraction(1, 2))"
-    lines = [_block("PAIRS", [ascii((names[a], names[b])) for a, b in pairs], "[]")]
+    lines = [_assignment("PAIRS", [ascii((names[a], names[b])) for a, b in pairs], "[]")]
     if weighted:
         rows = [f"{name!a}: {price!r}" for name, price in zip(names, _type_prices(blueprint), strict=True)]
-        lines, prices = [*lines, _block("PRICES", rows)], "PRICES"
+        lines, prices = [*lines, _assignment("PRICES", rows)], "PRICES"
     return [*lines, f"OPTIMUM = paired_optimum(TYPES, PAIRS, {prices})"]
 
 
@@ -116,9 +116,9 @@ def optimum_source(graph: Graph, weighted: bool) -> list[str]:
         if len(matching) == graph.vertices // 2:
             return [wrapped("MATCHING", matching), "OPTIMUM = perfect_optimum(GRAPH, MATCHING)"]
     if graph.vertices > MAX_SOLVED_VERTICES and (weighted or not graph.bipartite):
-        kind = "weighted graph" if weighted else "general graph without a perfect matching"
+        graph_words = "weighted graph" if weighted else "general graph without a perfect matching"
         raise TooLargeError(
-            f"a checker proves the optimum of a {kind} up to {MAX_SOLVED_VERTICES:,} vertices"
+            f"a checker proves the optimum of a {graph_words} up to {MAX_SOLVED_VERTICES:,} vertices"
         )
     matching, unit, prices, groups = Solver(lists_of(graph, weighted), matching).certificate()
     return [
@@ -168,10 +168,10 @@ def _fraction(value: float) -> str:
     return f"Fraction('{float(value)!r}')"
 
 
-def _block(name: str, rows: list[str], brackets: str = "{}") -> str:
+def _assignment(name: str, rows: list[str], brackets: str = "{}") -> str:
     return f"{name} = {brackets[0]}\n" + "".join(f"    {row},\n" for row in rows) + brackets[1]
 
 
 def wrapped(name: str, numbers: list) -> str:
     rows = textwrap.wrap(re.sub(r"(\(\d+,) ", r"\1", str(numbers)[1:-1]), 104, break_long_words=False)
-    return _block(name, [row.rstrip(",") for row in rows], "[]")
+    return _assignment(name, [row.rstrip(",") for row in rows], "[]")

@@ -48,7 +48,9 @@ class Certificate:
 
 
 def is_provable(algorithm: Algorithm) -> bool:
-    """An online rule may equal one of those, but the verifiers know nothing of a side that arrives."""
+    """Whether there is a verifier for the algorithm. None knows of a side that arrives, so no online rule has
+    one.
+    """
     return algorithm.rule in _ARGUMENTS and not algorithm.uses.online
 
 
@@ -86,7 +88,7 @@ def _first_to_prove(claim: float | None, drafts: Iterator[Draft]) -> Draft:
         for draft in drafts:
             if claim is None or claim >= 1 or draft.bound <= Fraction(repr(claim)):
                 return draft
-    except SystemExit as failure:  # which is how a verifier fails in a referee's hands
+    except SystemExit as failure:  # which is how a verifier fails when a referee runs it
         raise CheckError(f"the proof failed its own check, which is a bug: {failure}") from None
     gives = outward(min(draft.bound, Fraction(1)), up=True, digits=7)
     raise CheckError(f"the limit is not proved to be at most {claim}: the proof gives {gives}")

@@ -41,7 +41,7 @@ def resource(package: str, name: str) -> str:
 
 
 def verifier_source(package: str) -> str:
-    """All but its docstring, which the statement replaces."""
+    """The source of the package's verifier without its docstring, which the proof's statement replaces."""
     return resource(package, "verifier.py").partition("\n")[2]
 
 

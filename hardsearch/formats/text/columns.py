@@ -34,7 +34,7 @@ _SIDES = re.compile(
 
 def meaning(name: str) -> str | None:
     """What a column or an attribute of this name holds, if the name says."""
-    return next((what for what, pattern in _MEANINGS.items() if pattern.fullmatch(plain(name))), None)
+    return next((what for what, regex in _MEANINGS.items() if regex.fullmatch(plain(name))), None)
 
 
 def named_values(names: list[str], options: ReadOptions) -> dict[str, str]:

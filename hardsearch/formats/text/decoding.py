@@ -74,9 +74,9 @@ def unpacked(data: bytes) -> bytes:
 def as_text(data: bytes, encoding: str | None, notes: list[str]) -> str:
     """The text of these bytes, which may be packed, with every line ended by a plain newline."""
     data = unpacked(data)
-    for magic, kind in _CONTAINERS.items():
+    for magic, container in _CONTAINERS.items():
         if re.match(magic, data):
-            raise InputError(f"this is {kind}: unpack it, or save it as text")
+            raise InputError(f"this is {container}: unpack it, or save it as text")
     if re.match(rb"\x93NUMPY|\x80[\x02-\x05][\x95c\]}(]", data):
         raise InputError("this was saved by NumPy or pickle: load it in Python, and pass the object")
     text = _decode(data, encoding, notes).replace("\r\n", "\n").replace("\r", "\n")
@@ -110,7 +110,7 @@ def worded_lines(text: str) -> Iterator[tuple[int, list[str]]]:
 
 
 def read_bytes(path: str | Path) -> bytes:
-    """Those of a file, or of standard input for "-"."""
+    """The bytes of a file, or of standard input for "-"."""
     try:
         if path == "-":
             if sys.stdin is None:

@@ -164,9 +164,13 @@ def _by_content(text: str, lines: list[str], head: str) -> str | None:
 
 def _by_shape(lines: list[str], delimiter: str | None) -> str:
     """The format that most lines fit, so that a damaged one gets that format's message."""
-    codes = [line for line in lines if graph6.LINE.fullmatch(line) or graph6.REMARK.match(line)]
-    split = [line for line in codes if (delimiter or "|") in line[1:-1] and not graph6.has_right_length(line)]
-    if len(codes) > len(lines) / 2 >= len(split):
+    graph6_lines = [line for line in lines if graph6.LINE.fullmatch(line) or graph6.REMARK.match(line)]
+    split = [
+        line
+        for line in graph6_lines
+        if (delimiter or "|") in line[1:-1] and not graph6.has_right_length(line)
+    ]
+    if len(graph6_lines) > len(lines) / 2 >= len(split):
         return "graph6"
     lists = [found for line in lines if (found := prefs.LINE.match(line))]
     # Times, addresses and web links have colons too, but no space after them and a delimiter before.

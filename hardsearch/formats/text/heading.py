@@ -45,8 +45,8 @@ def plain(name: str) -> str:
 
 def named_ends(names: list[str]) -> tuple[int, int] | None:
     """The columns that are called source and target, or the like."""
-    for patterns in _END_NAMES:
-        first, second = ([k for k, name in enumerate(names) if p.fullmatch(plain(name))] for p in patterns)
+    for regexes in _END_NAMES:
+        first, second = ([k for k, name in enumerate(names) if p.fullmatch(plain(name))] for p in regexes)
         if first and second and (ends := (_plainest(names, first), _plainest(names, second))).count(-1) == 0:
             if ends[0] != ends[1]:
                 return ends
@@ -76,15 +76,15 @@ def find_heading(table: Table, options: ReadOptions, notes: list[str]) -> Headin
             return Heading(sample[0].line, len(names), names, in_comment=True)
     titles: list[Row] = []
     for row in sample[:_MAX_TITLES]:
-        kind = _kind(table, row, usual, options, after_names=any(len(t.cells) == len(usual) for t in titles))
-        if kind == "edge":
+        role = _role(table, row, usual, options, after_names=any(len(t.cells) == len(usual) for t in titles))
+        if role == "edge":
             break
         titles.append(row)
-        if kind == "names":
+        if role == "names":
             break
     if len(titles) == len(sample):
         raise fault(sample[0].line, f"expected two vertices on each row, not {_text(sample[0])}")
-    names = titles[-1].cells if titles and (kind == "names" or len(titles[-1].cells) == len(usual)) else None
+    names = titles[-1].cells if titles and (role == "names" or len(titles[-1].cells) == len(usual)) else None
     if names and all(_shape(titles[-1])):
         names = None  # the graph's size
     if titles and _has_row_names(table, titles[-1], sample[len(titles) :], options):
@@ -135,7 +135,7 @@ def _commented_names(table: Table, first: Row, width: int) -> list[str] | None:
     return names if len(names) == width and named_ends(names) and (ours or any(_shape(first))) else None
 
 
-def _kind(
+def _role(
     table: Table, row: Row, usual: tuple[bool, ...], options: ReadOptions, after_names: bool
 ) -> Literal["title", "names", "edge"]:
     shape = _shape(row)

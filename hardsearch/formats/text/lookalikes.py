@@ -14,7 +14,7 @@ import numpy as np
 from hardsearch.formats.advice import ADJLIST, MISFIT, SIZED_ADJLIST, WARNING, Remedy
 from hardsearch.formats.assembly import ONE_OR_MANY, Listed
 from hardsearch.formats.escaping import counted
-from hardsearch.formats.graph6 import are_codes
+from hardsearch.formats.graph6 import are_graph6_strings
 from hardsearch.formats.options import ReadOptions
 from hardsearch.formats.text.cells import SPACE, TUPLE, Row
 from hardsearch.formats.text.decoding import fault, numbered_lines, shown
@@ -90,10 +90,10 @@ def check_tuples(labels: list[str], listed: Listed, of_object: bool, notes: list
             notes.append(f"{WARNING}{note}: write an edge with a value as (0, 1, 2.5)" if keys else note)
 
 
-def note_codes(labels: list[str], listed: Listed, notes: list[str]) -> None:
+def note_graph6_labels(labels: list[str], listed: Listed, notes: list[str]) -> None:
     """Vertices that are graph6 codes too. They are in doubt where none stands in both columns."""
     first, second = ([labels[v] for v in ends[:SAMPLE]] for ends in (listed.tails, listed.heads))
-    if are_codes(first) or are_codes(second):
+    if are_graph6_strings(first) or are_graph6_strings(second):
         doubt = WARNING if set(first).isdisjoint(second) else ""
         notes.append(f"{doubt}labels that are graph6 codes were read as vertices (see --input-format graph6)")
 

@@ -116,21 +116,21 @@ def _groups(lines: _Lines) -> list[_Group]:
         if not stack and (wrapper := WRAPPER.match(line)):
             line = line[wrapper.end() :]
         for token in _TOKEN.finditer(NUMPY.sub(r"\1", line)):
-            kind, text = token.lastgroup, token[0]
-            if kind == "comment" or (kind == "comma" and not stack):
+            token_type, text = token.lastgroup, token[0]
+            if token_type == "comment" or (token_type == "comma" and not stack):
                 continue
-            if kind == "open" and len(stack) < _MAX_DEPTH:
+            if token_type == "open" and len(stack) < _MAX_DEPTH:
                 group = _Group(number, text)
                 (stack[-1].items if stack else found).append(group)
                 stack.append(group)
-            elif kind == "close" and stack and text == _CLOSERS[stack[-1].bracket]:
+            elif token_type == "close" and stack and text == _CLOSERS[stack[-1].bracket]:
                 _check_commas(stack.pop())
-            elif kind == "attributes" and found:
+            elif token_type == "attributes" and found:
                 (stack or found)[-1].attributes = attributes_of(text)
-            elif kind == "comma":
+            elif token_type == "comma":
                 stack[-1].commas += 1
-            elif kind in ("quoted", "bare") and stack:
-                stack[-1].items.append(split(text, SPACE)[0] if kind == "quoted" else text)
+            elif token_type in ("quoted", "bare") and stack:
+                stack[-1].items.append(split(text, SPACE)[0] if token_type == "quoted" else text)
             else:
                 raise fault(number, f"the edges are in brackets, and {shown(text)} does not fit there")
     if stack:

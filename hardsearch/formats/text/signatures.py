@@ -7,10 +7,10 @@ from hardsearch.errors import InputError
 
 
 class Signature(NamedTuple):
-    """`pattern` fits the start of the lines that are neither blank nor comments. `format` has a reader."""
+    """`regex` fits the start of the lines that are neither blank nor comments. `format` has a reader."""
 
     name: str
-    pattern: str
+    regex: str
     format: str | None = None
 
 
@@ -65,7 +65,7 @@ _TGF = re.compile(r"\s*(?=[01]\s)(?>\d+(?: +[^\W\d].*)? *\n){2,}+# *\n\d+ +\d")
 
 def signed_format(text: str, head: str) -> str | None:
     """The format whose signature the text bears. `head` is its first lines, without comments."""
-    found = next((one for one in SIGNATURES if re.match(one.pattern, head)), None)
+    found = next((one for one in SIGNATURES if re.match(one.regex, head)), None)
     if found is None and _TGF.match(text):
         found = Signature("the Trivial Graph Format", _TGF.pattern)
     if found and found.format is None:

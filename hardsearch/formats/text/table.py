@@ -50,7 +50,7 @@ class Table:
             self.notation, self._parsed = "arrows", [list(arrow_rows(self._lines()))]
         given = SPACE if self.notation else _given(options.delimiter)
         self.delimiter = given or (declared[1] if declared else self._detect(sample))
-        self._tail = self._comment_pattern(lines)
+        self._tail = self._comment_regex(lines)
 
     def rows(self) -> Iterator[Row]:
         return chain(*self._parsed) if self._parsed else self._split_rows()
@@ -126,13 +126,13 @@ class Table:
         cause = f"a quote does not close at the end of a cell in {shown(line)}"
         raise fault(number, cause, *other_delimiters(line, self.delimiter))
 
-    def _comment_pattern(self, lines: list[str]) -> re.Pattern[str] | None:
+    def _comment_regex(self, lines: list[str]) -> re.Pattern[str] | None:
         """What starts a comment inside a cell. Nothing does if first cells hold the mark, as in `Room #5`."""
         if self.delimiter == SPACE or not self.marks:
             return None
-        pattern = re.compile(rf"\s[{re.escape(self.marks)}]")
+        regex = re.compile(rf"\s[{re.escape(self.marks)}]")
         firsts = (cells[0] for line in lines if len(cells := cells_of(line, self.delimiter)) > 1)
-        return pattern if self.sure_of_comments or not any(map(pattern.search, firsts)) else None
+        return regex if self.sure_of_comments or not any(map(regex.search, firsts)) else None
 
     def _without_comment(self, number: int, line: str, found: re.Match[str]) -> str:
         kept, comment = line[: found.start()], line[found.end() :]

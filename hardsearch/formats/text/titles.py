@@ -48,11 +48,11 @@ class Size(NamedTuple):
 
 def named_counts(text: str) -> tuple[dict[str, list[int]], bool]:
     """A line's numbers of vertices, of edges and on each side, and whether it holds nothing else."""
-    pattern = max(_NAME_FIRST, _NUMBER_FIRST, key=lambda pattern: len(pattern.findall(text)))
+    regex = max(_NAME_FIRST, _NUMBER_FIRST, key=lambda regex: len(regex.findall(text)))
     counts: dict[str, list[int]] = {}
-    for found in pattern.finditer(text):
+    for found in regex.finditer(text):
         counts.setdefault(next(what for what in _WORDS if found[what]), []).append(int(found["count"]))
-    return counts, bool(counts) and not _FILLER.sub("", pattern.sub("", text))
+    return counts, bool(counts) and not _FILLER.sub("", regex.sub("", text))
 
 
 def is_title(text: str) -> bool:

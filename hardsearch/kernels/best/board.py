@@ -1,4 +1,5 @@
-"""The pairs that an algorithm may probe, and its states up to symmetry.
+"""The *board*, which is the set of pairs that an algorithm may probe, and the algorithm's states up to
+symmetry.
 
 A set of pairs is a word, with a bit for each. A *state* is two sets: the pairs known to be absent, and the
 matching so far. Vertices of one *kind* are interchangeable, so states that differ by a permutation within the

@@ -4,8 +4,8 @@ A state's value is the weighted sum, over the graphs that it leaves possible, of
 It is the largest, over the probes, of the values after a hit and after a miss, plus the weight of the hits.
 
 Most states are reached only by bad probes, and hold little weight. So a state is asked for its value only *if
-that is over a bar*, and otherwise for any upper bound that is not; the sum of the optima is the first such
-bound. A probe's miss gets as its bar what it would need to beat the best probe so far.
+that is over a cutoff*, and otherwise for any upper bound that is not; the sum of the optima is the first such
+bound. A probe's miss gets as its cutoff what it would need to beat the best probe so far.
 
 The recursion keeps its own stack, so that it can return to Python, to grow its table or to hear Ctrl-C.
 """
@@ -67,7 +67,7 @@ _FRAME = np.dtype(
     [
         *[(name, "u8") for name in ("absent", "matched", "absent_key", "matched_key", "possible")],
         *[(name, "i8") for name in ("start", "stop", "spare")],  # its stretch of graphs, and the unused room
-        *[(name, "i8") for name in ("bar", "best", "optima", "ceiling", "probes")],
+        *[(name, "i8") for name in ("cutoff", "best", "optima", "ceiling", "probes")],
         *[(name, "i8") for name in ("probe", "phase", "hit", "miss", "answer")],  # of the probe in hand
         *[(name, "u8") for name in ("miss_absent_key", "miss_matched_key")],
     ]
@@ -104,7 +104,7 @@ class Solver:
         gains, recent = np.empty((1 << LAST_PAIRS, 8), np.int64), np.zeros((RECENT, 4), np.uint64)
         frames[1]["ceiling"] = MAX_TOTAL
         frames[1]["absent"], frames[1]["matched"] = absent, matched
-        frames[1]["stop"], frames[1]["spare"], frames[1]["bar"], frames[1]["probes"] = count, count, -1, -1
+        frames[1]["stop"], frames[1]["spare"], frames[1]["cutoff"], frames[1]["probes"] = count, count, -1, -1
         depth = 1
         while depth:
             if 2 * self.states > len(self._table):
@@ -165,14 +165,14 @@ def _run(
         if here["probes"] < 0:
             steps += _survey(board, graphs, here, probes[depth], room, gains)
             here["probes"] = min(here["probes"], width)
-        bar = max(here["bar"], here["best"])
-        if here["phase"] == _NEXT and (here["probe"] == here["probes"] or bar >= here["ceiling"]):
-            value = here["ceiling"] if bar >= here["ceiling"] else here["best"]
+        cutoff = max(here["cutoff"], here["best"])
+        if here["phase"] == _NEXT and (here["probe"] == here["probes"] or cutoff >= here["ceiling"]):
+            value = here["ceiling"] if cutoff >= here["ceiling"] else here["best"]
             if depth > 1:
                 slot = table[_slot(table, here["absent_key"], here["matched_key"])]
                 added += slot["value"] == 0
                 slot["absent"], slot["matched"] = here["absent_key"], here["matched_key"]
-                slot["value"] = 2 * value + (value > here["bar"] or value == 0)
+                slot["value"] = 2 * value + (value > here["cutoff"] or value == 0)
             depth -= 1
             frames[depth]["answer"] = value
             continue
@@ -182,14 +182,14 @@ def _run(
             here["hit"] = probe["hits"] + here["answer"]
         elif here["phase"] == _AFTER_MISS:
             here["miss"] = here["answer"]
-        if here["phase"] == _AFTER_MISS or (not hitting and here["hit"] + here["miss"] <= bar):
+        if here["phase"] == _AFTER_MISS or (not hitting and here["hit"] + here["miss"] <= cutoff):
             here["best"] = max(here["best"], here["hit"] + here["miss"])
             here["probe"], here["phase"] = here["probe"] + 1, _NEXT
             continue
         here["phase"] += 1
         child["absent"] = here["absent"] | here["possible"] & ~probe["after_miss"]
         child["matched"], ceiling = here["matched"], here["optima"] - probe["hit_optima"]
-        if hitting:  # the miss is looked up first, since its ceiling sets the bar of the hit
+        if hitting:  # the miss is looked up first, since its ceiling sets the cutoff of the hit
             key = _key(board, child, recent, room)
             here["miss_absent_key"], here["miss_matched_key"] = key[0], key[1]
             here["miss"] = _recall(table, key[0], key[1], ceiling)[0]
@@ -197,13 +197,13 @@ def _run(
             child["matched"], ceiling = here["matched"] | ONE << U(pair), probe["hit_optima"] - probe["hits"]
             key = _key(board, child, recent, room)
             child["absent_key"], child["matched_key"] = key[0], key[1]
-            child["bar"] = bar - probe["hits"] - here["miss"]
+            child["cutoff"] = cutoff - probe["hits"] - here["miss"]
             steps += PROBE_STEPS
         else:
             child["absent_key"], child["matched_key"] = here["miss_absent_key"], here["miss_matched_key"]
-            child["bar"] = bar - here["hit"]
+            child["cutoff"] = cutoff - here["hit"]
         ceiling, known = _recall(table, child["absent_key"], child["matched_key"], ceiling)
-        if known or ceiling <= child["bar"]:
+        if known or ceiling <= child["cutoff"]:
             here["answer"] = ceiling
             continue
         if hitting:
@@ -251,11 +251,11 @@ def _survey(board: Board, graphs: Graphs, here: np.void, probes: Records, room: 
     here["possible"], here["optima"], here["ceiling"] = possible, total, min(here["ceiling"], total)
     here["best"] = here["probes"] = here["probe"] = here["phase"] = 0
     if most <= 1:  # any order of probes finds an edge where there is one
-        here["best"], here["bar"] = total, -1
-    if most <= 1 or here["ceiling"] <= here["bar"]:
+        here["best"], here["cutoff"] = total, -1
+    if most <= 1 or here["ceiling"] <= here["cutoff"]:
         return stop - start
     if most == 2 and count_bits(possible) <= LAST_PAIRS:
-        here["best"], here["bar"] = last_two(board, graphs, start, stop, possible, gains), -1
+        here["best"], here["cutoff"] = last_two(board, graphs, start, stop, possible, gains), -1
         return PROBE_STEPS + 4 * (stop - start)
     here["probes"] = count = _list_probes(board, here, probes, room)
     for first in range(start, stop, BLOCK):

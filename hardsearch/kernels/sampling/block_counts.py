@@ -1,7 +1,8 @@
 """MRG on counts alone, for a blueprint of block joins in which no type has two pair links.
 
 A type is cut into *pieces*, the finest blocks of its joins and of its partner's. The free vertices of a piece
-differ only in whether they are in a couple, so a sample is a walk on two counts for each piece.
+differ only in whether they are in a *couple* (their paired neighbour is free too), so a sample is a walk on
+two counts for each piece.
 
 Sums over blocks would be dear to keep, so vertices are drawn by rejection. For an *epoch*, every piece of a
 type has the same number of *slots*: the most that any of them held when it began. A proposal draws a slot

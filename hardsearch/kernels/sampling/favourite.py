@@ -77,8 +77,8 @@ def _any_of_four(free: np.ndarray, neighbours: Ids, arc: U) -> int:
 class _Plan(NamedTuple):
     """A blueprint over a bitset of free vertices, in which every type starts at a new word.
 
-    A type goes through *stages*, one for each of its joins, moving on when the joined type is used up, and
-    a last stage with no join. In a stage, a decider takes the first free one of the paired neighbours that
+    A type goes through *phases*, one for each of its joins, moving on when the joined type is used up, and
+    a last phase with no join. In a phase, a decider takes the first free one of the paired neighbours that
     it ranks above the join, and failing that the first free vertex of the join.
     """
 
@@ -87,9 +87,9 @@ class _Plan(NamedTuple):
     type_of: Ids  # by word
     first_vertex: Table  # by word
     first_word: Table  # by type, and then the last word
-    first_stage: Ids  # by type
-    scans: Table  # by stage: the join's first word, the word past its last, and the step, 1 or -1
-    shifts: Table  # by stage: the words to each of those paired neighbours, or 0
+    first_phase: Ids  # by type
+    scans: Table  # by phase: the join's first word, the word past its last, and the step, 1 or -1
+    shifts: Table  # by phase: the words to each of those paired neighbours, or 0
     joined: Table  # the two types of each join
     in_couples: bool  # no type has two pair links
 
@@ -98,10 +98,10 @@ def _plan(arrays: Arrays) -> _Plan:
     counts = arrays.counts.tolist()
     words = [-(-count // 64) for count in counts]
     bounds = [0, *accumulate(words)]
-    first_stage, shifts, joined = [], [], []
+    first_phase, shifts, joined = [], [], []
     scans: list[tuple[int, int, int]] = []
     for a, row in enumerate(arrays.table.rows()):
-        first_stage.append(len(scans))
+        first_phase.append(len(scans))
         above: list[int] = []
         for b, is_pair, descending in row[["target", "by_index", "descending"]].tolist():
             low, high = bounds[b], bounds[b + 1]
@@ -124,7 +124,7 @@ def _plan(arrays: Arrays) -> _Plan:
         type_of,
         64 * np.arange(bounds[-1]) - gaps[type_of],
         np.array(bounds),
-        np.array(first_stage, np.uint32),
+        np.array(first_phase, np.uint32),
         np.array(scans),
         padded(shifts),
         np.array(joined, np.int64).reshape(-1, 2),
@@ -134,19 +134,19 @@ def _plan(arrays: Arrays) -> _Plan:
 
 @kernel
 def _on_blueprint(plan: _Plan, seed: U, first: int, sizes: Values, mates: Mates) -> None:
-    counts, full, type_of, first_vertex, first_word, first_stage, scans, shifts, joined, in_couples = plan
+    counts, full, type_of, first_vertex, first_word, first_phase, scans, shifts, joined, in_couples = plan
     n, no_join, width = counts.sum(), U(len(full) - 1), shifts.shape[1]
     deck, batch, free = np.empty(n, np.uint32), np.zeros(BATCH + 1, np.uint32), np.empty(len(full), np.uint64)
-    stages, cursors = np.empty(len(counts), np.uint64), np.empty(len(counts), np.uint64)
-    steps, nearest = np.empty(len(counts), np.int64), np.empty(len(counts), np.uint64)  # of the current stage
+    phases, cursors = np.empty(len(counts), np.uint64), np.empty(len(counts), np.uint64)
+    steps, nearest = np.empty(len(counts), np.int64), np.empty(len(counts), np.uint64)  # of the current phase
     lowest = np.empty(len(counts), np.int64)  # by type: no word before this one has a free vertex
     for sample in range(len(sizes)):
         stream, size, open_join, filled = stream_of(seed, first + sample), 0, 0, 0
         for k in range(len(full)):
             free[U(k)] = full[U(k)]
         for a in range(len(counts)):
-            stages[a], cursors[a], lowest[a] = first_stage[a], scans[first_stage[a], 0], first_word[a]
-            steps[a], nearest[a] = scans[stages[a], 2], shifts[stages[a], 0]
+            phases[a], cursors[a], lowest[a] = first_phase[a], scans[first_phase[a], 0], first_word[a]
+            steps[a], nearest[a] = scans[phases[a], 2], shifts[phases[a], 0]
             start = 64 * first_word[a]
             for k in range(counts[a]):
                 deck[U(filled + k)] = start + k
@@ -167,15 +167,15 @@ def _on_blueprint(plan: _Plan, seed: U, first: int, sizes: Values, mates: Mates)
                 word = cursors[t]
                 while not free[word]:
                     word += U(steps[t])
-                    if word == U(scans[stages[t], 1]):
-                        stages[t] = stage = stages[t] + ONE
-                        word, steps[t], nearest[t] = U(scans[stage, 0]), scans[stage, 2], shifts[stage, 0]
+                    if word == U(scans[phases[t], 1]):
+                        phases[t] = phase = phases[t] + ONE
+                        word, steps[t], nearest[t] = U(scans[phase, 0]), scans[phase, 2], shifts[phase, 0]
                     cursors[t] = word
                 options, other = free[word], home + nearest[t]
                 taken = choose(steps[t] < 0, ONE << U(highest_bit(options)), options & -options)
                 word, taken = choose(free[other] & bit, other, word), choose(free[other] & bit, bit, taken)
                 for pair in range(1, width):
-                    other = home + U(shifts[stages[t], U(pair)])
+                    other = home + U(shifts[phases[t], U(pair)])
                     paired = free[other] & bit
                     word, taken = choose(paired, other, word), choose(paired, bit, taken)
                 matched = decides & (word != no_join)
@@ -191,7 +191,7 @@ def _on_blueprint(plan: _Plan, seed: U, first: int, sizes: Values, mates: Mates)
                 ):
                     open_join += 1
                 if open_join == len(joined):  # every couple that is still free will match, so stop dealing
-                    size += _free_couples(free, first_word, first_stage, shifts)
+                    size += _free_couples(free, first_word, first_phase, shifts)
                     break
         sizes[sample] = size
 
@@ -204,10 +204,10 @@ def _used_up(free: Words, lowest: Table, first_word: Table, a: int) -> bool:
 
 
 @inlined
-def _free_couples(free: Words, first_word: Table, first_stage: Ids, shifts: Table) -> int:
+def _free_couples(free: Words, first_word: Table, first_phase: Ids, shifts: Table) -> int:
     couples = 0
-    for a in range(len(first_stage)):
-        shift = shifts[(first_stage[a + 1] if a + 1 < len(first_stage) else len(shifts)) - 1, 0]
+    for a in range(len(first_phase)):
+        shift = shifts[(first_phase[a + 1] if a + 1 < len(first_phase) else len(shifts)) - 1, 0]
         for word in range(first_word[a], first_word[a + 1] if shift > 0 else 0):
             couples += count_bits(free[U(word)] & free[U(word + shift)])
     return couples

@@ -67,7 +67,7 @@ class OrdersSpace(Space):
             "start": CategoricalDistribution(["given", "refine"]),
             "heat": FloatDistribution(*TEMPERATURES, log=True),
         }
-        self.first = [{"start": "given", "heat": heat} for heat in TEMPERATURES]
+        self.first = [{"start": "given", "heat": temperature} for temperature in TEMPERATURES]
 
     def trial(self, values: Values, pool: Pool, seed: int) -> OrdersTrial:
         finds = pool.finds([self.name]) if values["start"] == "refine" else []

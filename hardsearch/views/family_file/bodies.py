@@ -40,7 +40,7 @@ class Body:
 
 
 def listed_blueprint(sizes: Sizes) -> Body:
-    """Type by type."""
+    """The body of a family that lists the blueprint's types one by one."""
     blueprint = sizes.blueprint
     rows = (
         listed(
@@ -86,18 +86,18 @@ def chained_blueprint(sizes: Sizes, chain: Chain, copy_power: float) -> Body:
     marked = blueprint.has_arrivals
     about = "Each type has a count and its links, favourite first."
     about += " Then come whether it arrives, and its weight." * marked
-    pattern = [*comment(about), *_on_weights(blueprint), f"{INDENT}rows = {{}}"]
+    motif_lines = [*comment(about), *_on_weights(blueprint), f"{INDENT}rows = {{}}"]
 
     def closing(row: Row | VertexType) -> str:
         return f"], {row.online}, {float(row.weight)!r}" if marked else "]"
 
     for one in chain.listing:
-        pattern.append(f"{INDENT}for i in starts:")
+        motif_lines.append(f"{INDENT}for i in starts:")
         for place in one.places:
-            row = chain.pattern[place]
+            row = chain.motif[place]
             ends = (_link(link, _name(far, chain), sizes) for far, link in row.links)
             opening = f"rows[{_name(place, chain)}] = {sizes.count_names[row.size]}, ["
-            pattern += listed(opening, ends, closing(row), 2)
+            motif_lines += listed(opening, ends, closing(row), 2)
     changes = (
         listed(f"rows[{string(t.name)}] = {sizes.count_names[t.count]}, [", _links(t, sizes), closing(t), 2)
         for t in chain.changed
@@ -114,7 +114,7 @@ def chained_blueprint(sizes: Sizes, chain: Chain, copy_power: float) -> Body:
         ending += [*_order_lines(chain), f"{INDENT}order = [turn for turn in order if turn.type in rows]"]
     lines = paragraphs(
         lengths,
-        [*_numbering(chain), *pattern, *_exceptions(chain, changes)],
+        [*_numbering(chain), *motif_lines, *_exceptions(chain, changes)],
         [*ending, _return_line(blueprint)],
     )
     for_counts = sizes.least_growth ** (1 / max(0.01, 1 - copy_power)) if sizes.least_growth < 1 else 1
@@ -124,17 +124,17 @@ def chained_blueprint(sizes: Sizes, chain: Chain, copy_power: float) -> Body:
 
 
 def most_copies(chain: Chain) -> int:
-    """Of a blueprint."""
-    return (MAX_TYPES + sum(map(len, chain.trimmed))) // len(chain.pattern)
+    """The most copies of the chain's motif that a blueprint has room for."""
+    return (MAX_TYPES + sum(map(len, chain.trimmed))) // len(chain.motif)
 
 
 def tiled_graph(graph: Graph, types: list[VertexType], chain: Chain) -> Body:
     """A loop over the copies, whose number is in proportion to `n`. `types` are the graph's vertices."""
     weighted = graph.weights is not None
-    pattern = [*comment("Each vertex has its neighbours, favourite first."), f"{INDENT}rows = {{}}"]
-    pattern += [f"{INDENT}weights = {{}}"] * weighted
-    pattern += [f"{INDENT}arrives = {{}}"] * graph.has_arrivals
-    pattern += [f"{INDENT}vertex_weights = {{}}"] * (graph.vertex_weights is not None)
+    motif_lines = [*comment("Each vertex has its neighbours, favourite first."), f"{INDENT}rows = {{}}"]
+    motif_lines += [f"{INDENT}weights = {{}}"] * weighted
+    motif_lines += [f"{INDENT}arrives = {{}}"] * graph.has_arrivals
+    motif_lines += [f"{INDENT}vertex_weights = {{}}"] * (graph.vertex_weights is not None)
 
     def marks(name: str, row: Row | VertexType) -> Iterator[str]:
         if graph.has_arrivals:
@@ -143,16 +143,16 @@ def tiled_graph(graph: Graph, types: list[VertexType], chain: Chain) -> Body:
             yield f"{INDENT * 2}vertex_weights[{name}] = {float(row.weight)!r}"
 
     for one in chain.listing:
-        pattern.append(f"{INDENT}for i in starts:")
+        motif_lines.append(f"{INDENT}for i in starts:")
         for place in one.places:
-            own, links = _name(place, chain, True), chain.pattern[place].links
-            pattern += listed(f"rows[{own}] = [", (_name(far, chain, True) for far, _ in links), "]", 2)
-            pattern += (
+            own, links = _name(place, chain, True), chain.motif[place].links
+            motif_lines += listed(f"rows[{own}] = [", (_name(far, chain, True) for far, _ in links), "]", 2)
+            motif_lines += (
                 f"{INDENT * 2}weights[{own}, {_name(far, chain, True)}] = {link.weight!r}"
                 for far, link in links
                 if weighted and far > place
             )
-            pattern += marks(own, chain.pattern[place])
+            motif_lines += marks(own, chain.motif[place])
     changes = ([*_changed_vertex(t, weighted), *marks(_label(t.name, True), t)] for t in chain.changed)
     ending = [
         *comment("An edge to a vertex that is not there, as past an end of a row, is left out."),
@@ -173,14 +173,14 @@ def tiled_graph(graph: Graph, types: list[VertexType], chain: Chain) -> Body:
         keywords.append("vertex_weights={v: vertex_weights[v] for v in rows}")
     lines = paragraphs(
         [f"{INDENT}copies = max({chain.fewest_copies}, round({chain.copies} * n / {whole(len(types))}))"],
-        [*_numbering(chain), *pattern, *_exceptions(chain, changes, True)],
+        [*_numbering(chain), *motif_lines, *_exceptions(chain, changes, True)],
         [*ending, *listed("return Graph.from_preferences(", keywords, ")", 1)],
     )
     shape = "ring" if chain.ring else "row"
     growth = (
         f"It is a {shape} of copies of one pattern, by default {chain.copies}, and their number follows n"
     )
-    return Body(lines, growth, chain.fewest_copies * len(chain.pattern), {"Graph"})
+    return Body(lines, growth, chain.fewest_copies * len(chain.motif), {"Graph"})
 
 
 def copied_graph(graph: Graph) -> Body:
@@ -323,7 +323,7 @@ def _numbering(chain: Chain) -> list[str]:
 
 
 def _exceptions(chain: Chain, changes: Iterable[list[str]], is_vertex: bool = False) -> Iterator[str]:
-    """Where `rows` is to differ from the pattern."""
+    """Where `rows` is to differ from the motif."""
     at_start, at_end = chain.trimmed
     if at_start or at_end:
         names = [_label(str(place.moved(chain.first)), is_vertex) for place in at_start]

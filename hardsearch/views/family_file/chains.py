@@ -1,7 +1,7 @@
-"""Finding the pattern that a chain of types, or a tiled graph, repeats.
+"""Finding the *motif* of a chain of types or of a tiled graph: the group of types that it repeats.
 
-An entry stores its instance type by type, and not the pattern that the search copied. But the search numbers
-the copies' types in a row, so the pattern can be read back from names such as `U17`: the *stem* `U` and the
+An entry stores its instance type by type, and not the motif that the search copied. But the search numbers
+the copies' types in a row, so the motif can be read back from names such as `U17`: the *stem* `U` and the
 *number* 17. Each copy takes the next `period` numbers. A vertex of an explicit graph counts as a type of one.
 """
 
@@ -23,7 +23,7 @@ _NUMBERED = re.compile(r"([A-Za-z_]{0,20})(0|[1-9][0-9]{0,8})")
 
 
 class Place(NamedTuple):
-    """A type's name. In a pattern, the number counts from the first number of the copy."""
+    """A type's name. In a motif, the number counts from the first number of the copy."""
 
     stem: str
     number: int
@@ -36,7 +36,7 @@ class Place(NamedTuple):
 
 
 class Row(NamedTuple):
-    """A type of the pattern. Each link stands with the place that it leads to, and its own `to` is empty.
+    """A type of the motif. Each link stands with the place that it leads to, and its own `to` is empty.
 
     `online` and `weight` are the type's own.
     """
@@ -56,14 +56,14 @@ class Pass(NamedTuple):
 
 @dataclass(frozen=True)
 class Chain:
-    """`copies` of the `pattern`, numbered from `first`. They close into a `ring`, or else stand in a row.
+    """`copies` of the `motif`, numbered from `first`. They close into a `ring`, or else stand in a row.
 
     `listing` gives the order of the types, and `turns` the decision order, in which the places that are
     `descending` start at their highest index. The first and the last copy lack the places `trimmed`.
     Shrinking may also have `dropped` or `changed` single types, after the search had grown the chain.
     """
 
-    pattern: dict[Place, Row]
+    motif: dict[Place, Row]
     first: int
     period: int
     copies: int
@@ -77,25 +77,25 @@ class Chain:
 
     @property
     def fewest_copies(self) -> int:
-        """The fewest to build it with."""
+        """The fewest copies of the motif with which the chain should be built."""
         return min(self.copies, self.span)
 
     @property
     def span(self) -> int:
         """So many copies that the middle one has all its links, and that no link of a ring meets another."""
         reach = max(
-            abs(far.number - place.number) for place, row in self.pattern.items() for far, _ in row.links
+            abs(far.number - place.number) for place, row in self.motif.items() for far, _ in row.links
         )
         return max(3, 2 * reach // self.period + 1)
 
     def locate(self, place: Place) -> tuple[int, Place]:
-        """The copy that a type is in, from 0, and its place in the pattern."""
+        """The copy that a type is in, from 0, and its place in the motif."""
         copy, number = divmod(place.number - self.first, self.period)
         return copy, Place(place.stem, number)
 
 
 def find_chain(types: Sequence[VertexType], order: Sequence[Turn] | None, fewest_copies: int) -> Chain | None:
-    """The shortest description of the types as copies of a pattern that are linked to each other, if any."""
+    """The shortest description of the types as copies of a motif that are linked to each other, if any."""
     matches = [_NUMBERED.fullmatch(t.name) for t in types]
     places = {match[0]: Place(match[1], int(match[2])) for match in matches if match}
     if len(places) < len(types):
@@ -109,11 +109,11 @@ def find_chain(types: Sequence[VertexType], order: Sequence[Turn] | None, fewest
             found.append(chain)
     if not {place.stem for place in places.values()} <= SEARCH_STEMS:
         return None  # the odd types of a user's chain are meant, and must not be left out at other lengths
-    return min(found, key=lambda c: len(c.pattern) + len(c.changed) + len(c.dropped) / 8, default=None)
+    return min(found, key=lambda c: len(c.motif) + len(c.changed) + len(c.dropped) / 8, default=None)
 
 
 def _frames(places: list[Place], fewest_copies: int, longest_link: int) -> Iterator[Chain]:
-    """Each way to cut the numbers into copies, as a chain whose pattern is yet to be found.
+    """Each way to cut the numbers into copies, as a chain whose motif is yet to be found.
 
     A ring comes first, since it would also pass for a row with links from end to end.
     """
@@ -129,7 +129,7 @@ def _frames(places: list[Place], fewest_copies: int, longest_link: int) -> Itera
 
 
 def _fitted(frame: Chain, types: Sequence[VertexType], places: dict[str, Place]) -> Chain | None:
-    """With the pattern that most of the types follow, unless too many do not."""
+    """With the motif that most of the types follow, unless too many do not."""
     present, length = set(places.values()), frame.copies * frame.period
     members: dict[Place, list[tuple[VertexType, int, Row]]] = defaultdict(list)
     for t in types:
@@ -154,22 +154,22 @@ def _fitted(frame: Chain, types: Sequence[VertexType], places: dict[str, Place])
             if own != row._replace(links=tuple(link for link in row.links if exists(link[0], start)))
         ]
 
-    pattern, changed = {}, []
+    motif, changed = {}, []
     for place, group in members.items():
         fits = ((row, misfits(row, place)) for row in _likely_rows(own for _, _, own in group))
-        pattern[place], odd = min(fits, key=lambda fit: len(fit[1]))
+        motif[place], odd = min(fits, key=lambda fit: len(fit[1]))
         changed += odd
         if len(odd) > len(group) / 2:
             return None
     starts = range(frame.first, frame.first + length, frame.period)
-    missing = [[place for place in pattern if place.moved(start) not in present] for start in starts]
+    missing = [[place for place in motif if place.moved(start) not in present] for start in starts]
     dropped = [
         place.moved(start) for start, gone in list(zip(starts, missing, strict=True))[1:-1] for place in gone
     ]
-    if len(dropped) > len(types) / 2 or not _is_linked_soundly(pattern, frame.period):
+    if len(dropped) > len(types) / 2 or not _is_linked_soundly(motif, frame.period):
         return None
     trimmed = tuple(missing[0]), tuple(missing[-1])
-    return replace(frame, pattern=pattern, trimmed=trimmed, dropped=tuple(dropped), changed=tuple(changed))
+    return replace(frame, motif=motif, trimmed=trimmed, dropped=tuple(dropped), changed=tuple(changed))
 
 
 def _likely_rows(rows: Iterable[Row]) -> list[Row]:
@@ -184,18 +184,18 @@ def _likely_rows(rows: Iterable[Row]) -> list[Row]:
     return seen[:2]
 
 
-def _is_linked_soundly(pattern: dict[Place, Row], period: int) -> bool:
+def _is_linked_soundly(motif: dict[Place, Row], period: int) -> bool:
     """Whether both ends agree on each link, and one of them leads to another copy.
 
     If a side arrives, each link must also join the two sides.
     """
-    leaves, has_arrivals = False, any(row.online for row in pattern.values())
-    for place, row in pattern.items():
+    leaves, has_arrivals = False, any(row.online for row in motif.values())
+    for place, row in motif.items():
         if len(dict(row.links)) < len(row.links):
             return False
         for far, link in row.links:
             shift = far.number - far.number % period
-            other = pattern[far.moved(-shift)]
+            other = motif[far.moved(-shift)]
             if has_arrivals and row.online == other.online:
                 return False
             try:
@@ -209,13 +209,13 @@ def _is_linked_soundly(pattern: dict[Place, Row], period: int) -> bool:
 def _ordered(chain: Chain, places: dict[str, Place], order: Sequence[Turn] | None) -> Chain | None:
     """With the order of its types and its decision order, if those repeat too."""
     listing = _passes(chain, list(places.values()))
-    if listing is None or any(one.backwards or not set(one.places) <= set(chain.pattern) for one in listing):
+    if listing is None or any(one.backwards or not set(one.places) <= set(chain.motif) for one in listing):
         return None
     if order is None:
         return replace(chain, listing=listing)
     turns = _passes(chain, [places[turn.type] for turn in order])
     directions = {(chain.locate(places[turn.type])[1], turn.descending) for turn in order}
-    if turns is None or len(directions) > len(chain.pattern):
+    if turns is None or len(directions) > len(chain.motif):
         return None
     descending = frozenset(place for place, is_descending in directions if is_descending)
     return replace(chain, listing=listing, turns=turns, descending=descending)

@@ -27,7 +27,7 @@ from hardsearch.zoo.sources import Source
 
 POWER, COPY_POWER = 1.0, 0.6  # those of a search's opening trials, for an origin that does not tell
 LISTED_VERTICES, LISTED_EDGES = 500, 2_000  # the most of explicit lists that are written out
-TILED_EDGES = 20_000  # the most among which a pattern is looked for
+TILED_EDGES = 20_000  # the most among which a motif is looked for
 WIDEST = 100  # the factor by which the range of n may go past the instance's own size
 
 

@@ -13,7 +13,7 @@ _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 @dataclass(frozen=True)
 class Axis:
-    """From `low` to `high`, with a label for each tick."""
+    """A chart's axis from `low` to `high`, with a label for each tick."""
 
     low: float
     high: float

@@ -43,7 +43,7 @@ class Claim(NamedTuple):
         return linear_axis([self.bound, *(bound.value for bound in published if bound and bound.value)])
 
     def beats(self, published: Bound) -> bool:
-        """An instance from the literature beats none."""
+        """Whether the claim is below this published bound. An instance from the literature beats none."""
         return self.apply and not self.entry.origin.published and published.beaten_by(self.bound)
 
     def rounding_doubt(self, published: Bound) -> str | None:
@@ -54,7 +54,10 @@ class Claim(NamedTuple):
 
 
 def claim_of(entry: Entry) -> Claim:
-    """A proof leads if it is the lower bound, unless its graphs leave the class of the stored one."""
+    """The bound that an entry's page leads with.
+
+    That is the proved bound if it is the lower one, unless its graphs leave the class of the stored instance.
+    """
     result = entry.result
     finite = result.upper_bound
     evidence: str

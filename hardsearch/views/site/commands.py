@@ -45,7 +45,9 @@ class ZooFlags:
         self._is_near = folder.is_relative_to(here) or not zoo.folder.is_absolute()
 
     def of(self, entry: Entry) -> str | None:
-        """None for a curated entry, which a command finds from anywhere."""
+        """The flag by which a command finds the entry's zoo. None for a curated entry, which is found from
+        anywhere.
+        """
         if entry.id in self._shipped:
             return None
         return (
@@ -55,7 +57,7 @@ class ZooFlags:
         )
 
     def to_fill(self) -> str:
-        """For the commands that add to a zoo, which only the page of an empty one has."""
+        """The zoo's flag for the commands that add to it, which only the page of an empty zoo shows."""
         return self._flag
 
 
@@ -64,7 +66,10 @@ def _flag(folder: Path) -> str:
 
 
 def commands_for(entry: Entry, algorithm: Algorithm | None, downloads: Collection[str]) -> dict[str, Command]:
-    """By name. `algorithm` is the entry's if it is built in, and `downloads` are the formats on the page."""
+    """The commands that an entry's page offers, by name.
+
+    `algorithm` is the entry's if it is built in, and `downloads` are the formats on the page.
+    """
     runnable = algorithm is not None or not entry.built_in  # a file may hold a g that is not valid
     commands = [
         *(_with_the_algorithm(entry, algorithm) if runnable else ()),

@@ -44,12 +44,12 @@ class Panel(NamedTuple):
 
 
 def by_size(entries: Iterable[Entry]) -> list[Panel]:
-    """By the number of vertices, and the upper bound on the ratio of that very graph."""
+    """The panels that plot the upper bound on each graph's own ratio against its number of vertices."""
     return _panels(entries, _finite, with_limits=True)
 
 
 def by_types(entries: Iterable[Entry]) -> list[Panel]:
-    """By a blueprint's number of types, and its limit."""
+    """The panels that plot each blueprint's limit against its number of types."""
     return _panels(entries, lambda entry: _proved(entry) or _estimated(entry), with_limits=False)
 
 

@@ -38,7 +38,10 @@ class Row(NamedTuple):
 
 
 def records_of(entries: Iterable[Entry], finds: Collection[str]) -> dict[str, list[Row]]:
-    """By algorithm: every built-in one, and then the user's. Instances from the literature hold no record."""
+    """The rows of records for every built-in algorithm, and then for the user's.
+
+    Instances from the literature hold no record.
+    """
     counted = sorted(
         (e for e in entries if not e.origin.published), key=lambda e: e.id in finds
     )  # a tie is ours
@@ -49,8 +52,8 @@ def records_of(entries: Iterable[Entry], finds: Collection[str]) -> dict[str, li
     for record in sorted([*curated, *overall], key=lambda record: record.evidence != "proved"):
         row = record.entry.algorithm_label, record.graphs
         chosen_from = max(record.among, among.get(row, 0)) if record.among else 0
-        kind = record.evidence == "proved", record.entry.id
-        held.setdefault(row, {})[kind] = record._replace(among=chosen_from)
+        key = record.evidence == "proved", record.entry.id
+        held.setdefault(row, {})[key] = record._replace(among=chosen_from)
     return {
         label: [
             Row(graphs, bounds, WRITTEN.get(label), list(held.get((label, graphs), {}).values()))
@@ -68,7 +71,7 @@ def _classes(label: str) -> Iterator[tuple[str, Bounds | None]]:
 
 
 def axis_of(rows: Mapping[str, list[Row]]) -> Axis:
-    """One that holds every mark of every row."""
+    """An axis that is long enough for every mark of every row."""
     marks = (
         mark for each in rows.values() for row in each for mark in (row.guarantee, row.published, row.lowest)
     )

@@ -21,12 +21,16 @@ def aim_for(versus: GivenVersus, minimise: GivenFunction) -> Aim | None:
 
 
 def stored_aim(sought: Sought | None) -> Aim | None:
-    """That of an entry, unless it needs the user's code. No name from an entry is ever loaded."""
+    """The aim that an entry was sought for, or None if there is none or it needs the user's code.
+
+    No code that an entry names is ever loaded.
+    """
     if isinstance(sought, Gap) and not sought.needs_code:
         return Versus(get_algorithm(sought.versus.algorithm))
     return None
 
 
 def together(algorithm: Algorithm, aim: Aim | None) -> Algorithm:
-    """What says which instances count, and what the adversary chooses of them."""
+    """The algorithm that decides which instances count under the aim, and what the adversary chooses of
+    them."""
     return aim.together_with(algorithm) if aim else algorithm

@@ -14,7 +14,9 @@ Evaluate = Callable[[Algorithm], Result]
 
 
 class Aim(ABC):
-    """A search, a sweep and shrinking minimise it. An entry stores its figures, as a `Sought`."""
+    """What a search, a sweep or shrinking minimises in place of a ratio. An entry stores its figures as a
+    `Sought`.
+    """
 
     setting: ClassVar[str]  # the name of its flag, its keyword and its field in a run's settings
 
@@ -33,16 +35,16 @@ class Aim(ABC):
 
     @property
     @abstractmethod
-    def code(self) -> str | None:
-        """The version of that code."""
+    def version(self) -> str | None:
+        """The version of `function`, which is a digest of its answers."""
 
     def together_with(self, algorithm: Algorithm) -> Algorithm:
-        """What says which instances count, and what the adversary chooses of them."""
+        """The algorithm that decides which instances count under this aim, and what the adversary chooses."""
         return algorithm
 
     @abstractmethod
     def measured(self, instance: Instance, evaluate: Evaluate) -> Sought:
-        """Its figures on this instance, afresh."""
+        """The aim's gap or value on this instance, computed afresh."""
 
     @abstractmethod
     def is_named_in(self, stored: Sought | None) -> bool:

@@ -32,12 +32,12 @@ _ROUNDS = range(3, 19), range(19, 53, 3), range(53, 209, 13)  # in networkx's at
 
 @dataclass(frozen=True)
 class Minimise(Aim):
-    """`called` is the function's name, `version` its code when it was loaded, and `spelling` a digest of its
-    text."""
+    """`called` is the function's name, `loaded_version` a digest of its answers when it was loaded, and
+    `spelling` a digest of its text."""
 
     of_instance: OfInstance
     called: str
-    version: str
+    loaded_version: str
     spelling: str
 
     setting = "minimise"
@@ -67,8 +67,8 @@ class Minimise(Aim):
         return self.of_instance
 
     @property
-    def code(self) -> str:
-        return self.version
+    def version(self) -> str:
+        return self.loaded_version
 
     def value(self, instance: Instance) -> float:
         """Infinity says that the instance does not count. Anything else but a finite number is an error."""
@@ -100,7 +100,7 @@ class Minimise(Aim):
                 f"and then {second!r}",
                 instance.expand(),
             )
-        return Value(self.name, self.code, first)
+        return Value(self.name, self.version, first)
 
     def is_named_in(self, stored: Sought | None) -> bool:
         return isinstance(stored, Value) and stored.function == self.name

@@ -25,7 +25,7 @@ class Versus(Aim):
         return self.other.function
 
     @property
-    def code(self) -> str | None:
+    def version(self) -> str | None:
         return self.other.code
 
     def together_with(self, algorithm: Algorithm) -> Pair:

@@ -110,9 +110,9 @@ class Prober:
         self.known: dict[tuple[int, ...], tuple[int, bool]] = {}
 
     def value(
-        self, absent: int, matched: int, ceiling: int, bar: int, listed: Callable[[], list[Row]]
+        self, absent: int, matched: int, ceiling: int, cutoff: int, listed: Callable[[], list[Row]]
     ) -> int:
-        """The value if that is over the bar, and otherwise an upper bound on it that is not.
+        """The value if that is over the cutoff, and otherwise an upper bound on it that is not.
 
         `ceiling` is some upper bound, and `listed` makes the state's rows.
         """
@@ -120,7 +120,7 @@ class Prober:
             return 0
         shape = self.pairs.shape(absent, matched)
         bound, exact = self.known.get(shape, (ceiling, False))
-        if exact or min(bound, ceiling) <= bar:
+        if exact or min(bound, ceiling) <= cutoff:
             return min(bound, ceiling)
         rows = listed()
         free = reduce(
@@ -128,12 +128,12 @@ class Prober:
         )
         possible, bound = reduce(or_, map(itemgetter(0), rows)), min(bound, sum(map(itemgetter(2), rows)))
         if free & ~possible & ~absent:  # a pair that is in no row is as good as probed
-            bound = self.value(absent | free & ~possible, matched, bound, bar, lambda: rows)
-        elif bound > bar and possible.bit_count() <= 6 and all(worth <= 2 * w for _, w, worth in rows):
-            bound, bar = self.last_two(rows), -1
-        elif bound > bar:
-            bound = self.best_probe(absent, matched, rows, possible, bound, bar)
-        self.known[shape] = bound, bound > bar
+            bound = self.value(absent | free & ~possible, matched, bound, cutoff, lambda: rows)
+        elif bound > cutoff and possible.bit_count() <= 6 and all(worth <= 2 * w for _, w, worth in rows):
+            bound, cutoff = self.last_two(rows), -1
+        elif bound > cutoff:
+            bound = self.best_probe(absent, matched, rows, possible, bound, cutoff)
+        self.known[shape] = bound, bound > cutoff
         return bound
 
     def last_two(self, rows: list[Row]) -> int:
@@ -151,16 +151,17 @@ class Prober:
         return sum(weight for edges, weight, _ in rows if edges) + seconds([r for r in rows if r[2] > r[1]])
 
     def best_probe(
-        self, absent: int, matched: int, rows: list[Row], possible: int, ceiling: int, bar: int
+        self, absent: int, matched: int, rows: list[Row], possible: int, ceiling: int, cutoff: int
     ) -> int:
-        """Each outcome's bar is what it would need, for the probe to beat the bar and the best so far."""
+        """Each outcome's cutoff is what it would need, for the probe to beat the cutoff and the best so
+        far."""
         probes, best, optima = [], 0, sum(map(itemgetter(2), rows))
         for bit in self.pairs.each(possible):
             hits = [row for row in rows if row[0] & bit]
             rivals = (possible & ~self.pairs.apart[bit]).bit_count()  # any order would be correct
             probes.append((rivals, sum(map(itemgetter(1), hits)), sum(map(itemgetter(2), hits)), bit))
         for _, weight, worth, bit in sorted(probes):
-            need, hit, miss = max(bar, best), partial(self.hit, rows, bit), partial(self.miss, rows, bit)
+            need, hit, miss = max(cutoff, best), partial(self.hit, rows, bit), partial(self.miss, rows, bit)
             if need >= ceiling:
                 return ceiling
             missed = self.value(absent | bit, matched, optima - worth, optima, miss)  # a bound, with no work

@@ -13,7 +13,7 @@ from hardsearch.evidence.checker.pieces.on_lists import shuffled
 
 
 class Free:
-    """The unmatched vertices, as the sorted indices of each type. A link reaches one stretch of them."""
+    """The unmatched vertices, as the sorted indices of each type. A link reaches one range of them."""
 
     def __init__(self, types: Types) -> None:
         self.types = types
@@ -42,8 +42,8 @@ class Free:
         """A uniform free neighbour of a vertex that has one."""
         options = [(link.to, self.stretch(a, i, link)) for link in self.types[a].links]
         while True:
-            [(b, stretch)] = random.choices(options, [len(s) for _, s in options])
-            if (neighbour := (b, self.indices[b][random.choice(stretch)])) != (a, i):
+            [(b, positions)] = random.choices(options, [len(s) for _, s in options])
+            if (neighbour := (b, self.indices[b][random.choice(positions)])) != (a, i):
                 return neighbour
 
 
@@ -85,8 +85,8 @@ def random_choices(types: Types, order: Iterable[tuple[str, int]]) -> int:
         if free.take(a, i) and (
             options := [(k.to, s) for k in types[a].links if (s := free.stretch(a, i, k))]
         ):
-            b, stretch = random.choices(options, [len(s) for _, s in options])[0]
-            del free.indices[b][random.choice(stretch)]
+            b, positions = random.choices(options, [len(s) for _, s in options])[0]
+            del free.indices[b][random.choice(positions)]
             size += 1
     return size
 
@@ -99,10 +99,10 @@ def ranked_choices(types: Types, order: list[tuple[str, int]] | None) -> int:
         ranks[a][i] = rank
     free, size = Free(types), 0
 
-    def best(a: str, i: int, link: Link, stretch: range) -> tuple[int, str, int]:
+    def best(a: str, i: int, link: Link, positions: range) -> tuple[int, str, int]:
         rank, reached = ranks[link.to], reach(types, a, i, link)
-        if len(stretch) ** 2 < len(rank):  # both ways give the same vertex; this one is quicker for a few
-            j = min(free.indices[link.to][stretch.start : stretch.stop], key=rank.__getitem__)
+        if len(positions) ** 2 < len(rank):  # both ways give the same vertex; this one is quicker for a few
+            j = min(free.indices[link.to][positions.start : positions.stop], key=rank.__getitem__)
         else:
             j = next(j for j in rank if j in reached)
         return rank[j], link.to, j

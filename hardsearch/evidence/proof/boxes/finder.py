@@ -34,7 +34,7 @@ class Curve(NamedTuple):
         return Curve(np.interp(corners, along, self.xs), np.interp(corners, along, self.ys))
 
     def completed(self) -> "Curve":
-        """From where one side runs out, on along the edge of the square."""
+        """The curve, continued along the edge of the unit square from where one side runs out to (1, 1)."""
         return Curve(np.append(self.xs, 1.0), np.append(self.ys, 1.0))
 
 

@@ -84,8 +84,8 @@ NO_OFFER = Chain([0, 0, ONE], [0, ONE, ONE])  # of a type that has no one to tak
 def read_chains(text: str, names: list[str]) -> dict[str, Chain]:
     """Each is its type's number, then the width and height of each box but the last, which fills the rest."""
     chains = {}
-    for block in text.split("chain")[1:]:
-        words = block.split()
+    for section in text.split("chain")[1:]:
+        words = section.split()
         require(len(words) % 2 == 1 and all(map(str.isdecimal, words)), "a chain is made of whole numbers")
         number, *sizes = map(int, words)
         xs, ys = [0, *accumulate(sizes[0::2])], [0, *accumulate(sizes[1::2])]

@@ -119,7 +119,7 @@ class Blueprint:
 
 
 class Step(NamedTuple):
-    """A stretch of the path: its length in time, and the control points of each mass and asking rate."""
+    """A piece of the path: its length in time, and the control points of each mass and asking rate."""
 
     length: Decimal
     masses: dict[State, list[Decimal]]
@@ -133,8 +133,8 @@ def read_path(text: str, names: list[str]) -> Iterator[Step]:
         require(all(x.is_finite() and x >= 0 for x in found), "no length, mass or rate is negative")
         return found
 
-    for block in text.split("step")[1:]:
-        head, *lines = block.strip().splitlines()
+    for section in text.split("step")[1:]:
+        head, *lines = section.strip().splitlines()
         step = Step(numbers(head, 1)[0], {}, {})
         for line in lines:
             label, _, points = line.partition(":")
