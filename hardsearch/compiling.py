@@ -1,22 +1,22 @@
 """The decorators under which Numba compiles a function, and keeps it in the kernel cache."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import TypeVar, cast
 
 import numba
 import numpy as np
 
 from hardsearch.kernel_cache import KernelCache, cache_root
 
-F = TypeVar("F", bound=Callable[..., Any])
+F = TypeVar("F", bound=Callable[..., object])
 
-_ALWAYS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_ALWAYS: dict[str, object] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _LEAN = {"_nrt": False, "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
 OF_OVERLOADS = {**_ALWAYS, **_LEAN, "forceinline": True}  # for a body that only passes a call on
 
 # Casts for kernels, typed as giving the plain integers that they give there.
-signed = cast(Callable[[Any], int], np.int64)
-unsigned = cast(Callable[[Any], int], np.uint64)
+signed = cast(Callable[[object], int], np.int64)
+unsigned = cast(Callable[[object], int], np.uint64)
 
 
 def kernel(function: F) -> F:
@@ -54,7 +54,7 @@ def lean_inlined(function: F) -> F:
     return cast(F, numba.njit(function, no_cpython_wrapper=True, forceinline=True, **_ALWAYS, **_LEAN))
 
 
-def _compile(function: F, **options: Any) -> F:
+def _compile(function: F, **options: object) -> F:
     dispatcher = numba.njit(function, nogil=True, **_ALWAYS, **options)
     # NUMBA_DISABLE_JIT leaves `py_func` out. Two closures from one factory would share a name in the cache.
     if (root := cache_root()) and hasattr(dispatcher, "py_func") and not function.__closure__:

@@ -24,16 +24,17 @@ from functools import cache
 from numbers import Number
 from pathlib import Path
 from types import ModuleType
-from typing import Any
 
 import llvmlite.binding
 import numba
 import numpy as np
 from numba import types
+from numba.core.base import BaseContext
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 from numba.core.sigutils import normalize_signature
+from numba.core.typing import Signature
 
 from hardsearch.errors import InputError
 from hardsearch.files import write_atomically
@@ -51,11 +52,13 @@ def short_digest(*parts: object) -> str:
 class KernelCache(NullCache):
     """One function's kernels. A file that cannot be read or written only costs the time to compile."""
 
-    def __init__(self, function: Callable[..., Any], root: Path) -> None:
+    def __init__(self, function: Callable[..., object], root: Path) -> None:
         self._name = f"{function.__module__}.{function.__qualname__}"
         self._folder = root / _source_digest(function.__module__)
 
-    def load_overload(self, signature: Any, context: Any) -> CompileResult | None:
+    def load_overload(
+        self, signature: Signature | tuple[types.Type, ...], context: BaseContext
+    ) -> CompileResult | None:
         context.refresh()
         if (path := self._path(signature)) is None:
             return None
@@ -69,14 +72,14 @@ class KernelCache(NullCache):
             os.utime(self._folder)
         return CompileResult._rebuild(context, *pickle.loads(data[32:]))
 
-    def save_overload(self, signature: Any, compiled: CompileResult) -> None:
+    def save_overload(self, signature: Signature | tuple[types.Type, ...], compiled: CompileResult) -> None:
         path = self._path(signature)
         if path and not compiled.library.has_dynamic_globals:  # addresses in this process
             data = dumps(compiled._reduce())
             with suppress(InputError):
                 write_atomically(path, hashlib.sha256(data).digest() + data)
 
-    def _path(self, signature: Any) -> Path | None:
+    def _path(self, signature: Signature | tuple[types.Type, ...]) -> Path | None:
         """None where one of the arguments' classes is not ours."""
         arguments = normalize_signature(signature)[0]
         modules = sorted(numba_type.instance_class.__module__ for numba_type in _named_tuples(arguments))

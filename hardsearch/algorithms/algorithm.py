@@ -151,7 +151,7 @@ class Algorithm(PickledByValue):
     def parameters(self) -> Setting | None:
         return None
 
-    def with_parameters(self, values: Mapping[str, Any]) -> Self:
+    def with_parameters(self, values: Mapping[str, object]) -> Self:
         raise InputError(f"{self.name} has no parameters to set")
 
     def with_g(self, g: Knots) -> Self:
@@ -176,7 +176,7 @@ class Algorithm(PickledByValue):
 
         return [kernel for kernel in KERNELS if self.follows(kernel.rules)]
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         """A worker's table lacks the kernels that were registered from outside."""
         return {**vars(self), "kernels": self.kernels}
 

@@ -11,17 +11,21 @@ from scipy.interpolate import PPoly
 
 Floats = NDArray[np.float64]
 
+Quantity = Any
+"""What the bounds compute with: an array of numbers, or an envelope of `certificate.py`. Each has +, - and
+*."""
+
 
 class Function(Protocol):
     """A function f on [0, 1], as the bounds use it."""
 
-    def __call__(self, x: Any) -> Any:
+    def __call__(self, x: Quantity) -> Quantity:
         """f(x)."""
 
-    def area(self, x: Any) -> Any:
+    def area(self, x: Quantity) -> Quantity:
         """The integral of f(y) from 0 to x."""
 
-    def moment(self, x: Any) -> Any:
+    def moment(self, x: Quantity) -> Quantity:
         """The integral of y f(y) from 0 to x."""
 
 

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from functools import cache
 from itertools import combinations_with_replacement
-from typing import Any
 
 import numpy as np
 from scipy.optimize import linprog
@@ -52,7 +51,7 @@ class ProgramResult:
     h: Knots
     cases: tuple[Minimum, ...]
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         return asdict(self)
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from functools import partial
-from typing import Any
 
 from hardsearch.algorithms import get_algorithm
 from hardsearch.analysis.programs import solve_program
@@ -39,7 +38,7 @@ class Comparison:
     criterion: str
     agrees: bool
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         return asdict(self)
 
 

@@ -37,7 +37,7 @@ class WeightedCheck:
     cases: tuple[Minimum, ...]
     broken: tuple[str, ...]
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         return asdict(self)
 
 

@@ -45,12 +45,12 @@ class Shared(Generic[T]):
 
         return cloudpickle.dumps(self.value)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return _unpickled, (self._pickled,)
 
 
 @lru_cache(maxsize=4)
-def _unpickled(data: bytes) -> Shared[Any]:
+def _unpickled(data: bytes) -> Shared[object]:
     return Shared(pickle.loads(data))
 
 

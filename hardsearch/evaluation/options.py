@@ -1,7 +1,7 @@
 """Checks of an evaluation's options. This module imports no compiled code."""
 
 from numbers import Integral
-from typing import Any, get_args
+from typing import get_args
 
 from hardsearch.errors import InputError, unknown
 from hardsearch.evaluation.result import Method
@@ -10,7 +10,7 @@ MAX_SAMPLES = 10**12
 MAX_THREADS = 1024
 
 
-def check_whole(name: str, value: Any, low: int, high: int = MAX_SAMPLES) -> None:
+def check_whole(name: str, value: object, low: int, high: int = MAX_SAMPLES) -> None:
     if not isinstance(value, Integral) or isinstance(value, bool) or not low <= int(value) <= high:
         raise InputError(f"{name} must be a whole number from {low} to {high:,}, not {value!r}")
 

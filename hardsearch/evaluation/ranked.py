@@ -1,7 +1,6 @@
 """One of many graphs, with its result."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 from hardsearch.evaluation.result import Result
 from hardsearch.evaluation.sought import Sought
@@ -26,7 +25,7 @@ class Ranked:
     def instance(self) -> Instance:
         return instance_of(self.evaluable)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         sought = self.sought.to_dict(self.result) if self.sought else {}
         return {"name": self.name, **noted(self).to_dict(), **sought}
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from hardsearch.algorithms import NAMES
 from hardsearch.evaluation.printing import score_text
@@ -91,7 +91,7 @@ class Gap:
         sampled = sum(one.method == "sampled" for one in (result, self.versus))
         return f"{sampled}e-9" if sampled else None
 
-    def to_dict(self, result: Result) -> dict[str, Any]:
+    def to_dict(self, result: Result) -> dict[str, object]:
         exact = self.fraction(result)
         return {
             "versus": self.versus.to_dict(),
@@ -136,7 +136,7 @@ class Value:
     def figure(self, result: Result) -> str:
         return score_text(self.value)
 
-    def to_dict(self, result: Result) -> dict[str, Any]:
+    def to_dict(self, result: Result) -> dict[str, object]:
         return {"minimised": self.function, "minimised_code": self.code, "value": self.value}
 
 

@@ -4,7 +4,7 @@ from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,7 @@ from hardsearch.instances.caps import MAX_WEIGHT, check_size
 
 Numbers = NDArray[np.integer]
 Values = NDArray[np.float64]
+T = TypeVar("T")
 
 NO_EDGES = "the graph has no edges, so it has no ratio"
 ONE_OR_MANY = "give --one-graph or --many-graphs"
@@ -73,7 +74,7 @@ class Listed:
         return len(self.lines)
 
 
-def each_graph(parts: Iterable[Any], read: Callable[[Any], Reading | Found]) -> Found:
+def each_graph(parts: Iterable[T], read: Callable[[T], Reading | Found]) -> Found:
     """The graphs of each part of a file. Several parts are named by their numbers."""
     rest = iter(parts)
     alone = len(first := list(islice(rest, 2))) == 1

@@ -25,7 +25,7 @@ from hardsearch.formats.text.values import NUMBER
 from hardsearch.instances import Graph
 
 Attributes = Mapping[Any, Any]
-Node = tuple[Any, Attributes]
+Node = tuple[object, Attributes]
 Edge = tuple[int, Any, Any, Attributes]  # with its line or place, and its ends
 DIRECTIONS = "the edges' directions were ignored"
 _OF_VERTICES = re.compile(r"(?i)(vertex|vertices|node|offline|online)")
@@ -33,22 +33,22 @@ _VERTEX_VALUE = re.compile(r"(?i).*weight.*|w|wt|value|cost|price|profit|reward|
 _ONE_SIDED = Remedy("--input-format adjlist", "if lists may omit an end")
 
 
-class _Numbers(dict[Any, int]):
+class _Numbers(dict[object, int]):
     """Each vertex's number, by itself or by its text, since JSON turns keys to text and tuples to lists."""
 
-    def __init__(self, vertices: Iterable[Any]) -> None:
+    def __init__(self, vertices: Iterable[object]) -> None:
         self.labels: list[str] = []
         for vertex in vertices:
             self.add(vertex)
 
-    def add(self, vertex: Any) -> int:
+    def add(self, vertex: object) -> int:
         if (label := str(vertex := _hashable(vertex))) in self:
             raise InputError(f"two vertices are called {shown(label)}")
         self[vertex] = self[label] = len(self.labels)
         self.labels.append(label)
         return self[label]
 
-    def of(self, vertex: Any) -> int:
+    def of(self, vertex: object) -> int:
         """-1 for what is no vertex."""
         try:
             return self[vertex]
@@ -62,7 +62,7 @@ def from_attributes(
     own: Attributes,
     options: ReadOptions,
     directed: bool,
-    adjacency: Iterable[Iterable[Any]] = (),
+    adjacency: Iterable[Iterable[object]] = (),
     notes: Sequence[str] = (),
 ) -> Reading:
     """`own` are the graph's attributes. A vertex without `preferences` takes its row of `adjacency`."""
@@ -186,11 +186,11 @@ def ranked(graph: Graph, rows: Mapping[int, Iterable[int]]) -> Graph:
     return graph.with_arcs(np.argsort(ranks, kind="stable"))
 
 
-def _hashable(vertex: Any) -> Any:
+def _hashable(vertex: object) -> object:
     return tuple(map(_hashable, vertex)) if isinstance(vertex, list) else vertex
 
 
-def attributes_in(payload: Any) -> list[Attributes]:
+def attributes_in(payload: object) -> list[Attributes]:
     """The attributes of each edge between two vertices, from a dictionary, a bare weight, None, or
     several."""
     if payload is None:

@@ -3,21 +3,24 @@
 It takes only lines that are plainly sound. Any other is left to `graph6`, which reads or refuses it.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hardsearch.compiling import kernel, lean_helper, signed, unsigned
-from hardsearch.kernels.values import Batch
+from hardsearch.kernels.values import Batch, Ids, Table
 
 MAX_VERTICES = 32
+
+Characters = NDArray[np.uint8]
 
 
 class Lines(NamedTuple):
     """Line k is `text[starts[k]:starts[k + 1]]`. One that was left has no vertices in the batch."""
 
     text: bytes
-    starts: Any
+    starts: Table
     batch: Batch
 
     def line(self, number: int) -> bytes:
@@ -32,7 +35,7 @@ def decode(text: bytes) -> Lines:
 
 
 @kernel
-def _decode(text: Any, starts: Any) -> tuple[Any, Any]:
+def _decode(text: Characters, starts: Table) -> tuple[Ids, Table]:
     vertices = np.zeros(len(starts) - 1, np.int64)
     for line in range(len(vertices)):
         n = signed(text[starts[line] + (text[starts[line]] == ord(":"))]) - 63
@@ -43,7 +46,7 @@ def _decode(text: Any, starts: Any) -> tuple[Any, Any]:
 
 
 @lean_helper
-def _read_all(text: Any, starts: Any, adjacent: Any, vertices: Any) -> None:
+def _read_all(text: Characters, starts: Table, adjacent: Ids, vertices: Table) -> None:
     for line in range(len(vertices)):
         n, rows, sparse = vertices[line], adjacent[line], text[starts[line]] == ord(":")
         end = starts[line + 1] - 1
@@ -58,7 +61,7 @@ def _read_all(text: Any, starts: Any, adjacent: Any, vertices: Any) -> None:
 
 
 @lean_helper
-def _dense(body: Any, n: int, rows: Any) -> bool:
+def _dense(body: Characters, n: int, rows: Ids) -> bool:
     """Whether the length and the padding are right."""
     if len(body) != (n * (n - 1) // 2 + 5) // 6:
         return False
@@ -78,7 +81,7 @@ def _dense(body: Any, n: int, rows: Any) -> bool:
 
 
 @lean_helper
-def _sparse(body: Any, n: int, rows: Any) -> bool:
+def _sparse(body: Characters, n: int, rows: Ids) -> bool:
     """Whether the graph is simple, and nothing but padding goes past its vertices."""
     width = 1
     while 1 << width < n:

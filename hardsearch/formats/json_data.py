@@ -53,14 +53,14 @@ def read(text: str, options: ReadOptions) -> Found:
     return found
 
 
-def _may_be_edges(value: Any) -> bool:
+def _may_be_edges(value: object) -> bool:
     """JSON writes an edge between two tuples as it does a graph of two edges."""
     return isinstance(value, list) and all(
         isinstance(item, list) and list(map(type, item)) == [list, list] for item in value
     )
 
 
-def _graphs(value: Any) -> Iterator[Any]:
+def _graphs(value: object) -> Iterator[object]:
     value, several = objects.members(value)
     return chain.from_iterable(map(_graphs, value)) if several else iter([value])
 
@@ -96,7 +96,7 @@ def _python(text: str) -> list[object]:
     return list(map(_literal, tree.body))
 
 
-def _literal(node: ast.AST | None) -> Any:
+def _literal(node: ast.AST | None) -> object:
     match node:
         case ast.Expr(inner) | ast.Assign(_, inner):
             return _literal(inner)

@@ -43,7 +43,7 @@ from hardsearch.instances import Blueprint, Graph
 _INSTANCE, _GRAPH = ("an instance", ()), ("a graph object", VALUES)
 
 
-def members(value: Any) -> tuple[Any, bool]:
+def members(value: object) -> tuple[Any, bool]:
     """The value, whole although an iterator was looked into, and whether it is an iterable of graphs."""
     if isinstance(value, np.ndarray):
         return value, value.ndim == 3 or (value.ndim == 1 and not value.dtype.names and members([*value])[1])
@@ -59,7 +59,7 @@ def members(value: Any) -> tuple[Any, bool]:
     return seen, True
 
 
-def read(value: Any, options: ReadOptions) -> Found:
+def read(value: object, options: ReadOptions) -> Found:
     """The graphs of an object. Where a file's notes count lines, these count items."""
     placed = partial(re.sub, r"\bline(?= \d)", "item")
     try:
@@ -117,12 +117,12 @@ def _vertex_payload(payload: object) -> Attributes:
     return {"weight": payload} if isinstance(payload, float) else {}
 
 
-def _in_order(items: Iterable[Any]) -> Iterable[Any]:
+def _in_order(items: Iterable[object]) -> Iterable[Any]:
     """A set that holds text has another order in every run, and so is sorted."""
     return sorted(items, key=repr) if isinstance(items, set | frozenset) and "'" in repr(items) else items
 
 
-def _is_row(item: Any) -> bool:
+def _is_row(item: object) -> bool:
     """Whether an item of an iterable is an edge or a row of numbers, and not a graph."""
     if isinstance(item, Mapping):
         plain = sum(isinstance(value, VERTEX) for value in item.values())

@@ -25,14 +25,14 @@ EDGES = "a list of edges", (*VALUES, "two_mode", "columns")
 GRAPH6_TABLE = "a table of graph6", ("columns", "many_graphs")
 
 
-def from_grid(grid: Any, options: ReadOptions, typed: bool) -> Read:
+def from_grid(grid: np.ndarray, options: ReadOptions, typed: bool) -> Read:
     if not is_matrix(numbers := grid.astype(float) if typed else grid, options, typed):
         return from_edges(grid.tolist(), None, options)
     at = numbers.nonzero()
     return from_entries(at, numbers[at], grid.shape, options)
 
 
-def is_matrix(grid: Any, options: ReadOptions, typed: bool, labelled: bool = False) -> bool:
+def is_matrix(grid: np.ndarray, options: ReadOptions, typed: bool, labelled: bool = False) -> bool:
     """Whether rows of numbers are a matrix or edges. `typed` rows, unlike an array's, are likelier edges."""
     if options.input_format in ("matrix", "edgelist") or options.columns:
         return options.input_format == "matrix"
@@ -50,7 +50,9 @@ def is_matrix(grid: Any, options: ReadOptions, typed: bool, labelled: bool = Fal
     raise RefusalError(cause, "--input-format matrix", as_edges, mend=mend)
 
 
-def from_entries(at: Any, values: Any, shape: Any, options: ReadOptions, axes: Any = (None, None)) -> Read:
+def from_entries(
+    at: Any, values: np.ndarray, shape: tuple[int, int], options: ReadOptions, axes: Any = (None, None)
+) -> Read:
     rows, columns = at
     if not (finite := np.isfinite(values)).all():
         k = finite.argmin()
@@ -66,7 +68,7 @@ def from_entries(at: Any, values: Any, shape: Any, options: ReadOptions, axes: A
 
 
 def from_graph6_column(
-    items: Iterable[Iterable[Any]], names: list[str] | None, options: ReadOptions
+    items: Iterable[Iterable[object]], names: list[str] | None, options: ReadOptions
 ) -> Read | None:
     """The graphs of rows that each hold a graph6 code, which networkx gives as bytes and with a newline."""
     texts = ((cell.decode("latin-1") if isinstance(cell, bytes) else cell for cell in item) for item in items)
@@ -75,7 +77,7 @@ def from_graph6_column(
     return (found, GRAPH6_TABLE) if (found := graph6_tables.from_rows(rows, options)) else None
 
 
-def from_edges(items: Sequence[Sequence[Any]], names: list[str] | None, options: ReadOptions) -> Read:
+def from_edges(items: Sequence[Sequence[object]], names: list[str] | None, options: ReadOptions) -> Read:
     if options.input_format == "matrix":
         raise InputError("a matrix needs rows of one length that hold only numbers, and labels as its index")
     if not items:

@@ -1,16 +1,17 @@
 """Kernels on a small graph whose vertex v has the bit mask `rows[v]` of neighbours."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import NDArray
 
 from hardsearch.bits import lowest_bit
 from hardsearch.compiling import allocating_kernel, kernel, lean_kernel, signed
 from hardsearch.instances.blossom import blossom_matching
 
+Masks = NDArray[np.integer]  # a mask for each vertex of a graph, or a row of those for each graph
+
 
 @allocating_kernel
-def maximum_size(rows: Any, n: int) -> int:
+def maximum_size(rows: Masks, n: int) -> int:
     """The number of edges in a maximum matching."""
     starts, neighbours = np.zeros(n + 1, np.int64), np.empty(n * n, np.int32)
     for v in range(n):
@@ -22,7 +23,7 @@ def maximum_size(rows: Any, n: int) -> int:
 
 
 @kernel
-def maximum_sizes(adjacent: Any) -> Any:
+def maximum_sizes(adjacent: Masks) -> NDArray[np.int64]:
     sizes = np.empty(len(adjacent), np.int64)
     for graph in range(len(sizes)):
         sizes[graph] = maximum_size(adjacent[graph], adjacent.shape[1])
@@ -30,7 +31,7 @@ def maximum_sizes(adjacent: Any) -> Any:
 
 
 @lean_kernel
-def on_short_cycle(rows: Any, v: int, u: int, girth: int) -> bool:
+def on_short_cycle(rows: Masks, v: int, u: int, girth: int) -> bool:
     """Whether the edge between v and u lies on a cycle of fewer than `girth` edges."""
     fringe = signed(rows[v]) & ~(1 << u)
     reached = fringe | 1 << v
@@ -45,7 +46,7 @@ def on_short_cycle(rows: Any, v: int, u: int, girth: int) -> bool:
 
 
 @kernel
-def have_girth(adjacent: Any, girth: int) -> Any:
+def have_girth(adjacent: Masks, girth: int) -> NDArray[np.bool_]:
     """For each graph, whether it has no shorter cycle."""
     passed = np.ones(len(adjacent), np.bool_)
     for graph in range(len(passed)):
@@ -57,6 +58,6 @@ def have_girth(adjacent: Any, girth: int) -> Any:
     return passed
 
 
-def lists_of(rows: Any) -> list[list[int]]:
+def lists_of(rows: Masks) -> list[list[int]]:
     """Each vertex's neighbours, in rising order."""
     return [[u for u in range(len(rows)) if row >> u & 1] for row in rows.tolist()]

@@ -27,7 +27,7 @@ class Members:
     varied: dict[str, Parameter]
 
     @classmethod
-    def of(cls, family: Family, given: Mapping[str, Any]) -> Self:
+    def of(cls, family: Family, given: Mapping[str, object]) -> Self:
         """What is not `given` varies as the family declares.
 
         `scale` and `perturb` are there only if given.

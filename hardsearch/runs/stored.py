@@ -160,7 +160,7 @@ class StoredRun(ABC, Generic[Settings]):
             "archived": self.archived,
         }
 
-    def in_full(self) -> dict[str, Any]:
+    def in_full(self) -> dict[str, object]:
         """What `runs show --json` prints of it."""
         findings = [finding.model_dump(mode="json") for finding in self.findings.values() if finding]
         return self.summary() | {

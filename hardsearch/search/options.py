@@ -80,7 +80,7 @@ class SearchOptions(RunSettings):
     asked_ranges: dict[str, Range] | None = None  # of the user's family, in which its code was taken
 
     @classmethod
-    def asked_for(cls, flags: Mapping[str, Any], **fields: Any) -> Self:
+    def asked_for(cls, flags: Mapping[str, object], **fields: Any) -> Self:
         """The options of a new search, checked.
 
         `flags` has the switches and numbers, and `fields` the rest.

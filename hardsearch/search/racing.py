@@ -63,7 +63,9 @@ class Race(OneSize):
     def top_level_at(self, growth: Growth) -> int:
         return int(math.log2(max(1, growth.vertices / growth.copies / 8)))
 
-    def inherited(self, genome: Genome, before: float, growth: Growth, values: Mapping[str, Any]) -> Genome:
+    def inherited(
+        self, genome: Genome, before: float, growth: Growth, values: Mapping[str, object]
+    ) -> Genome:
         return stretched(genome, _stretch(before, growth, values), sizes_too=True) if before > 1 else genome
 
     def finish(self, walked: Walked) -> tuple[Genome, Outcome]:

@@ -85,7 +85,9 @@ class OneSize:
     def top_level_at(self, growth: Growth) -> int:
         return self.top_level
 
-    def inherited(self, genome: Genome, before: float, growth: Growth, values: Mapping[str, Any]) -> Genome:
+    def inherited(
+        self, genome: Genome, before: float, growth: Growth, values: Mapping[str, object]
+    ) -> Genome:
         """A parent that was walked with `before` vertices in each copy, made ready for this growth."""
         return genome
 

@@ -9,7 +9,7 @@ import numpy as np
 from hardsearch.errors import InputError, TooLargeError
 from hardsearch.formats.graph6_lines import MAX_VERTICES
 from hardsearch.instances.masks import lists_of
-from hardsearch.kernels.values import Batch, Values
+from hardsearch.kernels.values import Batch, Ids, Values
 from hardsearch.sweeps.leaders import Leaders
 from hardsearch.sweeps.parts import Part, check_sweepable
 from hardsearch.zoo.aims import Aim, Minimise, Versus
@@ -71,7 +71,7 @@ class FunctionPart(Part):
     def covers_orders(self) -> bool:
         return False
 
-    def timed_on(self, grown: Batch, sample: Any) -> Batch:
+    def timed_on(self, grown: Batch, sample: Ids) -> Batch:
         """The sample itself, as a grown graph may have left the class."""
         adjacent = sample[np.linspace(0, len(sample) - 1, len(grown.vertices)).astype(int)]
         vertices = adjacent.shape[1]

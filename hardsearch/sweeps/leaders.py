@@ -46,7 +46,7 @@ class Leaders:
         )
         self.candidates = [candidate for tied in ties for candidate in islice(tied, max(self.top, TIES))]
 
-    def offer_ratios(self, ratios: Values, first: int, graph: Callable[[int], Any]) -> None:
+    def offer_ratios(self, ratios: Values, first: int, graph: Callable[[int], object]) -> None:
         """Ratio k has the place `first + k`. Only the few that may stay are asked for their `graph(k)`."""
         order = np.flatnonzero(np.isfinite(ratios) & (ratios <= self.cutoff))
         if not len(order):

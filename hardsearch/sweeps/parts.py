@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice, permutations
-from typing import Any, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -24,7 +24,7 @@ from hardsearch.instances.arrivals import with_arriving
 from hardsearch.instances.describing import edges_of
 from hardsearch.instances.masks import have_girth, lists_of, maximum_sizes
 from hardsearch.kernels import budgets
-from hardsearch.kernels.values import Batch, Values
+from hardsearch.kernels.values import Batch, Ids, Values
 from hardsearch.sweeps import arrivals
 from hardsearch.sweeps.generating import UNCUT, Cut, generated
 from hardsearch.sweeps.leaders import MARGIN, Candidate, Leaders, ratios_under
@@ -161,7 +161,7 @@ class Part:
         """
         return self._own_sizes(batch) - self.subtracted(batch)
 
-    def timed_on(self, grown: Batch, sample: Any) -> Batch:
+    def timed_on(self, grown: Batch, sample: Ids) -> Batch:
         """Graphs to estimate the time by: those `grown` at random from a `sample` of smaller ones."""
         return grown
 
@@ -206,13 +206,13 @@ class Part:
                 leaders.offer([Candidate((found[0] - other) / best, first + k, found[1])])
         return None
 
-    def numberings(self, rows: Any) -> Iterator[tuple[int, ...]]:
+    def numberings(self, rows: Ids) -> Iterator[tuple[int, ...]]:
         """The orders of a graph's vertices that stand for all of the adversary's choices."""
         if self.adversary.uses.online:
             return arrivals.numberings(rows, self.adversary.uses_order)
         return permutations(range(len(rows)))
 
-    def worst_numbering(self, rows: Any, every: Iterator[tuple[int, ...]]) -> Any:
+    def worst_numbering(self, rows: Ids, every: Iterator[tuple[int, ...]]) -> Ids:
         """The graph, renumbered in the worst of these orders."""
         n, lowest, worst = len(rows), math.inf, rows
         matrix = rows[:, None] >> np.arange(n, dtype=np.uint32) & 1

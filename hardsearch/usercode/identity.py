@@ -37,7 +37,7 @@ _slow: WeakKeyDictionary[Any, int] = WeakKeyDictionary()  # the rounds that a sl
 
 
 def identify(
-    function: Any, rounds: Sequence[Round], options: tuple[object, ...] = (), patience: int = 1
+    function: object, rounds: Sequence[Round], options: tuple[object, ...] = (), patience: int = 1
 ) -> str:
     """The function's code, as it answers now. `options` are whatever else decides what it does.
 
@@ -57,7 +57,7 @@ def identify(
     return "-".join([digest(options, answers, text)[:SHORT], *(parts or [""])])
 
 
-def _answers(function: Any, rounds: Sequence[Round], seconds: float) -> list[str | None]:
+def _answers(function: object, rounds: Sequence[Round], seconds: float) -> list[str | None]:
     with suppress(TypeError):  # not every callable can be a key
         rounds = rounds[: _slow.get(function)]
     answers: list[str | None] = []
@@ -100,7 +100,7 @@ def with_version(name: str, code: str | None, setting: Mapping[str, object] | No
     return f"{name}@{'' if is_by_answers(code) else OLD}{code[:SHORT]}{values}"
 
 
-def answers_to(function: Callable[..., Any], *arguments: Iterable[Any]) -> list[Any]:
+def answers_to(function: Callable[..., object], *arguments: Iterable[object]) -> list[Any]:
     """As `map`, with None where the function raises. Which error it is may depend on a library's version."""
     answers: list[Any] = []
     rest = map(function, *arguments)

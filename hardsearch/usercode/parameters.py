@@ -63,7 +63,7 @@ class Parameter:
             return str(value if str(value) in map(str, self.choices) else self.choices[0])
         return min(max(value, self.low), self.high)
 
-    def narrowed(self, given: Any) -> Parameter | None:
+    def narrowed(self, given: object) -> Parameter | None:
         """With the range or the choices that are given, or None if just one value is.
 
         A range is `LOW..HIGH` or a pair. Choices are `A,B,C` or `{"choices": [A, B, C]}`.

@@ -22,7 +22,7 @@ class PickledByValue:
 
     function: Any
 
-    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+    def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[object, ...]:
         if self.function is None or _under_way.get():
             return super().__reduce_ex__(protocol)
         from ray import cloudpickle

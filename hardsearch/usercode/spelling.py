@@ -27,7 +27,7 @@ _LIBRARIES = tuple({sysconfig.get_path(name) for name in ("stdlib", "platlib", "
 _PACKAGES = {*sys.stdlib_module_names, "hardsearch", "networkx", "numba", "numpy", "rustworkx", "scipy"}
 
 
-def spelling_of(function: Any, *options: object) -> str:
+def spelling_of(function: object, *options: object) -> str:
     """It covers the function as it is now, and the constants, functions and classes that it uses by name.
 
     Comments, docstrings and layout do not count. What comes from an installed library counts by its name.
@@ -57,7 +57,7 @@ class _Reader:
         self._seen: dict[int, object] = {}
         self._revisits = 0
 
-    def parts(self, value: Any, within: tuple[int, ...]) -> object:
+    def parts(self, value: object, within: tuple[int, ...]) -> object:
         """`within` has the ids of what holds this value, so that recursion ends."""
         value = getattr(value, "py_func", value)
         if isinstance(value, Number | str | bytes | None):

@@ -1,7 +1,6 @@
 """A scan, as `scan` prints it, and as `runs list` and `runs show` read it."""
 
 from functools import cached_property
-from typing import Any
 
 from hardsearch.runs.stored import Field, StoredRun, Table
 from hardsearch.scans.folder import ScanSettings
@@ -39,7 +38,7 @@ class StoredScan(StoredRun[ScanSettings]):
             ("seconds", summary["seconds"]),
         ]
 
-    def in_full(self) -> dict[str, Any]:
+    def in_full(self) -> dict[str, object]:
         return super().in_full() | {"results": [row.to_dict() for row in self._result.rows]}
 
     def tables(self) -> list[Table]:

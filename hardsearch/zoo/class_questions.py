@@ -4,7 +4,7 @@ They are all graphs of 2 to 6 vertices, and about 450 of up to 200, with every s
 may raise on any of them.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cache, partial
 from numbers import Integral
 from typing import Any
@@ -20,7 +20,7 @@ ATLAS_UP_TO = {4: 19, 6: 209}  # where the graphs of so many vertices end in net
 STAR_AND_CYCLE = slice(8, 10)
 
 
-def as_networkx(vertices: int, edges: Any) -> Any:
+def as_networkx(vertices: int, edges: Iterable[tuple[int, int]]) -> Any:
     """The graph that a test sees. Its nodes are 0, 1, ..."""
     import networkx as nx
 
@@ -29,7 +29,7 @@ def as_networkx(vertices: int, edges: Any) -> Any:
     return graph
 
 
-def _ask(graphs: Callable[[], Graphs], test: Any) -> str | None:
+def _ask(graphs: Callable[[], Graphs], test: Callable[..., object]) -> str | None:
     answers = answers_to(lambda given: test(as_networkx(*given)), graphs())
     verdicts = [bool(one) if isinstance(one, Integral | np.bool_) else None for one in answers]
     return digest(verdicts) if set(verdicts) != {None} else None

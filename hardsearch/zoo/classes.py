@@ -86,7 +86,7 @@ class GraphClass:
         given = {"graphs": self.bipartite and self.graphs, "max-degree": self.max_degree, "girth": self.girth}
         return "".join(f" --{k} {shlex.quote(str(v))}" for k, v in (given | {"where": where}).items() if v)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         return {
             name: value for name, value in vars(self).items() if value and name not in ("test", "spelling")
         }

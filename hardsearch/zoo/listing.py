@@ -7,7 +7,7 @@ import math
 import sys
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from hardsearch.algorithms.written import PAGE, WRITTEN
 from hardsearch.evaluation.printing import EVIDENCE, exact_text, limit_figures
@@ -107,7 +107,7 @@ def to_frame(entries: Iterable[Entry]) -> pd.DataFrame:
 
     rows = pd.DataFrame([_row(entry) for entry in entries], columns=COLUMNS, dtype=object)
     # Nullable whole numbers: as a float, a seed could lose its last digits.
-    types: dict[str, Any] = {"samples": "Int64", "seed": "UInt64", "types": "Int64", "trial": "Int64"}
+    types: dict[str, object] = {"samples": "Int64", "seed": "UInt64", "types": "Int64", "trial": "Int64"}
     types |= dict.fromkeys(
         ("ratio", "stderr", "upper_bound", "seconds", "limit", "limit_error", "proved", "written_bound"),
         float,
@@ -231,7 +231,7 @@ def _latex_count(count: int) -> str:
     return rf"${rounded}{digits} \cdot 10^{{{power}}}$"
 
 
-def _row(entry: Entry) -> list[Any]:
+def _row(entry: Entry) -> list[object]:
     result, origin = entry.result, entry.origin
     return [
         entry.id,

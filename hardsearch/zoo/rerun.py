@@ -36,7 +36,7 @@ class Rerun:
             return False
         return None if self.check in ("other version", "other algorithm", "skipped") else True
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         stored = self.entry.result
         return {
             "id": self.entry.id,

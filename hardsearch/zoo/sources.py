@@ -30,7 +30,7 @@ from hardsearch.zoo.aims import Aim, GivenFunction, GivenVersus, aim_for, stored
 from hardsearch.zoo.entry import Entry, NewerFormatError, Origin, parse_entry
 from hardsearch.zoo.store import Zoo, as_zoo
 
-Params = Mapping[str, Any] | None
+Params = Mapping[str, object] | None
 ZooLike = Zoo | str | os.PathLike[str] | None
 
 AS_DETECTED = ReadOptions()
@@ -228,7 +228,7 @@ def load_source(
 
 
 def _from_members(
-    members: Iterable[Any], params: Params, zoo: ZooLike, options: ReadOptions
+    members: Iterable[object], params: Params, zoo: ZooLike, options: ReadOptions
 ) -> Iterator[Source]:
     """The sources of an iterable, numbered. Those without edges are skipped, with a note."""
     from hardsearch.formats.reading import skipped_note, with_neighbours

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from hardsearch.algorithms import BUILT_IN, NAMES, Algorithm, get_algorithm
 from hardsearch.algorithms.published import BOUNDS, UNKNOWN, Bound, Bounds
@@ -39,7 +39,7 @@ class Standing:
     def best_known(self) -> Bound | None:
         return self.bounds.best_known
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         bounds = {name: getattr(self, name) for name in ("guarantee", "hardest", "best_known")}
         bounds["later_guarantee"] = self.bounds.later_guarantee
         entries = {"best": self.best and self.best.to_dict(), "proved": self.proved and self.proved.to_dict()}

@@ -34,7 +34,7 @@ class _Known(NamedTuple):
 class Tabulated(Written):
     _known: _Known | None = None
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Tabulated, (self.name, self.function, self.values)  # without the table
 
     def table(self, most: int) -> DegreeTable:
@@ -104,7 +104,7 @@ def _degrees_at(place: int, shape: tuple[int, int]) -> str:
     return f"at degrees {place // shape[1] + 1} and {place % shape[1] + 1}"
 
 
-def as_odds(answer: Any) -> tuple[float, float]:
+def as_odds(answer: object) -> tuple[float, float]:
     """A rule's answer as a priority and a chance."""
     pair = answer if isinstance(answer, tuple) else (0, answer)
     if len(pair) != 2 or not all(isinstance(x, _NUMBERS) for x in pair):
@@ -116,7 +116,7 @@ def as_odds(answer: Any) -> tuple[float, float]:
     return float(pair[0]) if pair[1] else math.inf, float(pair[1])
 
 
-def _ignores_second(function: Any, parameters: Iterable[str]) -> bool:
+def _ignores_second(function: object, parameters: Iterable[str]) -> bool:
     """Whether the code never mentions its second argument. That decides the kernel, and so the samples."""
     code = getattr(function, "__code__", None)
     if code is None or hasattr(function, "__self__"):

@@ -13,7 +13,7 @@ import numpy as np
 MAX_VISITED = 200  # values, nearest first
 
 
-def states_of_generators(function: Any) -> dict[str, object]:
+def states_of_generators(function: object) -> dict[str, object]:
     """By name: Python's and NumPy's global ones, and any that the function or a helper of its names."""
     states: dict[str, object] = {"`random`": random.getstate(), "`np.random`": _state(np.random)}
     waiting, seen = [("function", function)], {id(function)}
@@ -36,7 +36,7 @@ def _state(generator: Any) -> object:
     return pickle.dumps(generator.bit_generator.state if is_new else generator.get_state(legacy=False))
 
 
-def _named_by(value: Any) -> Iterator[tuple[str, Any]]:
+def _named_by(value: object) -> Iterator[tuple[str, object]]:
     if isinstance(value, partial):
         yield from (("argument", part) for part in (value.func, *value.args))
         yield from value.keywords.items()

@@ -54,6 +54,6 @@ class AsCompiled:
         return int(self._rng.integers(low, high))
 
 
-def _as_compiled(drawn: Any) -> Any:
+def _as_compiled(drawn: object) -> Any:
     """`isinstance` would count as a look at a permutation that is hidden."""
     return stand_in(drawn) if type(drawn) is np.ndarray else drawn

@@ -61,12 +61,12 @@ def _degrees(most: int) -> tuple[tuple[int, ...], ...]:
 
 
 @lru_cache(maxsize=16)
-def _odds_digest(answers: tuple[Any, ...]) -> str | None:
+def _odds_digest(answers: tuple[object, ...]) -> str | None:
     odds = np.array([pair or (math.inf, -1.0) for pair in answers_to(as_odds, answers)])
     return table_digest(DegreeTable(*odds.T)) if (odds[:, 1] >= 0).any() else None
 
 
-def _as_compiled(function: Any, arguments: int) -> Any:
+def _as_compiled(function: object, arguments: int) -> Any:
     """In Python, what a kernel would be made from. A jitted helper itself may still hold an old constant."""
     from hardsearch.usercode.compiling.rebuilding import Plain
     from hardsearch.usercode.compiling.snapshots import snapshot
@@ -74,7 +74,7 @@ def _as_compiled(function: Any, arguments: int) -> Any:
     return answers_to(lambda given: Plain(snapshot(given, arguments)).function(), [function])[0] or function
 
 
-def _ask_scores(weighted: bool, count: int, function: Any) -> str | None:
+def _ask_scores(weighted: bool, count: int, function: object) -> str | None:
     return _digest_of(_scores_digest, answers_to(_as_compiled(function, 3), *_edges(weighted, count)))
 
 
@@ -97,7 +97,7 @@ def _edges(weighted: bool, count: int) -> tuple[tuple[float, ...], ...]:
     return tuple(zip(*edges, strict=True))
 
 
-def _ask_online(reads: tuple[str, ...], weighted: bool, count: int, function: Any) -> str | None:
+def _ask_online(reads: tuple[str, ...], weighted: bool, count: int, function: object) -> str | None:
     from hardsearch.usercode.compiling.snapshots import by_name
 
     score = _as_compiled(by_name(function, ARGUMENTS, reads), len(ARGUMENTS))
@@ -116,14 +116,14 @@ def _arrivals(weighted: bool, count: int) -> tuple[tuple[float, ...], ...]:
 
 
 @lru_cache(maxsize=16)
-def _scores_digest(answers: tuple[Any, ...]) -> str | None:
+def _scores_digest(answers: tuple[object, ...]) -> str | None:
     scores = np.array([math.nan if x is None else x for x in answers_to(_as_score, answers)])
     steps = np.diff(scores)
     tie = TIE * np.minimum(abs(scores[1:]), abs(scores[:-1]))
     return None if np.isnan(scores).all() else digest(rounded(scores, SCORE_BITS), steps > tie, steps < -tie)
 
 
-def _as_score(answer: Any) -> float | None:
+def _as_score(answer: object) -> float | None:
     return float(answer) if isinstance(answer, Real | np.bool_) else None
 
 
@@ -183,7 +183,7 @@ class _LastingGenerator(np.random.Generator):
         if name.startswith("_") or not (lasting := getattr(self._lasting, _OLD_NAMES.get(name, name), None)):
             return own
 
-        def draw(*arguments: Any, **keywords: Any) -> Any:
+        def draw(*arguments: object, **keywords: object) -> Any:
             try:
                 return lasting(*arguments, **keywords)
             except TypeError:  # a keyword that only the Generator has

@@ -83,7 +83,7 @@ def _part(graph: Lists) -> Lists:
     return lists_of(*(new.astype(old.dtype) for new, old in zip(arrays, graph[2:], strict=True)))
 
 
-def _difference(expected: Any, found: Any, sorts: Sorts, precision: float) -> str | None:
+def _difference(expected: object, found: object, sorts: Sorts, precision: float) -> str | None:
     """The first place at which two outcomes differ, in words."""
     if isinstance(expected, Exception) and isinstance(found, Exception):
         return None  # this is reported when a sample meets it

@@ -149,7 +149,7 @@ def _check_repeats(name: str, versions: Versions, question: Question, times: int
         )
 
 
-def _agree(expected: Any, found: Any, precision: float) -> bool:
+def _agree(expected: object, found: object, precision: float) -> bool:
     if isinstance(found, Exception):  # if Python fails too, that is reported when a sample meets it
         return isinstance(expected, Exception)
     if isinstance(expected, Exception):  # Python raises where floats have an infinity: exp(1000), log(0)

@@ -34,7 +34,7 @@ class Written:
         return partial(self.function, **self.setting) if self.values else self.function
 
 
-def value_of(parameter: Parameter, given: Any) -> Any:
+def value_of(parameter: Parameter, given: object) -> Any:
     """A range such as (0, 1) is one of whole numbers, which its author may not have meant."""
     try:
         return parameter.parse(given)
@@ -83,7 +83,7 @@ class UsersAlgorithm(Algorithm):
     def parameters(self) -> Setting | None:
         return self.written.setting or None
 
-    def with_parameters(self, values: Mapping[str, Any]) -> Self:
+    def with_parameters(self, values: Mapping[str, object]) -> Self:
         if not (changed := dict(self.written.values)):
             return super().with_parameters(values)
         for name, value in values.items():

@@ -9,7 +9,7 @@ one endless step finishes the gadgets exactly.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from hardsearch.evaluation.limit.states import begin, list_flows
 from hardsearch.evaluation.limit.taking import take_from_end, take_share
 from hardsearch.evaluation.limit.vectors import LANES, load, spread, store, total
 from hardsearch.instances.arrays import LinkTable
+from hardsearch.kernels.values import Values
 
 LATEST = 30.0  # the time after which nothing that still decides has any mass to speak of
 
@@ -31,7 +32,7 @@ class Rule(NamedTuple):
 
 
 @lean_kernel
-def solve(memory: Memory, states: States, table: LinkTable, sizes: Any, rule: Rule) -> float:
+def solve(memory: Memory, states: States, table: LinkTable, sizes: Values, rule: Rule) -> float:
     """The share of the vertices that get matched, or infinity where the states outgrow the memory."""
     tally, everything, time = memory.tally[0], 0.0, 0.0
     for size in sizes:
@@ -51,7 +52,7 @@ def solve(memory: Memory, states: States, table: LinkTable, sizes: Any, rule: Ru
 
 @lean_kernel
 def trace(
-    memory: Memory, states: States, table: LinkTable, sizes: Any, rule: Rule, times: Any, free: Any
+    memory: Memory, states: States, table: LinkTable, sizes: Values, rule: Rule, times: Values, free: Values
 ) -> int:
     """The same solve, which fills a row of `free` with each type's mass whenever it passes one of the
     `times`.
@@ -84,7 +85,7 @@ def trace(
 
 
 @lean_helper
-def _note(memory: Memory, time: float, times: Any, free: Any, row: int) -> int:
+def _note(memory: Memory, time: float, times: Values, free: Values, row: int) -> int:
     if time < times[row]:
         return row
     times[row] = time

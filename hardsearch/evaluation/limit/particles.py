@@ -11,14 +11,19 @@ A score of one rank is quicker still by merging: each end of a link meets its en
 The end of type a at place p in the order of rank has the number a N + p.
 """
 
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numba
 import numpy as np
 from llvmlite import ir
+from numba import types
+from numba.core.base import BaseContext
+from numba.core.typing import Context, Signature
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from hardsearch.bits import Intrinsic
 from hardsearch.compiling import lean_helper, lean_inlined, lean_kernel, signed, unsigned
 from hardsearch.evaluation.limit.lattices import Lattice
 from hardsearch.instances.arrays import LinkTable, Records
@@ -147,7 +152,7 @@ def _merge(given: Particles, table: LinkTable, factors: Values) -> tuple[float, 
 
 
 @lean_inlined
-def _aim(cursor: Any, rank: int, weight: float, factors: Values) -> None:
+def _aim(cursor: np.record, rank: int, weight: float, factors: Values) -> None:
     before, after = factors[unsigned(rank >> BITS)], factors[unsigned((rank >> BITS) + 1)]
     cursor.rank, cursor.score = rank, weight * (before + (after - before) * ((rank & FINE - 1) + 0.5) / FINE)
 
@@ -276,7 +281,7 @@ def _best_edge(given: Particles, table: LinkTable, rule: Rule, a: int, place: in
 
 
 @lean_inlined
-def _time_of(own: Any, index: int, count: int) -> float:
+def _time_of(own: np.record, index: int, count: int) -> float:
     """That of an arrival in the adversary's order."""
     return float(own.since + own.lasts * ((count - 1 - index if own.backward else index) + 0.5) / count)
 
@@ -353,7 +358,7 @@ def _index_of(given: Particles, a: int, place: int) -> int:
 
 
 @lean_inlined
-def _range(link: Any, index: int, count: int) -> tuple[int, int]:
+def _range(link: np.record, index: int, count: int) -> tuple[int, int]:
     """The indices that this one sees by a staircase or a join."""
     if link.by_index:
         return (index, count) if link.later else (0, index + 1)
@@ -383,7 +388,7 @@ def _lowest_free(given: Particles, b: int, low: int, high: int) -> int:
 
 
 @lean_inlined
-def _first_free(given: Particles, link: Any, low: int, high: int) -> int:
+def _first_free(given: Particles, link: np.record, low: int, high: int) -> int:
     """The place of the first free end in this range, in the order that the link is read in, or N."""
     count, b = given.lattice.places.shape[1], signed(link.target)
     own, back = given.types[unsigned(b)], signed(link.descending)
@@ -419,10 +424,19 @@ def _strike(given: Particles, a: int, place: int) -> None:
 
 
 @intrinsic
-def _call(typing: Any, address: Any, weight: Any, y: Any, z: Any, parameters: Any) -> Any:
+def _call(
+    typing: Context,
+    address: types.Type,
+    weight: types.Type,
+    y: types.Type,
+    z: types.Type,
+    parameters: types.Type,
+) -> Intrinsic:
     """Call a score by its address, so that one cached kernel serves every score."""
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    def generate(
+        context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Sequence[ir.Value]
+    ) -> ir.Value:
         given = [*arguments[1:-1], context.make_array(parameters)(context, builder, arguments[-1]).data]
         function_type = ir.FunctionType(ir.DoubleType(), [one.type for one in given])
         return builder.call(builder.inttoptr(arguments[0], function_type.as_pointer()), given)

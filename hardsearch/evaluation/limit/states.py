@@ -4,17 +4,18 @@ In the limit the parts of a copy evolve independently, so only connected sets ar
 only when a type runs out, and are listed again then, for just the states that can still be reached.
 """
 
-from typing import Any
+import numpy as np
 
 from hardsearch.bits import count_bits, lowest_bit
 from hardsearch.compiling import lean_helper, lean_inlined, signed
 from hardsearch.evaluation.limit.memory import MAX_GADGET, Memory, States
 from hardsearch.evaluation.limit.vectors import LANES, spread, store
 from hardsearch.instances.arrays import LinkTable
+from hardsearch.kernels.values import Values
 
 
 @lean_helper
-def begin(memory: Memory, states: States, table: LinkTable, sizes: Any) -> None:
+def begin(memory: Memory, states: States, table: LinkTable, sizes: Values) -> None:
     """Start with every copy of every gadget whole, and all of a gadget's mass in its first lane."""
     tally, types = memory.tally[0], memory.types
     for used in range(tally.slots):
@@ -233,7 +234,9 @@ def _connected_part(memory: Memory, gadget: int, mask: int) -> int:
 
 
 @lean_inlined
-def _enter(states: States, tally: Any, gadget: int, mask: int, first_piece: int, pieces_end: int) -> None:
+def _enter(
+    states: States, tally: np.record, gadget: int, mask: int, first_piece: int, pieces_end: int
+) -> None:
     states.slots[tally.slots] = slot = _slot(states, gadget, mask)
     tally.slots += 1
     split = states.splits[slot]

@@ -25,7 +25,7 @@ class OwnSource:
     needs_numpy: bool
     function: Callable[..., Any]
 
-    def tried(self, trial: Callable[..., Any], *arguments: object) -> Any:
+    def tried(self, trial: Callable[..., object], *arguments: object) -> Any:
         """The result of something that calls the function. An error in it is a refusal."""
         with _refusing(self.algorithm):
             return UserCall(f"algorithm {self.algorithm.name}", "in its checker", many=True).run(

@@ -32,7 +32,7 @@ _PLAIN = {"point": str.maketrans("dD", "ee", "," + _GAPS), "comma": str.maketran
 _TIMES = [(1900, 2100), (19000101, 21001231), *((3e8 * 1000**k, 4e9 * 1000**k) for k in range(4))]
 
 
-def as_word(value: Any) -> str:
+def as_word(value: object) -> str:
     """An object's vertex or value as the cell of a file. A missing one is empty."""
     if isinstance(value, Integral):
         return str(int(value))

@@ -20,7 +20,7 @@ from hardsearch.kernels.exact.connected_sets import Sets, component, forget, num
 from hardsearch.kernels.exact.next_matches import Matches, list_matches, of_edges, room_for_matches
 from hardsearch.kernels.kernel import BulkKernel
 from hardsearch.kernels.streams import ONE, U
-from hardsearch.kernels.values import Batch, Values
+from hardsearch.kernels.values import Batch, Ids, Table, Values
 from hardsearch.rules import (
     ByDegrees,
     ByWeights,
@@ -180,7 +180,7 @@ def _tabulate(rule: _Rule) -> None:
 
 
 @lean_kernel
-def _fill(rule: _Rule, adjacent: Any, vertices: Any, sets: Sets, moves: Matches, sizes: Values) -> None:
+def _fill(rule: _Rule, adjacent: Ids, vertices: Table, sets: Sets, moves: Matches, sizes: Values) -> None:
     for graph in range(len(sizes)):
         rows, n, code = adjacent[graph], signed(vertices[graph]), U(0)
         for v in range(n if n <= CODED else 0):
@@ -189,7 +189,7 @@ def _fill(rule: _Rule, adjacent: Any, vertices: Any, sets: Sets, moves: Matches,
 
 
 @lean_helper
-def _flow(rule: _Rule, rows: Any, n: int, sets: Sets, moves: Matches) -> float:
+def _flow(rule: _Rule, rows: Ids, n: int, sets: Sets, moves: Matches) -> float:
     """Every connected set that occurs makes one match. NaN for a graph with too many sets."""
     matches = _spread(rule, rows, (ONE << U(n)) - ONE, 1.0, sets)
     for size in range(n, TABULATED, -1):
@@ -209,7 +209,7 @@ def _flow(rule: _Rule, rows: Any, n: int, sets: Sets, moves: Matches) -> float:
 
 
 @lean_helper
-def _list_in_order(mode: int, rows: Any, free: U, moves: Matches) -> tuple[int, float]:
+def _list_in_order(mode: int, rows: Ids, free: U, moves: Matches) -> tuple[int, float]:
     """As `list_matches`, for a mode that goes by the vertices' numbers."""
     count, deciders = 0, free if mode == FAVOURITE else free & -free
     while deciders:
@@ -223,7 +223,7 @@ def _list_in_order(mode: int, rows: Any, free: U, moves: Matches) -> tuple[int, 
 
 
 @lean_helper
-def _spread(rule: _Rule, rows: Any, free: U, chance: float, sets: Sets) -> float:
+def _spread(rule: _Rule, rows: Ids, free: U, chance: float, sets: Sets) -> float:
     """Give each large connected part this much more chance. Returns what the small ones are worth."""
     matches = 0.0
     while free:
@@ -237,7 +237,7 @@ def _spread(rule: _Rule, rows: Any, free: U, chance: float, sets: Sets) -> float
 
 
 @lean_inlined
-def _code_of(rows: Any, part: U) -> U:
+def _code_of(rows: Ids, part: U) -> U:
     code, start, earlier, rest = U(0), 0, U(0), part
     while rest:
         near = U(rows[lowest_bit(rest)]) & earlier

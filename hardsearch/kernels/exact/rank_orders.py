@@ -12,7 +12,6 @@ import math
 import random
 from fractions import Fraction
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -26,7 +25,7 @@ from hardsearch.kernels.exact.components import Lists, neighbour_masks, renumber
 from hardsearch.kernels.kernel import BulkKernel, ExactKernel
 from hardsearch.kernels.streams import ONE, U
 from hardsearch.kernels.tables import common_weight
-from hardsearch.kernels.values import Batch, Values, Words
+from hardsearch.kernels.values import Batch, Table, Values, Words
 from hardsearch.rules import (
     Choice,
     FallingScore,
@@ -60,7 +59,7 @@ class OverRankings(ExactKernel[VertexIterative | FallingScore], BulkKernel[Verte
 
 
 @kernel
-def _sizes(adjacent: Words, vertices: Any, in_rank_order: bool) -> Values:
+def _sizes(adjacent: Words, vertices: Table, in_rank_order: bool) -> Values:
     sizes, stack = np.full(len(vertices), np.nan), np.zeros((MAX_IN_BULK**2, 4), np.uint64)
     for graph in np.flatnonzero(vertices <= MAX_IN_BULK):
         free = _with_a_neighbour(adjacent[graph], (ONE << U(vertices[graph])) - ONE)

@@ -8,9 +8,10 @@ Sizes are counted over all n! decision orders, so they are whole numbers and eve
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hardsearch.bits import count_bits, lowest_bit
 from hardsearch.compiling import lean_helper, lean_kernel, signed
@@ -18,7 +19,7 @@ from hardsearch.errors import TooLargeError
 from hardsearch.kernels.budgets import SLICE
 from hardsearch.kernels.kernel import BoundingKernel
 from hardsearch.kernels.streams import ONE, U
-from hardsearch.kernels.values import Batch, Values
+from hardsearch.kernels.values import Batch, Ids, Table, Values
 from hardsearch.rules import (
     Choice,
     Order,
@@ -31,21 +32,24 @@ MAX_SLICES = 5_000  # of work on one graph: a minute or two
 class _Memory(NamedTuple):
     """Orders are arrays by [v, u] of the neighbours that v is known to prefer to u."""
 
-    sets: Any  # that a matching can leave free, largest first
-    seen: Any  # by set, as are the next three
-    bounds: Any
-    sizes: Any
-    chances: Any
-    stack: Any  # of partial orders
-    completed: Any
-    best: Any
-    regrets: Any  # [v, u, w]: what is lost as v takes w where the bound has it take u
+    sets: Ids  # that a matching can leave free, largest first
+    seen: NDArray[np.bool_]  # by set, as are the next three
+    bounds: Table
+    sizes: Table
+    chances: Values
+    stack: Ids  # of partial orders
+    completed: Ids
+    best: Ids
+    regrets: Values  # [v, u, w]: what is lost as v takes w where the bound has it take u
 
 
 def _memory(n: int) -> _Memory:
     orders = np.zeros((n**3 // 2 + 3, n, n), np.uint32)
-    by_set = (np.zeros(1 << n, kind) for kind in (np.uint32, np.bool_, np.int64, np.int64, np.float64))
-    sets, seen, bounds, sizes, chances = by_set
+    sets = np.zeros(1 << n, np.uint32)
+    seen = np.zeros(1 << n, np.bool_)
+    bounds = np.zeros(1 << n, np.int64)
+    sizes = np.zeros(1 << n, np.int64)
+    chances = np.zeros(1 << n, np.float64)
     return _Memory(sets, seen, bounds, sizes, chances, orders[2:], orders[0], orders[1], np.zeros((n, n, n)))
 
 
@@ -58,7 +62,7 @@ class WorstPreferences(BoundingKernel[VertexIterative]):
         _root_bounds(batch.adjacent, _memory(n), math.factorial(n), bounds)
         return bounds / math.factorial(n)
 
-    def solve(self, rows: Any, most: float) -> tuple[float, list[list[int]]] | None:
+    def solve(self, rows: Ids, most: float) -> tuple[float, list[list[int]]] | None:
         n, orders = len(rows), math.factorial(len(rows))
         memory, limit = _memory(n), int(min(most, n) * orders) + 1
         height, best = 1, limit
@@ -79,14 +83,14 @@ class WorstPreferences(BoundingKernel[VertexIterative]):
 
 
 @lean_kernel
-def _root_bounds(adjacent: Any, memory: _Memory, orders: int, bounds: Values) -> None:
+def _root_bounds(adjacent: Ids, memory: _Memory, orders: int, bounds: Values) -> None:
     for graph in range(len(bounds)):
         count = _list_sets(adjacent[graph], memory)
         bounds[graph] = _least(adjacent[graph], memory.stack[0], memory.sets[:count], orders, memory.bounds)
 
 
 @lean_kernel
-def _branch(rows: Any, memory: _Memory, orders: int, height: int, best: int) -> tuple[int, int]:
+def _branch(rows: Ids, memory: _Memory, orders: int, height: int, best: int) -> tuple[int, int]:
     """Work off the stack for a while. Returns its height, and the lowest count so far."""
     n, sets, stack = len(rows), memory.sets[: _list_sets(rows, memory)], memory.stack
     for _ in range(1 + SLICE // (len(sets) * n * n)):
@@ -111,7 +115,7 @@ def _branch(rows: Any, memory: _Memory, orders: int, height: int, best: int) -> 
 
 
 @lean_helper
-def _list_sets(rows: Any, memory: _Memory) -> int:
+def _list_sets(rows: Ids, memory: _Memory) -> int:
     sets, seen, done, count = memory.sets, memory.seen, U(0), ONE
     sets[0] = (1 << len(rows)) - 1
     while done < count:
@@ -132,7 +136,7 @@ def _list_sets(rows: Any, memory: _Memory) -> int:
 
 
 @lean_helper
-def _least(rows: Any, above: Any, sets: Any, orders: int, values: Any) -> int:
+def _least(rows: Ids, above: Ids, sets: Ids, orders: int, values: Table) -> int:
     """Fill in each set's lowest count under these orders, and return that of the whole graph."""
     for place in range(len(sets) - 1, -1, -1):
         rest = free = U(sets[place])
@@ -148,7 +152,7 @@ def _least(rows: Any, above: Any, sets: Any, orders: int, values: Any) -> int:
 
 
 @lean_helper
-def _cheapest(rows: Any, above: Any, free: U, v: U, values: Any) -> U:
+def _cheapest(rows: Ids, above: Ids, free: U, v: U, values: Table) -> U:
     """Of the free neighbours that may be v's favourite, the one that leaves the least."""
     options, others = U(rows[v]) & free, free ^ ONE << v
     cheapest, least = U(0), 1 << 62
@@ -161,7 +165,7 @@ def _cheapest(rows: Any, above: Any, free: U, v: U, values: Any) -> U:
 
 
 @lean_helper
-def _complete(rows: Any, above: Any, memory: _Memory) -> None:
+def _complete(rows: Ids, above: Ids, memory: _Memory) -> None:
     """Extend each order, by what the first match would leave."""
     everyone = (ONE << U(len(rows))) - ONE
     for v in range(len(rows)):
@@ -180,7 +184,7 @@ def _complete(rows: Any, above: Any, memory: _Memory) -> None:
 
 
 @lean_helper
-def _most_regretted(rows: Any, above: Any, sets: Any, memory: _Memory) -> tuple[int, int, int]:
+def _most_regretted(rows: Ids, above: Ids, sets: Ids, memory: _Memory) -> tuple[int, int, int]:
     n, bounds, chances, regrets = len(rows), memory.bounds, memory.chances, memory.regrets
     for place in range(regrets.size):
         regrets.flat[place] = 0
@@ -204,7 +208,7 @@ def _most_regretted(rows: Any, above: Any, sets: Any, memory: _Memory) -> tuple[
 
 
 @lean_helper
-def _prefer(above: Any, u: int, w: int) -> None:
+def _prefer(above: Ids, u: int, w: int) -> None:
     """Add to one vertex's order that u precedes w, with all that follows from it."""
     for other in range(len(above)):
         if other == w or above[other] >> w & 1:
@@ -212,7 +216,7 @@ def _prefer(above: Any, u: int, w: int) -> None:
 
 
 @lean_helper
-def _copy(source: Any, target: Any) -> None:
+def _copy(source: Ids, target: Ids) -> None:
     for v in range(len(source)):
         for u in range(len(source)):
             target[v, u] = source[v, u]

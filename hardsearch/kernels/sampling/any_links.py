@@ -6,7 +6,6 @@ rank, their lowest rank. A sample is the same as on the explicit lists.
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -60,7 +59,7 @@ def _sampler(run: Callable[..., None], arrays: Arrays, *options: object) -> Samp
 
 
 @inlined
-def span(offsets: Table, link: Any, t: int, v: int) -> tuple[int, int]:
+def span(offsets: Table, link: np.record, t: int, v: int) -> tuple[int, int]:
     """The vertices low <= u < high that vertex v of type t sees by one link. It is `Link.seen`, compiled."""
     first, end, own = offsets[link.target], offsets[link.target + 1], v - offsets[t]
     if link.by_index:

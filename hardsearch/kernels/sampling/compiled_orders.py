@@ -50,16 +50,16 @@ class OnLists(SamplingKernel[DrawnOrders]):
         return on_lists(graph, run, cost=200 + 25 * graph.vertices + graph.edges)
 
 
-def is_orders(kind: Any) -> bool:
+def is_orders(kind: types.Type) -> bool:
     """Whether this type of Numba's is that of a decision order and preferences."""
     return isinstance(kind, types.BaseTuple) and len(kind) == 2 and _whole(kind[0]) and bool(_form(kind[1]))
 
 
-def _whole(kind: Any) -> bool:
+def _whole(kind: types.Type) -> bool:
     return isinstance(kind, types.Array) and kind.ndim == 1 and isinstance(kind.dtype, types.Integer)
 
 
-def _form(kind: Any) -> Any:
+def _form(kind: types.Type) -> Any:
     """The matching for this type of preferences, or None."""
     if isinstance(kind, types.List | types.ListType) and _whole(kind.dtype):
         return _by_lists

@@ -9,7 +9,6 @@ staircase comes from pointers that skip the matched ones, so a blueprint is neve
 """
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -185,7 +184,7 @@ def _replay(keys: NDArray[np.uint64], winners: NDArray[np.uint64], rank: U, key:
 
 
 @inlined
-def _first_free(skips: Ids, offsets: Table, link: Any, t: int, v: int) -> int:
+def _first_free(skips: Ids, offsets: Table, link: np.record, t: int, v: int) -> int:
     """The favourite free neighbour of v, which has type t, by one link, or -1.
 
     Vertex u stands at place u + 1 of `skips`. If it is matched, row 0 points up from it and row 1 down.

@@ -3,12 +3,16 @@
 The arrays are contiguous, of 32-bit numbers, and `at` is a place in the flattened array.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core.base import BaseContext
+from numba.core.typing import Context, Signature
 from numba.extending import intrinsic
 
+from hardsearch.bits import Intrinsic
 from hardsearch.compiling import lean_inlined, unsigned
 
 WIDTH = 16
@@ -20,25 +24,42 @@ def padded_width(items: int) -> int:
     return WIDTH * max(1, -(-items // WIDTH))
 
 
-def _address(context: Any, builder: Any, signature: Any, args: Any, array: int, at: int) -> Any:
+def _address(
+    context: BaseContext,
+    builder: ir.IRBuilder,
+    signature: Signature,
+    args: Sequence[ir.Value],
+    array: int,
+    at: int,
+) -> ir.Value:
     data = context.make_array(signature.args[array])(context, builder, args[array]).data
     place = context.cast(builder, args[at], signature.args[at], types.intp)
     return builder.bitcast(builder.gep(data, [place]), _VECTOR.as_pointer())
 
 
-def _everywhere(context: Any, builder: Any, value: Any, kind: Any) -> Any:
+def _everywhere(context: BaseContext, builder: ir.IRBuilder, value: ir.Value, kind: types.Type) -> ir.Value:
     first = builder.insert_element(_VECTOR(None), context.cast(builder, value, kind, types.uint32), _INT(0))
     return builder.shuffle_vector(first, first, _VECTOR(None))
 
 
 @intrinsic
-def sum_chosen(_context: Any, sums: Any, yes: Any, no: Any, at: Any, mask: Any, before: Any) -> Any:
+def sum_chosen(
+    _context: Context,
+    sums: types.Type,
+    yes: types.Type,
+    no: types.Type,
+    at: types.Type,
+    mask: types.Type,
+    before: types.Type,
+) -> Intrinsic:
     """Store the running sums of 16 items, starting from `before`, and return the last.
 
     Item k is that of `yes` where bit k of `mask` is set, and else that of `no`.
     """
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def emit(
+        context: BaseContext, builder: ir.IRBuilder, signature: Signature, args: Sequence[ir.Value]
+    ) -> ir.Value:
         to, first, second = (_address(context, builder, signature, args, array, 3) for array in range(3))
         bits = context.cast(builder, args[4], mask, types.uint16)
         chosen = builder.bitcast(bits, ir.VectorType(ir.IntType(1), WIDTH))
@@ -54,8 +75,10 @@ def sum_chosen(_context: Any, sums: Any, yes: Any, no: Any, at: Any, mask: Any, 
 
 
 @intrinsic
-def _count_at_most(_context: Any, sums: Any, at: Any, value: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+def _count_at_most(_context: Context, sums: types.Type, at: types.Type, value: types.Type) -> Intrinsic:
+    def emit(
+        context: BaseContext, builder: ir.IRBuilder, signature: Signature, args: Sequence[ir.Value]
+    ) -> ir.Value:
         items = builder.load(_address(context, builder, signature, args, 0, 1), align=4)
         passed = builder.icmp_unsigned("<=", items, _everywhere(context, builder, args[2], value))
         return builder.ctpop(builder.zext(builder.bitcast(passed, ir.IntType(WIDTH)), ir.IntType(64)))

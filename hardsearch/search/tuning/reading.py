@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from functools import cached_property
-from typing import Any
 
 from hardsearch.formats.assembly import counted
 from hardsearch.rounding import rounded_up
@@ -80,7 +79,7 @@ class StoredTuning(StoredRun[TuningSettings]):
             ("winner", setting_text(self.best_parameters()) or None),
         ]
 
-    def in_full(self) -> dict[str, Any]:
+    def in_full(self) -> dict[str, object]:
         return super().in_full() | {"tried": [*map(asdict, self._standing.tried())]}
 
     def tables(self) -> list[Table]:

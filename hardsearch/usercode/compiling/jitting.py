@@ -85,8 +85,8 @@ _numbers = count()  # of the classes that hold compiled functions, whose names m
 
 def compiled_and_checked(
     name: str,
-    function: Any,
-    arguments: tuple[Any, ...],
+    function: object,
+    arguments: tuple[object, ...],
     values: Mapping[Parameter, Any],
     check: Callable[[Versions], None],
 ) -> Any:
@@ -104,7 +104,7 @@ def compiled_and_checked(
     return versions.for_kernels
 
 
-def outcome(function: Callable[..., Any], *arguments: Any) -> Any:
+def outcome(function: Callable[..., object], *arguments: object) -> Any:
     """What a version of the user's function returns, or else the exception that it raises."""
     numbers = all(isinstance(argument, float) for argument in arguments)
     call = UserCall(detail=partial("weight={!r}, y={!r}, z={!r}".format, *arguments) if numbers else None)
@@ -114,7 +114,7 @@ def outcome(function: Callable[..., Any], *arguments: Any) -> Any:
         return error
 
 
-def in_words(result: Any) -> str:
+def in_words(result: object) -> str:
     """An `outcome`, to follow "Python" or "the compiled code"."""
     if isinstance(result, Exception):
         return f"raises {type(result).__name__} ({result})"
@@ -123,7 +123,7 @@ def in_words(result: Any) -> str:
 
 @lru_cache(maxsize=1024)
 def _versions(
-    name: str, frozen: Snapshot, arguments: tuple[Any, ...], numbers: tuple[float, ...]
+    name: str, frozen: Snapshot, arguments: tuple[object, ...], numbers: tuple[float, ...]
 ) -> Versions:
     holder, plain = _holder(name, frozen, arguments), Plain(frozen).function()
     may_be_stale = any(isinstance(part, Precompiled) for part in frozen.parts)
@@ -138,14 +138,14 @@ def _versions(
 
 
 @cache
-def _holder(name: str, frozen: Snapshot, arguments: tuple[Any, ...]) -> Any:
+def _holder(name: str, frozen: Snapshot, arguments: tuple[object, ...]) -> Any:
     """Its module is not ours, so no kernel that is compiled for it is ever stored in the cache."""
     holder: Any = namedtuple(f"UsersFunction{next(_numbers)}", "parameters", module=USER_MODULE)  # type: ignore[misc]
     setattr(holder, "compute", _compiled(name, frozen, arguments))  # noqa: B010
     return holder
 
 
-def _compiled(name: str, frozen: Snapshot, arguments: tuple[Any, ...]) -> Any:
+def _compiled(name: str, frozen: Snapshot, arguments: tuple[object, ...]) -> Any:
     built = ForNumba(frozen, as_floats=False)
     try:
         with warnings.catch_warnings(action="ignore"):

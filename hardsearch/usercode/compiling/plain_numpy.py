@@ -22,7 +22,7 @@ SORTS: ContextVar[list[tuple[np.ndarray, np.ndarray]] | None] = ContextVar("sort
 _WIDEST = {"b": np.int64, "i": np.int64, "u": np.uint64, "f": np.float64}
 
 
-def stand_in(value: Any) -> Any:
+def stand_in(value: object) -> Any:
     """For NumPy's arrays, functions and modules. Anything else is returned as it is."""
     if type(value) is np.ndarray:
         return value.view(_Array)
@@ -32,7 +32,7 @@ def stand_in(value: Any) -> Any:
     return _adapted(value) if from_numpy and callable(value) and not isinstance(value, type) else value
 
 
-def elementwise(function: Callable[..., Any]) -> Callable[..., Any]:
+def elementwise(function: Callable[..., object]) -> Callable[..., Any]:
     """What `numba.vectorize` makes of a function, in Python."""
     over_arrays = _adapted(np.vectorize(function))
     return lambda *arguments: (over_arrays if any(map(np.ndim, arguments)) else function)(*arguments)
@@ -57,7 +57,7 @@ class _Array(np.ndarray):
     def mean(self, axis: Any = None, dtype: Any = None, out: Any = None, **options: Any) -> Any:
         return self.sum() / self.size if axis is None else super().mean(axis, dtype, out, **options)
 
-    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
+    def __array_wrap__(self, array: Any, context: object = None, return_scalar: bool = False) -> Any:
         return array[()] if return_scalar else array.view(_Array)
 
 
@@ -70,8 +70,8 @@ class _Module:
         return value
 
 
-def _adapted(function: Callable[..., Any]) -> Callable[..., Any]:
-    def call(*arguments: Any, **keywords: Any) -> Any:
+def _adapted(function: Callable[..., object]) -> Callable[..., Any]:
+    def call(*arguments: object, **keywords: object) -> Any:
         result = function(*map(_dtype, arguments), **{name: _dtype(item) for name, item in keywords.items()})
         if type(result) is tuple:
             return tuple(map(stand_in, result))
@@ -80,7 +80,7 @@ def _adapted(function: Callable[..., Any]) -> Callable[..., Any]:
     return call
 
 
-def _dtype(argument: Any) -> Any:
+def _dtype(argument: object) -> object:
     """Compiled code may write `np.zeros(n, numba.int64)`."""
     return as_dtype(argument) if isinstance(argument, numba.types.Type) else argument
 

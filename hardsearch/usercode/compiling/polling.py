@@ -12,6 +12,7 @@ from llvmlite.ir import FunctionType, IRBuilder, Value, VoidType
 from numba import types
 from numba.core import cgutils, ir
 from numba.core.analysis import compute_cfg_from_blocks
+from numba.core.base import BaseContext
 from numba.core.compiler import CompilerBase, DefaultPassBuilder
 from numba.core.compiler_machinery import FunctionPass, PassManager, register_pass
 from numba.core.ir_utils import build_definitions
@@ -91,7 +92,9 @@ def _even_beat(_typing):  # type: ignore[no-untyped-def]
 def _poll(_typing, began, seen, place):  # type: ignore[no-untyped-def]
     """Visit the interpreter if the beat is not the one last `seen`, and return the beat."""
 
-    def generate(context: Any, builder: IRBuilder, _signature: object, arguments: list[Value]) -> Value:
+    def generate(
+        context: BaseContext, builder: IRBuilder, _signature: object, arguments: list[Value]
+    ) -> Value:
         beat = _beat(builder)
         with cgutils.if_unlikely(builder, builder.icmp_signed("!=", beat, arguments[1])):
             with builder.if_then(_visit_raises(context, builder, arguments[0], arguments[2])):
@@ -103,7 +106,7 @@ def _poll(_typing, began, seen, place):  # type: ignore[no-untyped-def]
     return types.intp(types.intp, types.intp, types.intp), generate
 
 
-def _visit_raises(context: Any, builder: IRBuilder, began: Value, place: Value) -> Value:
+def _visit_raises(context: BaseContext, builder: IRBuilder, began: Value, place: Value) -> Value:
     """Call `_visit` under the interpreter's lock, and pass what it raises to `calls.hand_over`.
 
     Python cannot do the catching, since a signal's handler raises before a function's first statement.

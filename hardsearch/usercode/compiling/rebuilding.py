@@ -71,7 +71,7 @@ class Plain:
             else:
                 names[name] = value
 
-    def _constant(self, value: Any) -> Any:
+    def _constant(self, value: object) -> Any:
         return plain_numpy.stand_in(value)
 
     def _container(self, value: Items, items: list[Any]) -> Any:
@@ -109,7 +109,7 @@ class ForNumba(Plain):
         self._declared: list[tuple[Any, tuple[Any, ...]]] = []
         super().__init__(snapshot)
 
-    def compiled(self, arguments: tuple[Any, ...]) -> Any:
+    def compiled(self, arguments: tuple[object, ...]) -> Any:
         function = self.function()
         for helper, signatures in reversed(self._declared):  # a helper's own helpers first
             for signature in signatures:
@@ -118,7 +118,7 @@ class ForNumba(Plain):
         function.compile(arguments)
         return function
 
-    def _constant(self, value: Any) -> Any:
+    def _constant(self, value: object) -> Any:
         return value
 
     def _container(self, value: Items, items: list[Any]) -> Any:

@@ -106,7 +106,7 @@ class Snapshot:
     single_precision: bool  # whether it computes with float32 anywhere
 
 
-def snapshot(function: Any, count: int) -> Snapshot:
+def snapshot(function: object, count: int) -> Snapshot:
     """Of any callable, as a function of exactly `count` arguments."""
     if not (isinstance(function, FunctionType) and _parameters(function.__code__) == (count, 0)):
         listed = ", ".join(f"a{k}" for k in range(count))
@@ -119,7 +119,7 @@ def snapshot(function: Any, count: int) -> Snapshot:
             return Snapshot(root, tuple(reader.parts), reader.single_precision or "float32" in attributes)
 
 
-def with_parameters(function: Any, count: int, parameters: Sequence[Parameter]) -> Any:
+def with_parameters(function: object, count: int, parameters: Sequence[Parameter]) -> Any:
     """As a function of `count` arguments and then a float for each parameter. A choice is given by its
     place."""
     if not parameters:
@@ -134,7 +134,7 @@ def with_parameters(function: Any, count: int, parameters: Sequence[Parameter]) 
     return _written(", ".join(own + numbers), ", ".join(own + keywords), {"_target": function, **choices})
 
 
-def by_name(function: Any, arguments: Sequence[str], passed: Sequence[str]) -> Any:
+def by_name(function: object, arguments: Sequence[str], passed: Sequence[str]) -> Any:
     """As a function of all these `arguments`, of which it is `passed` some by their names."""
     return _written(
         ", ".join(arguments), ", ".join(f"{name}={name}" for name in passed), {"_target": function}
@@ -185,7 +185,7 @@ class _Reader:
             self.parts[place] = self._part(value, depth, is_owner)
         return self._links[key][0]
 
-    def _named(self, pairs: Iterable[tuple[str, Any]], depth: int) -> Named:
+    def _named(self, pairs: Iterable[tuple[str, object]], depth: int) -> Named:
         return tuple((name, self.read(value, depth)) for name, value in pairs)
 
     def _items(self, value: Any, depth: int) -> Items:
@@ -196,7 +196,7 @@ class _Reader:
             type(value), items, tuple(value if type(value) is dict else getattr(value, "_fields", ()))
         )
 
-    def _part(self, value: Any, depth: int, is_owner: bool) -> Part:
+    def _part(self, value: object, depth: int, is_owner: bool) -> Part:
         if isinstance(value, Dispatcher):
             signatures = () if cast(Any, value)._can_compile else tuple(value.nopython_signatures)
             self.single_precision |= "float32" in str((signatures, value.locals))
@@ -251,7 +251,7 @@ def _is_array(value: Any) -> bool:
     return plain and not value.dtype.hasobject and value.dtype.itemsize > 0
 
 
-def _is_container(value: Any) -> bool:
+def _is_container(value: object) -> bool:
     if type(value) is dict:
         return all(isinstance(key, str) for key in value)
     return type(value) in (list, tuple, set, frozenset) or (
@@ -259,7 +259,7 @@ def _is_container(value: Any) -> bool:
     )
 
 
-def _is_left_to_numba(value: Any) -> bool:
+def _is_left_to_numba(value: object) -> bool:
     """Whether it is a library's module, function or class, or else has a type of its own in Numba."""
     if isinstance(value, Dispatcher | DUFunc | CFunc | JitClassType | functools.partial | _MEMOISED):
         return False
@@ -299,7 +299,7 @@ def _sources(value: Any) -> dict[str, Any]:
     return {"function": inspect.unwrap(value) if isinstance(value, CFunc) else value._dispatcher.py_func}
 
 
-def _as_function(value: Any) -> FunctionType | None:
+def _as_function(value: object) -> FunctionType | None:
     """A function that does what a partial, a method, a memoised function or a callable object does."""
     if isinstance(value, FunctionType):
         return value
@@ -315,7 +315,7 @@ def _as_function(value: Any) -> FunctionType | None:
     return None
 
 
-def _bound(target: Any, given: tuple[Any, ...], keywords: dict[str, Any]) -> FunctionType:
+def _bound(target: Any, given: tuple[object, ...], keywords: dict[str, Any]) -> FunctionType:
     """`partial(target, *given, **keywords)`, with its remaining parameters spelt out, as Numba needs."""
     names = {"_target": target, **{f"_given{k}": value for k, value in enumerate(given)}}
     declared, passed = [], list(names)[1:]

@@ -37,7 +37,7 @@ class Extracted:
         return function
 
 
-def extract(function: Callable[..., Any]) -> Extracted:
+def extract(function: Callable[..., object]) -> Extracted:
     """Raises NotExtractableError with the cause. The caller should test that the result behaves the same."""
     file = _File()
     try:
@@ -58,7 +58,7 @@ class _File:
     packages: set[str] = field(default_factory=set)
     unfinished: list[object] = field(default_factory=list)
 
-    def add_loader(self, name: str, function: Any) -> None:
+    def add_loader(self, name: str, function: object) -> None:
         if any(function is other for other in self.unfinished):
             raise NotExtractableError(f"{_title(function)} and a function of another module call each other")
         self.loaders[name] = ""
@@ -74,7 +74,7 @@ class _Loader:
     whose attributes are read becomes a namespace with just those.
     """
 
-    def __init__(self, file: _File, function: Any) -> None:
+    def __init__(self, file: _File, function: object) -> None:
         self._file = file
         self._function = function
         main = _main_function(function)
@@ -118,7 +118,7 @@ class _Loader:
             if name not in self._bound and self._is_free(name, value)
         )
 
-    def _bind(self, name: str, value: Any, chains: Sequence[Chain] = ((),)) -> None:
+    def _bind(self, name: str, value: object, chains: Sequence[Chain] = ((),)) -> None:
         """Make a variable of the value, which is used in these ways."""
         if name not in self._bound:
             self._bound[name] = value
@@ -145,7 +145,7 @@ class _Loader:
 
     # Values.
 
-    def _expression(self, value: Any) -> str:
+    def _expression(self, value: object) -> str:
         if (text := values.spelt(value, self._expression)) is not None:
             return text
         plain = values.without_numba(value)
@@ -157,7 +157,7 @@ class _Loader:
             self._bind(name, value)
         return name
 
-    def _unnamed(self, value: Any, chains: Sequence[Chain]) -> str:
+    def _unnamed(self, value: object, chains: Sequence[Chain]) -> str:
         """An expression for what is neither imported nor a function that is defined here."""
         if (text := values.spelt(value, self._expression)) is not None:
             return text
@@ -178,7 +178,7 @@ class _Loader:
 
     # Functions.
 
-    def _belongs_here(self, value: Any) -> bool:
+    def _belongs_here(self, value: object) -> bool:
         """Whether it is a function that means by each of its names what the main function does."""
         function = _own_function(value)
         if function is None or function.__globals__ is not self._globals:
@@ -186,7 +186,7 @@ class _Loader:
         used = used_values(function, Definition(function).outer_names())
         return all(name in self._meanings and self._meanings[name] is held for name, held in used.items())
 
-    def _define(self, name: str, value: Any) -> None:
+    def _define(self, name: str, value: object) -> None:
         function = _own_function(value)
         assert function
         definition, title = Definition(function), _title(function)
@@ -227,7 +227,7 @@ class _Loader:
 
     # Modules and objects.
 
-    def _is_namespace(self, value: Any, chains: Sequence[Chain]) -> bool:
+    def _is_namespace(self, value: object, chains: Sequence[Chain]) -> bool:
         """Whether only its attributes are used, and it is the user's own, or a mere holder of them."""
         if () in chains or values.import_of(value) or values.spelt(value, lambda _: "") is not None:
             return False
@@ -246,7 +246,7 @@ class _Loader:
         self._namespaces[id(owner)] = name
         self._assign(name, f"{self._expression(SimpleNamespace)}()")
 
-    def _add_attributes(self, owner: Any, chains: Sequence[Chain]) -> None:
+    def _add_attributes(self, owner: object, chains: Sequence[Chain]) -> None:
         if id(owner) not in self._namespaces or () in chains:
             return
         for attribute in dict.fromkeys(chain[0] for chain in chains):
@@ -263,13 +263,13 @@ class _Loader:
 _NOT_AVAILABLE = ", and a checker may need only the standard library and NumPy"
 
 
-def _own_function(value: Any) -> FunctionType | None:
+def _own_function(value: object) -> FunctionType | None:
     """The user's function that this is, or that it caches."""
     function = value.__wrapped__ if isinstance(value, _CACHED) else value
     return function if isinstance(function, FunctionType) and not values.library_of(function) else None
 
 
-def _main_function(value: Any) -> FunctionType | None:
+def _main_function(value: object) -> FunctionType | None:
     """The user's function that is run when this is called."""
     if isinstance(value, partial):
         return _main_function(value.func)
@@ -278,11 +278,11 @@ def _main_function(value: Any) -> FunctionType | None:
     return _own_function(values.without_numba(value)) or _own_function(type(value).__call__)
 
 
-def _title(value: Any) -> str:
+def _title(value: object) -> str:
     return str(getattr(value, "__name__", "function"))
 
 
-def _described(value: Any) -> str:
+def _described(value: object) -> str:
     if isinstance(value, MethodType | BuiltinMethodType):
         value = value.__self__
     if (library := values.library_of(value)) and not values.is_available(library):

@@ -48,7 +48,7 @@ def import_of(value: object) -> tuple[str | None, str] | None:
     return None
 
 
-def without_numba(value: Any) -> Any:
+def without_numba(value: object) -> Any:
     """The Python function under one of Numba's decorators, or `range` for `prange`. Others stay."""
     if library_of(value) != "numba" or isinstance(value, ModuleType):
         return value

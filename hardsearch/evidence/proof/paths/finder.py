@@ -5,10 +5,11 @@ charge for it is under a tolerance, and a type is deleted once its mass is about
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import coo_array
 
 from hardsearch.errors import TooLargeError
@@ -20,12 +21,14 @@ MAX_STEPS = 20_000
 NEGLIGIBLE = 1e-14  # a mass that is left out
 DIGITS = 9
 
+Floats = NDArray[np.float64]
 
-def _nodes(degree: int) -> Any:
+
+def _nodes(degree: int) -> Floats:
     return (1 - np.cos(np.pi * np.arange(degree + 1) / degree)) / 2
 
 
-def _basis(degree: int, x: Any) -> Any:
+def _basis(degree: int, x: Floats) -> Floats:
     """A row for each of Bernstein's polynomials, with its values at x."""
     return np.array([math.comb(degree, i) * x**i * (1 - x) ** (degree - i) for i in range(degree + 1)])
 
@@ -87,14 +90,14 @@ class _Phase:
         self.hazards = np.vstack([self.odds.T, np.zeros(len(alive))])
         self.sizes = np.array([len(state) for state in self.states])
 
-    def rates(self, masses: Any) -> Any:
+    def rates(self, masses: Floats) -> Floats:
         return (self.asks @ masses) / (self.odds @ (self.holds @ masses) + 1e-200)
 
-    def drift(self, masses: Any, rates: Any = None) -> Any:
+    def drift(self, masses: Floats, rates: Floats | None = None) -> Floats:
         hazards = self.hazards @ (self.rates(masses) if rates is None else rates)
         return self.changes @ ((self.own_rates + hazards[self.taken]) * masses[self.sources])
 
-    def attempt(self, start: Any, length: float) -> tuple[Any, Any, float]:
+    def attempt(self, start: Floats, length: float) -> tuple[Any, Any, float]:
         """The control points of the masses and of the rates, and what the step would be charged."""
         values = [start]
         for h in np.diff(_NODES) * length:
@@ -115,7 +118,7 @@ class _Phase:
         return masses, rates, float(np.nan_to_num(excess.mean(), nan=math.inf))
 
 
-def _matrix(cells: list[Any], shape: tuple[int, int]) -> Any:
+def _matrix(cells: Sequence[tuple[int, int, float]], shape: tuple[int, int]) -> Any:
     rows, columns, values = np.array(cells, int).reshape(-1, 3).T
     sparse = coo_array((values.astype(float), (rows, columns)), shape=shape)
     return sparse.toarray() if shape[0] * shape[1] < 20_000 else sparse.tocsr()
@@ -149,8 +152,8 @@ def find_path(blueprint: Blueprint, unit: int, tolerance: float, progress: Progr
         masses = {s: m for s, m in zip(phase.states, z.ravel().tolist(), strict=True) if m and not s & spent}
 
 
-def _text(phase: _Phase, numbers: dict[str, int], length: float, masses: Any, rates: Any) -> str:
-    def digits(points: Any) -> str:
+def _text(phase: _Phase, numbers: dict[str, int], length: float, masses: Floats, rates: Floats) -> str:
+    def digits(points: Floats) -> str:
         return " ".join(f"{x:.{DIGITS + 1}g}" for x in points.tolist())
 
     lines = [f"step {length!r}"]

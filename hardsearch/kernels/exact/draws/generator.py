@@ -38,7 +38,7 @@ class Dictated(Generator):
 
 
 def _method(name: str) -> Callable[..., Any]:
-    def draw(rng: Dictated, *arguments: Any, **keywords: Any) -> Any:
+    def draw(rng: Dictated, *arguments: object, **keywords: object) -> Any:
         call = rng._draws.call
         if call.fault or call.is_over:  # real draws, so that a function that catches everything still ends
             found = getattr(rng._real, name)
@@ -163,7 +163,7 @@ class _Draws:
     def _skips(self, items: int) -> bool:
         return items > 1 and self.call.requests not in self.call.listed
 
-    def _order(self, items: int) -> Any:
+    def _order(self, items: int) -> np.ndarray:
         return np.array(self.call.arrangement(items, items), np.intp)
 
     def _fraction(self, chance: Any, method: str) -> Fraction:

@@ -37,7 +37,7 @@ class Plan(NamedTuple):
         return self.order is None or self.choice is not Choice.FAVOURITE
 
 
-def plans_of(graph: Graph, drawn: Any) -> tuple[Plan, Plan]:
+def plans_of(graph: Graph, drawn: object) -> tuple[Plan, Plan]:
     """The plan of what a function returned, and that of the one outcome behind its stand-ins.
 
     Raises MustBeListed for the stand-ins that no built-in rule accounts for.
@@ -67,7 +67,7 @@ def plans_of(graph: Graph, drawn: Any) -> tuple[Plan, Plan]:
 def _with_real_rows(preferences: Any, found: list[Hidden]) -> Any:
     """The permutations behind whole lists are added to `found`."""
 
-    def real(row: Any) -> Any:
+    def real(row: object) -> Any:
         if hidden := hidden_behind(row):
             found.append(hidden)
         return hidden.values if hidden else row

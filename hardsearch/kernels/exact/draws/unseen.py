@@ -52,7 +52,7 @@ def put_back(call: Call) -> None:
 class _Unseen:
     """Once its call is over, it passes everything on to its value."""
 
-    def __init__(self, hidden: Hidden, value: Any) -> None:
+    def __init__(self, hidden: Hidden, value: object) -> None:
         self.hidden = hidden
         self.value = value
 
