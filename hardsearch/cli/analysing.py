@@ -30,6 +30,7 @@ from hardsearch.cli.common import (
     reads_files,
     say,
 )
+from hardsearch.cli.mixups import points_to_set
 from hardsearch.cli.progress import working
 from hardsearch.errors import CheckError
 from hardsearch.formats.escaping import whole_text
@@ -48,16 +49,29 @@ if TYPE_CHECKING:
 
 SHOWN_ROWS = 24
 GraphsOption = Annotated[
-    str | None, typer.Option("--graphs", metavar="bipartite|general", help="Default: both.")
+    str | None,
+    typer.Option(
+        "--graphs", metavar="bipartite|general", help="Solve only the LP for these graphs. Default: both LPs."
+    ),
 ]
 StepsOption = Annotated[
     int | None,
-    typer.Option("--steps", metavar="N", help="The estimate's grid. Default: 100 bipartite, 45 general."),
+    typer.Option(
+        "--steps",
+        metavar="N",
+        help="How many steps the grid has on which the LP is solved. Default: 100 for bipartite graphs, "
+        "and 45 for general ones.",
+    ),
 ]
 PiecesOption = Annotated[
-    int | None, typer.Option("--pieces", metavar="N", help="The straight pieces of g and h. Default: 32.")
+    int | None,
+    typer.Option(
+        "--pieces", metavar="N", help="How many linear pieces the functions g and h have. Default: 32."
+    ),
 ]
-QuickOption = Annotated[bool, typer.Option("--quick", help="Fewer samples for the Double-Bomb table.")]
+QuickOption = Annotated[
+    bool, typer.Option("--quick", help="Use fewer samples for the paper's table of Double-Bomb ratios.")
+]
 
 
 def register(app: typer.Typer) -> None:
@@ -66,6 +80,7 @@ def register(app: typer.Typer) -> None:
 
 
 @reads_files
+@points_to_set
 def explain(
     source: SourceArgument,
     param: ParamOption = None,
@@ -77,7 +92,10 @@ def explain(
     timeline: Annotated[
         Path | None,
         option(
-            "--timeline", "FILE", "Draw the share of each type that is still free, as .png, .svg or .pdf."
+            "--timeline",
+            "FILE",
+            "Plot the share of each type of vertex that is still free as the execution goes on, as "
+            ".png, .svg or .pdf.",
         ),
     ] = None,
     zoo: ZooOption = None,
@@ -85,7 +103,18 @@ def explain(
     *,
     options: ReadOptions,
 ) -> None:
-    """Say where an algorithm loses on an instance."""
+    """Show where an algorithm loses on an instance.
+
+    This says how often each vertex, or each type of vertex, is left unmatched. For RDO, MRG and Perturbed
+    Greedy it also shares out the gains as the paper's proof does, and shows one execution step by step. For
+    best-oblivious and best-informed it shows which pairs they probe.
+
+    Examples:
+        # Why RDO gets only 5/8 on a triangle with a pendant
+        hardsearch explain paw
+        # Plot when each type of vertex of a zoo entry is used up
+        hardsearch explain c9e1da4bef44 --timeline timeline.png
+    """
     params = parse_params(param)
     with working("sampling"):
         found = analysing.explain(
@@ -117,7 +146,15 @@ def explain(
 
 
 def reproduce(quick: QuickOption = False, threads: ThreadsOption = None, as_json: JsonOption = False) -> None:
-    """Recompute the paper's numbers, and exit with 1 on a mismatch."""
+    """Recompute the paper's numbers, and compare them.
+
+    Each published figure is shown beside the one that is computed here. The exit status is 1 if any of them
+    disagree.
+
+    Examples:
+        # Every figure, with fewer samples than the default
+        hardsearch reproduce --quick
+    """
     with working("reproducing"):
         rows = analysing.reproduce(quick=quick, threads=threads, progress=_note_progress)
     if as_json:
@@ -136,7 +173,16 @@ def lp(
     pieces: PiecesOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Solve the factor-revealing LPs that bound RDO from below."""
+    """Solve the paper's factor-revealing LPs for RDO.
+
+    This finds the functions g and h of the gain-sharing analysis. It prints the LP's value on a grid, as
+    `estimate`, and the lower bound on RDO's ratio that g and h give rigorously, as `guarantee`. The paper's
+    case analysis is taken as given.
+
+    Examples:
+        # The LP behind the paper's 0.639 for bipartite graphs
+        hardsearch lp --graphs bipartite
+    """
     classes = ["bipartite", "general"] if graphs is None else [graphs]
     results = []
     with working("solving") as reach:
@@ -153,9 +199,14 @@ def lp(
 
 
 def weighted_bounds(g: GOption = None, as_json: JsonOption = False) -> None:
-    """Check the lower bounds of Perturbed Greedy for a g.
+    """Check Perturbed Greedy's guarantee for a function g.
 
-    Exits with 1 if g breaks a condition of the proof.
+    This evaluates the lower bounds in the paper's analysis of weighted graphs, for the paper's g or for
+    yours. The exit status is 1 if g breaks a condition of the proof.
+
+    Examples:
+        # The guarantee for the paper's g
+        hardsearch weighted-bounds
     """
     with working("checking the bounds"):
         check = analysing.check_weighted(g=g)
@@ -217,7 +268,7 @@ def _print_some(head: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
     kept = [i for i in range(len(head)) if any(row[i] is not None for row in rows[:SHOWN_ROWS])]
     print_table([head[i] for i in kept], ([row[i] for i in kept] for row in rows[:SHOWN_ROWS]))
     if len(rows) > SHOWN_ROWS:
-        say(f"and {len(rows) - SHOWN_ROWS:,} more rows, which --json has")
+        say(f"and {len(rows) - SHOWN_ROWS:,} more rows; --json prints them all")
 
 
 def _on_copy(vertices: int, whole: int) -> str:
@@ -230,14 +281,15 @@ def _print_strategy(found: Strategy, name: str) -> None:
 
     ranking = "too slow to find exactly" if found.ranking is None else f"{found.ranking:.6f}"
     say(f"{name} gets {at_most(found.ratio)} = {found.fraction}, and Ranking {ranking}")
-    say("", "Its probes, for as long as it misses")
+    say("", "The pairs that it probes, in order, until it finds an edge")
     _print_some(["probe", "chance of an edge"], [[pairs(p.ends), f"{p.chance:.4f}"] for p in found.opening])
     if found.departures == ():
         say("", "Ranking's next probe is always a best one here.")
     if found.departures:
         say(
             "",
-            "Where it leaves Ranking, with each probe's chance of an edge. The gains sum to the difference.",
+            "Where it probes another pair than Ranking would, with each probe's chance of an edge.",
+            "The gains sum to the difference between the two ratios.",
         )
         rows = [
             [
@@ -293,7 +345,7 @@ def _print_gains(gains: Gains, whole: int) -> None:
     promise = f"; the paper proves {gains.guarantee} for every pair" if gains.guarantee else ""
     say(f"all gains over the optimum: {gains.ratio:.4f}{outside}{promise}")
     if len(gains.pairs) > SHOWN_ROWS:
-        say("the lowest of so many sampled gains are low partly by chance; --samples sharpens them")
+        say("among so many sampled gains, the lowest are low partly by chance; more --samples help")
     say("")
     if not gains.victims:
         say("No vertex was a victim.")

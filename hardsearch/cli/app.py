@@ -24,7 +24,9 @@ from hardsearch.cli import (
     tuning,
     viewing,
 )
-from hardsearch.cli.common import new_group, note
+from hardsearch.cli.common import note
+from hardsearch.cli.help import Commands, Program
+from hardsearch.cli.mixups import usage_text
 from hardsearch.cli.repeats import refuse_repeats
 from hardsearch.cli.streams import discard
 from hardsearch.errors import CheckError, HardsearchError
@@ -32,8 +34,23 @@ from hardsearch.time_limit import limited
 
 BROKEN_PIPE = 141
 
-app = new_group("Find the graphs on which randomized greedy matching does worst.")
-zoo_app = new_group("List, show, add, export, browse and index archived instances.")
+app = Commands(
+    """Find the graphs on which randomized greedy matching does worst.
+
+    An instance is a graph with its preferences, weights or whatever else an algorithm reads. The algorithm's
+    ratio on it is the expected size or weight of its matching over the maximum. Hard instances are saved as
+    entries of the zoo, which is a folder. "The paper" is Tang, Wu and Zhang (STOC 2020).
+    """,
+    Program,
+)
+zoo_app = Commands(
+    """List, browse, add, export and merge saved instances.
+
+    The zoo is a folder of entries. Each entry has an id, and holds an instance, one algorithm's ratio on it
+    and its origin. Your entries are in ./instance_zoo, and are shown together with the curated entries that
+    come with hardsearch. `hardsearch rerun ID` checks an entry.
+    """
+)
 
 evaluating.register(app)
 scanning.register(app)
@@ -76,7 +93,7 @@ def run(arguments: Sequence[str]) -> int:
         _drop_output()
         return BROKEN_PIPE
     except typer.TyperException as error:
-        return _fail(error.format_message(), 2)
+        return _fail(usage_text(error), 2)
     except HardsearchError as error:
         return _fail(str(error), 1 if isinstance(error, CheckError) else 2)
     except MemoryError:

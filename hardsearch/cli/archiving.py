@@ -12,6 +12,9 @@ from hardsearch.api.exporting import export_source
 from hardsearch.api.keywords import keyword, with_keywords
 from hardsearch.cli.common import (
     AIM_CODE_FLAGS,
+    GIRTH_HELP,
+    MAX_DEGREE_HELP,
+    WHERE_HELP,
     AlgorithmOption,
     ExactOption,
     GirthOption,
@@ -41,7 +44,9 @@ from hardsearch.cli.common import (
     reads_files,
     say,
 )
+from hardsearch.cli.help import Heading
 from hardsearch.cli.listing import print_entries, print_records
+from hardsearch.cli.mixups import points_to_set
 from hardsearch.cli.progress import working
 from hardsearch.errors import CheckError, InputError
 from hardsearch.formats.options import ReadOptions
@@ -55,10 +60,12 @@ from hardsearch.zoo.store import Zoo, finds_among
 if TYPE_CHECKING:
     from hardsearch.zoo.rerun import Rerun
 
-ID_HELP = "An entry's id, a unique prefix of it, or its file."
+ID_HELP = "An entry's id as `hardsearch zoo list` shows it, a unique prefix of the id, or its file."
 FORMAT_HELP = (
-    "prefs, json, edgelist, graph6, graphml, dot, svg, pdf, tikz, checker, latex or family. "
-    "Default: by --out, or json."
+    "A graph file: prefs, json, edgelist, graph6, graphml or dot. A drawing: svg, pdf or tikz. "
+    "Or checker (a script that checks the ratio without hardsearch), latex (a theorem), or "
+    "family (Python code that builds the instance). Default: what the suffix of --out names, or "
+    "else json."
 )
 IdArgument = Annotated[str, typer.Argument(metavar="ID", help=ID_HELP)]
 FEW = 20  # entries, which are listed in full
@@ -66,20 +73,51 @@ VERDICTS = {True: "ok", False: "DISAGREES", None: "-"}
 # The filters of `zoo list` and `rerun`, but for the algorithm.
 FILTER_FLAGS = (
     keyword(
-        "graphs", Annotated[str | None, option("--graphs", "general|bipartite|forest", "Just this class.")]
+        "graphs",
+        Annotated[
+            str | None,
+            option("--graphs", "general|bipartite|forest", "Only graphs of this kind.", Heading.FILTERS),
+        ],
     ),
-    keyword("max_degree", MaxDegreeOption),
-    keyword("girth", GirthOption),
-    keyword("where", WhereOption),
+    keyword(
+        "max_degree", Annotated[int | None, option("--max-degree", "D", MAX_DEGREE_HELP, Heading.FILTERS)]
+    ),
+    keyword("girth", Annotated[int | None, option("--girth", "G", GIRTH_HELP, Heading.FILTERS)]),
+    keyword("where", Annotated[str | None, option("--where", "FILE.py:NAME", WHERE_HELP, Heading.FILTERS)]),
     keyword(
         "method",
-        Annotated[str | None, option("--method", "exact|sampled|proved|exhaustive", "Just this evidence.")],
+        Annotated[
+            str | None,
+            option(
+                "--method",
+                "exact|sampled|proved|exhaustive",
+                "Only entries with this kind of evidence. `exhaustive` means the hardest of a sweep.",
+                Heading.FILTERS,
+            ),
+        ],
     ),
-    keyword("min_vertices", Annotated[int | None, option("--min-vertices", "N", "No smaller ones.", min=0)]),
-    keyword("max_vertices", Annotated[int | None, option("--max-vertices", "N", "No larger ones.", min=0)]),
+    keyword(
+        "min_vertices",
+        Annotated[
+            int | None,
+            option("--min-vertices", "N", "Only entries with at least N vertices.", Heading.FILTERS, min=0),
+        ],
+    ),
+    keyword(
+        "max_vertices",
+        Annotated[
+            int | None,
+            option("--max-vertices", "N", "Only entries with at most N vertices.", Heading.FILTERS, min=0),
+        ],
+    ),
 )
 RecordsOption = Annotated[
-    bool, option("--records", None, "Just each algorithm's lowest bounds under the filters.")
+    bool,
+    option(
+        "--records",
+        None,
+        "Only the records: each algorithm's lowest bounds among the entries that pass the filters.",
+    ),
 ]
 
 
@@ -93,21 +131,50 @@ def register(app: typer.Typer, zoo_app: typer.Typer) -> None:
 @with_keywords(FILTER_FLAGS, instead_of="filters")
 def list_entries(
     algorithm: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Just this algorithm's, or NAME@VERSION's.")
+        str | None,
+        option(
+            "--algorithm",
+            "NAME",
+            "Only entries for this algorithm. NAME@VERSION picks one version of your own.",
+            Heading.FILTERS,
+        ),
     ] = None,
-    versus: Annotated[str | None, option("--versus", "NAME", "Just the gaps to this algorithm.")] = None,
+    versus: Annotated[
+        str | None,
+        option(
+            "--versus",
+            "NAME",
+            "Only entries that were saved for their gap to this algorithm.",
+            Heading.FILTERS,
+        ),
+    ] = None,
     records: RecordsOption = False,
     sort: Annotated[
-        str | None, typer.Option(metavar="KEY", help=f"One of {', '.join(SORT_KEYS)}. Default: ratio.")
+        str | None,
+        typer.Option(metavar="KEY", help=f"Sort by one of {', '.join(SORT_KEYS)}. Default: ratio."),
     ] = None,
-    everything: Annotated[bool, typer.Option("--all", help="Every entry, and not just the records.")] = False,
+    everything: Annotated[
+        bool, typer.Option("--all", help="List every entry, and not only the records.")
+    ] = False,
     csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
     latex: Annotated[bool, typer.Option("--latex", help="Print a LaTeX table.")] = False,
     zoo: ZooOption = None,
     as_json: JsonOption = False,
     **filters: Any,
 ) -> None:
-    """List each algorithm's records, or with a filter or --all the entries, hardest first."""
+    """List each algorithm's records, or all the entries.
+
+    A record is an entry with the lowest upper bound on an algorithm's ratio. With a filter or --all, and in a
+    small zoo, the entries themselves are listed, hardest first.
+
+    Examples:
+        # The records of every algorithm
+        hardsearch zoo list
+        # Every bipartite entry for RDO
+        hardsearch zoo list --algorithm rdo --graphs bipartite
+        # How hard can a graph of up to 1,000 vertices be?
+        hardsearch zoo list --records --max-vertices 1000
+    """
     at_most_one(json=as_json, csv=csv, latex=latex)
     at_most_one(all=everything, records=records)
     store, chosen = Zoo(zoo), Filters(algorithm, versus=versus, **filters)
@@ -126,8 +193,8 @@ def list_entries(
         print_entries(shown, finds_among(listed))
     elif entries:
         note(
-            "none of these entries can hold a record, as each has its own g or uncertain edges, "
-            "or is for a gap or a value"
+            "none of these entries can hold a record: records leave out entries with a g of their own "
+            "or with uncertain edges, and those that were found with --versus or --minimise"
         )
     elif listed:
         note("no entry passes the filters")
@@ -143,7 +210,15 @@ def _stop_on_problems(zoo: Zoo) -> None:
 
 
 def show(id: IdArgument, zoo: ZooOption = None, as_json: JsonOption = False) -> None:
-    """Show an entry: its evidence, origin and construction."""
+    """Show one entry in full.
+
+    This prints the entry's ratio with the evidence for it, where it came from, the command that reruns it,
+    and the instance in words.
+
+    Examples:
+        # The entry on which RDO gets 5/8, by the start of its id
+        hardsearch zoo show 95506b
+    """
     store = Zoo(zoo)
     entry = archiving.find_entry(id, store)
     line = (
@@ -181,6 +256,7 @@ def print_entry(entry: Entry, rerun_line: str) -> None:
 
 
 @reads_files
+@points_to_set
 def add(
     source: SourceArgument,
     param: ParamOption = None,
@@ -188,10 +264,16 @@ def add(
     g: GOption = None,
     set: SetOption = None,
     versus: Annotated[
-        str | None, option("--versus", "NAME", "Keep it for its gap to this algorithm.")
+        str | None,
+        option(
+            "--versus",
+            "NAME",
+            "Save it for its gap, which is the ratio of --algorithm less the ratio of this algorithm.",
+        ),
     ] = None,
     minimise: Annotated[
-        str | None, option("--minimise", "FILE.py:NAME", "Keep it for the value of your function.")
+        str | None,
+        option("--minimise", "FILE.py:NAME", "Save it for the value that your own function has on it."),
     ] = None,
     samples: SamplesOption = None,
     exact: ExactOption = False,
@@ -199,11 +281,16 @@ def add(
     threads: ThreadsOption = None,
     remarks: Annotated[
         list[str] | None,
-        typer.Option("--note", metavar="TEXT", help="A note to add to its others. Repeatable."),
+        typer.Option("--note", metavar="TEXT", help="Add a note to the entry. Repeatable."),
     ] = None,
-    published: Annotated[bool, typer.Option("--published", help="It is from the literature.")] = False,
+    published: Annotated[
+        bool, typer.Option("--published", help="Mark the instance as one from the literature.")
+    ] = False,
     started_at: Annotated[
-        str | None, typer.Option(metavar="FAMILY", help="Credit the published instance that it derives from.")
+        str | None,
+        typer.Option(
+            metavar="FAMILY", help="Credit the published family that the instance was derived from."
+        ),
     ] = None,
     graphs: GraphsOption = "general",
     max_degree: MaxDegreeOption = None,
@@ -214,7 +301,17 @@ def add(
     *,
     options: ReadOptions,
 ) -> None:
-    """Evaluate an instance afresh and keep it for good."""
+    """Evaluate an instance, and save it as an entry.
+
+    The entry is marked as kept, so a harder find never displaces it. Adding an instance again with more
+    samples strengthens the evidence of its entry.
+
+    Examples:
+        # Save a graph from your own file, with a note
+        hardsearch zoo add graph.csv --note "from section 4"
+        # Save a member of a family in a separate zoo, the folder `mine`
+        hardsearch zoo add bomb --param n=50 --algorithm mrg --samples 1000 --zoo mine
+    """
     store = Zoo(zoo)
     within: dict[str, Any] = {"graphs": graphs, "max_degree": max_degree, "girth": girth, "where": where}
     with working("evaluating"):
@@ -248,10 +345,15 @@ def add(
 
 
 @reads_files
+@points_to_set
 def export(
-    id: Annotated[str, typer.Argument(metavar="ID", help="An entry, or any other SOURCE.")],
+    id: Annotated[
+        str, typer.Argument(metavar="ID", help="An entry's id. A family or a graph file will do too.")
+    ],
     format: Annotated[str | None, typer.Option("--format", metavar="FORMAT", help=FORMAT_HELP)] = None,
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write here, not to stdout.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write to this file, and not to standard output.")
+    ] = None,
     param: ParamOption = None,
     algorithm: AlgorithmOption = None,
     set: SetOption = None,
@@ -259,7 +361,18 @@ def export(
     *,
     options: ReadOptions,
 ) -> None:
-    """Write an entry as a graph file, a drawing, a checker, a theorem in LaTeX or a family in Python."""
+    """Write an entry as a graph file, a drawing or a checker.
+
+    It can also be written as a theorem in LaTeX, or as a family in Python that you can edit and search.
+
+    Examples:
+        # A graph file for another program
+        hardsearch zoo export 95506b --out hard.graphml
+        # A figure for a paper
+        hardsearch zoo export 95506b --format tikz --out figure.tex
+        # A script with which a referee can check the ratio
+        hardsearch zoo export 95506b --format checker --out check.py
+    """
     with working("exporting"):
         source = load_source(id, params=parse_params(param), zoo=zoo, options=options)
         content, notes = export_source(source, format, out, algorithm, values=parse_params(set, "--set"))
@@ -275,13 +388,14 @@ def export(
 @with_keywords([*AIM_CODE_FLAGS, *FILTER_FLAGS], instead_of="filters")
 def rerun(
     ids: Annotated[list[str] | None, typer.Argument(metavar="ID...", help=ID_HELP)] = None,
-    everything: Annotated[bool, typer.Option("--all", help="Every entry.")] = False,
+    everything: Annotated[bool, typer.Option("--all", help="Rerun every entry.")] = False,
     samples: SamplesOption = None,
     seed: SeedOption = None,
     algorithm: AlgorithmOption = None,
     set: SetOption = None,
     of: Annotated[
-        str | None, option("--of", "NAME", "Just the entries that are stored for this algorithm.")
+        str | None,
+        option("--of", "NAME", "Only entries that are stored for this algorithm.", Heading.FILTERS),
     ] = None,
     records: RecordsOption = False,
     threads: ThreadsOption = None,
@@ -289,16 +403,28 @@ def rerun(
     as_json: JsonOption = False,
     **filters: Any,
 ) -> None:
-    """Evaluate entries again, and exit 1 if one disagrees.
+    """Evaluate saved entries again, to check their results.
 
-    The stored result is reproduced bit for bit, or tested statistically given --seed or --samples.
-    A proof is rebuilt and checked. Another --algorithm gives its result beside the stored one, and no
-    verdict. The filters of `zoo list` choose a part of the zoo.
+    A stored result must be reproduced to the last digit. With --seed or --samples, a sampled result is tested
+    statistically against new samples instead. A stored proof is rebuilt and checked. The exit status is 1 if
+    an entry disagrees.
+
+    Give ids, or --all, or filters that choose a part of the zoo. With another --algorithm, its ratio is shown
+    beside the stored one, and there is no verdict. An entry holds no code, so one for your own algorithm
+    needs --algorithm FILE.py:NAME.
+
+    Examples:
+        # Check one entry
+        hardsearch rerun 95506b20939d
+        # See how MRG does on RDO's hard instances of up to 8 vertices
+        hardsearch rerun --of rdo --max-vertices 8 --algorithm mrg
     """
     code = {flag.name: filters.pop(flag.name) for flag in AIM_CODE_FLAGS}
     everything = everything or records or bool(Filters(of, **filters))
     if bool(ids) == everything:
-        raise InputError("give either the ids to rerun or --all, which filters may narrow")
+        raise InputError(
+            "give either the ids of the entries to rerun, or else --all or filters such as --of NAME"
+        )
     store = Zoo(zoo)
     with working("rerunning"):
         reruns = archiving.rerun(

@@ -26,7 +26,16 @@ def register(app: typer.Typer) -> None:
 
 
 def families(as_json: JsonOption = False) -> None:
-    """List the families, with each parameter's meaning, default and search range."""
+    """List the built-in families of instances.
+
+    A family is a function from parameters to an instance. Each parameter is shown with its default, the range
+    that a search tries, and its meaning. Other commands take a family's name, and set its parameters with
+    --param KEY=VALUE.
+
+    Examples:
+        # Every family, with its parameters
+        hardsearch families
+    """
     found = list_families()
     if as_json:
         print_json(
@@ -53,7 +62,15 @@ def _span(parameter: Parameter) -> str:
 
 
 def algorithms(zoo: ZooOption = None, as_json: JsonOption = False) -> None:
-    """List the algorithms, their bounds and the zoo's best."""
+    """List the built-in algorithms and their known bounds.
+
+    For each algorithm and class of graphs, this shows the published guarantee, the published upper bounds,
+    and the lowest upper bounds in the zoo. The names are those that --algorithm takes.
+
+    Examples:
+        # Every algorithm, with its bounds and their sources
+        hardsearch algorithms
+    """
     store = Zoo(zoo)
     found = list_algorithms(zoo=store)
     note(*store.problems)

@@ -20,6 +20,7 @@ import typer
 from hardsearch.algorithms.published import Bound
 from hardsearch.algorithms.written import WRITTEN
 from hardsearch.api.keywords import keyword, with_keywords
+from hardsearch.cli.help import Heading
 from hardsearch.cli.streams import discard
 from hardsearch.errors import InputError
 from hardsearch.evaluation.confidence import INEQUALITIES
@@ -42,61 +43,122 @@ if TYPE_CHECKING:
 
 RUNS = Path("runs")
 MAX_LINES = 60  # of an instance in words
+NOT_LISTED = " (not listed: the zoo already has a similar entry that is at least as hard)"
+MAX_DEGREE_HELP = "Only graphs in which no degree is above D."
+GIRTH_HELP = "Only graphs with no cycle shorter than G."
+WHERE_HELP = "Only graphs for which your function of a networkx graph returns True."
+WORKERS_HELP = "How many tasks run at a time. Default: one for each core."
 
 
-def option(flag: str, metavar: str | None, help: str, **limits: Any) -> Any:
-    return typer.Option(flag, metavar=metavar, help=help, show_default=False, **limits)
+def option(flag: str, metavar: str | None, help: str, heading: Heading = Heading.OWN, **limits: Any) -> Any:
+    """A flag that `--help` lists under `heading`. Its `help` says what the default is, if that matters."""
+    return typer.Option(
+        flag, metavar=metavar, help=help, show_default=False, rich_help_panel=heading, **limits
+    )
 
 
-SOURCE_HELP = "A family, FILE.py:NAME, a graph file, - for stdin, or a zoo id."
+SOURCE_HELP = (
+    "The instance: a family that `hardsearch families` lists, your own family as FILE.py:NAME, "
+    "a graph file, - for standard input, or the id of a zoo entry."
+)
 SourceArgument = Annotated[str, typer.Argument(metavar="SOURCE", help=SOURCE_HELP)]
 ParamOption = Annotated[
     list[str] | None,
-    option("--param", "KEY=VALUE", "A family's parameter; or scale, perturb or perturb_seed. Repeatable."),
+    option(
+        "--param",
+        "KEY=VALUE",
+        "Set a parameter of the family. Any SOURCE also takes scale (multiply a blueprint's "
+        "counts), perturb (the chance that a neighbour is moved in its list), perturb_seed, and "
+        "arriving (the online side: first or second). Repeatable.",
+    ),
 ]
 AlgorithmOption = Annotated[
     str | None,
-    option("--algorithm", "NAME", "An algorithm, or FILE.py:NAME. Default: an entry's own, or rdo."),
+    option(
+        "--algorithm",
+        "NAME",
+        "An algorithm that `hardsearch algorithms` lists, or your own as FILE.py:NAME. Default: "
+        "rdo, or for a zoo entry the algorithm that it is stored for.",
+    ),
 ]
-GOption = Annotated[str | None, option("--g", "Y:G,...", "The corners of your own g: 0:0.5,0.4:0.55,1:0.55.")]
+GOption = Annotated[
+    str | None,
+    option(
+        "--g",
+        "Y:G,...",
+        "Replace the paper's function g in Perturbed Greedy by the piecewise linear one through "
+        "these points, such as 0:0.5,0.4:0.55,1:0.55.",
+    ),
+]
 SetOption = Annotated[
-    list[str] | None, option("--set", "KEY=VALUE", "A parameter of your own algorithm. Repeatable.")
+    list[str] | None, option("--set", "KEY=VALUE", "Set a parameter of your own algorithm. Repeatable.")
 ]
 VersusOption = Annotated[
-    str | None, option("--versus", "NAME", "Minimise the gap: the algorithm's ratio less this one's.")
+    str | None,
+    option(
+        "--versus",
+        "NAME",
+        "Minimise the gap, which is the ratio of --algorithm less the ratio of this algorithm.",
+        Heading.AIM,
+    ),
 ]
 MinimiseOption = Annotated[
-    str | None, option("--minimise", "FILE.py:NAME", "Minimise your function of a small instance.")
+    str | None,
+    option(
+        "--minimise",
+        "FILE.py:NAME",
+        "Minimise your own function from a small instance to a number, such as a lemma's slack.",
+        Heading.AIM,
+    ),
 ]
-SamplesOption = Annotated[int | None, option("--samples", "N", "The number of random executions.", min=2)]
+SamplesOption = Annotated[
+    int | None, option("--samples", "N", "Estimate from this many random executions.", min=2)
+]
 ExactOption = Annotated[bool, option("--exact", None, "Compute the ratio exactly, as a fraction.")]
 SeedOption = Annotated[int | None, option("--seed", "S", "The seed of the random numbers.", min=0)]
-ThreadsOption = Annotated[int | None, option("--threads", "N", "Default: every usable core.", min=1)]
+ThreadsOption = Annotated[
+    int | None, option("--threads", "N", "How many threads to use. Default: one for each core.", min=1)
+]
 ZooOption = Annotated[
-    Path | None, option("--zoo", "DIR", "Use this zoo alone. Default: instance_zoo and the curated zoo.")
+    Path | None,
+    option(
+        "--zoo",
+        "DIR",
+        "Use only the zoo in this folder. Default: ./instance_zoo together with the curated entries.",
+    ),
 ]
-RunsOption = Annotated[Path, typer.Option("--runs", metavar="DIR", help="The folder of runs.")]
-RunNameOption = Annotated[str | None, option("--name", "NAME", "The run's name.")]
-WorkersOption = Annotated[
-    int | None, option("--workers", "N", "Tasks at a time. Default: one for each core.")
+RunsOption = Annotated[
+    Path,
+    typer.Option(
+        "--runs", metavar="DIR", help="The folder in which runs are saved.", rich_help_panel=Heading.RUN
+    ),
 ]
-AddressOption = Annotated[str | None, option("--address", "HOST:PORT", "Join this Ray cluster.")]
-GraphsOption = Annotated[str, option("--graphs", "general|bipartite|forest", "The class of graphs.")]
-MaxDegreeOption = Annotated[int | None, option("--max-degree", "D", "Only graphs with no higher degree.")]
-GirthOption = Annotated[int | None, option("--girth", "G", "Only graphs with no cycle shorter than G.")]
-WhereOption = Annotated[
-    str | None, option("--where", "FILE.py:NAME", "Only graphs that pass your test of a networkx graph.")
+RunNameOption = Annotated[
+    str | None, option("--name", "NAME", "Name the run, for `resume` and `runs show`.", Heading.RUN)
 ]
-JsonOption = Annotated[bool, option("--json", None, "Print one JSON value and nothing else.")]
-
-
-def new_group(help: str) -> typer.Typer:
-    return typer.Typer(
-        help=help,
-        add_completion=False,
-        rich_markup_mode=None,
-        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
-    )
+WorkersOption = Annotated[int | None, option("--workers", "N", WORKERS_HELP, Heading.RUN)]
+AddressOption = Annotated[
+    str | None,
+    option(
+        "--address",
+        "HOST:PORT",
+        "Run on the Ray cluster at this address. Default: on this machine.",
+        Heading.RUN,
+    ),
+]
+GraphsOption = Annotated[
+    str,
+    option(
+        "--graphs",
+        "general|bipartite|forest",
+        "Only graphs of this kind. Default: general, which allows any.",
+        Heading.CLASS,
+    ),
+]
+MaxDegreeOption = Annotated[int | None, option("--max-degree", "D", MAX_DEGREE_HELP, Heading.CLASS)]
+GirthOption = Annotated[int | None, option("--girth", "G", GIRTH_HELP, Heading.CLASS)]
+WhereOption = Annotated[str | None, option("--where", "FILE.py:NAME", WHERE_HELP, Heading.CLASS)]
+JsonOption = Annotated[bool, option("--json", None, "Print the result as JSON, and nothing else.")]
 
 
 def reads_files(command: Callable[..., None]) -> Callable[..., None]:
@@ -104,10 +166,9 @@ def reads_files(command: Callable[..., None]) -> Callable[..., None]:
     flags = []
     for field in fields(ReadOptions):
         about = field.metadata
-        metavar = "|".join(about["choices"]) or None
-        flags.append(
-            keyword(field.name, Annotated[field.type, option(about["flag"], metavar, about["help"])])
-        )
+        metavar = "|".join(about["choices"]) or ("TEXT" if field.type == str | None else None)
+        declared = option(about["flag"], metavar, about["help"], Heading.READING)
+        flags.append(keyword(field.name, Annotated[field.type, declared]))
 
     @with_keywords(flags, instead_of="options")
     @wraps(command)
@@ -130,8 +191,11 @@ CLASS_FLAGS = (
 # The flags that put a gap or a function in place of the ratio, and the same where they only give code again.
 AIM_FLAGS = keyword("versus", VersusOption), keyword("minimise", MinimiseOption)
 AIM_CODE_FLAGS = tuple(
-    keyword(name, Annotated[str | None, option(f"--{name}", "FILE.py:NAME", f"Where your {what} is now.")])
-    for name, what in (("versus", "second algorithm"), ("minimise", "function to minimise"))
+    keyword(name, Annotated[str | None, option(f"--{name}", "FILE.py:NAME", f"The {what}.", Heading.CODE)])
+    for name, what in (
+        ("versus", "second algorithm of a gap, if it is your own"),
+        ("minimise", "function that was minimised"),
+    )
 )
 
 
@@ -231,10 +295,11 @@ def result_fields(result: Result) -> list[tuple[str, object]]:
         return [*result_fields(result.finite), ("limit", _limit_text(result.ratio, result.stderr))]
     graph = ("bipartite" if result.bipartite else "general") + (", weighted" if result.weighted else "")
     graph += f", {result.arrivals} arrivals" if result.arrivals else ""
+    edges = "1 edge" if result.edges == 1 else f"{whole_text(result.edges)} edges"
     rows: list[tuple[str, object]] = [
         ("algorithm", result.algorithm_label),
         ("g", result.g and g_text(result.g)),
-        ("graph", f"{whole_text(result.vertices)} vertices, {whole_text(result.edges)} edges, {graph}"),
+        ("graph", f"{whole_text(result.vertices)} vertices, {edges}, {graph}"),
         ("optimum", f"{result.optimum:,.10g}".replace("e+", "e")),
     ]
     if result.method == "limit":
@@ -351,8 +416,9 @@ def flag(name: str, value: object) -> str:
     return "" if value is None else f" {name} {shlex.quote(str(value))}"
 
 
-def search_flag(name: str) -> Parameter:
-    """The command line's flag for a field of a search's options."""
+def search_flag(name: str, help: str | None = None) -> Parameter:
+    """The command line's flag for a field of a search's options. `help` says what it does in one command."""
     flag, field = FLAGS[name], SearchOptions.model_fields[name]
-    declared = option(f"--{name.replace('_', '-')}", flag.metavar, flag.help)
+    heading = Heading.RUN if name == "workers" else Heading.OWN
+    declared = option(f"--{name.replace('_', '-')}", flag.metavar, help or flag.help, heading)
     return keyword(name, Annotated[field.annotation, declared], field.default)

@@ -32,6 +32,7 @@ from hardsearch.cli.common import (
     reads_files,
     say,
 )
+from hardsearch.cli.mixups import points_to_set
 from hardsearch.cli.progress import showing_progress, working
 from hardsearch.errors import InputError
 from hardsearch.evaluation.ranked import Ranked
@@ -46,41 +47,81 @@ def register(app: typer.Typer) -> None:
 
 
 @reads_files
+@points_to_set
 def evaluate(
     source: Annotated[
         str | None, typer.Argument(metavar="SOURCE", help=SOURCE_HELP, show_default=False)
     ] = None,
     known: Annotated[
-        bool, option("--known", None, "In place of a SOURCE: the published families and the zoo's entries.")
+        bool,
+        option(
+            "--known",
+            None,
+            "Instead of a SOURCE, rank the instances that are known to be hard: the published families "
+            "and the zoo's entries.",
+        ),
     ] = False,
     param: ParamOption = None,
     algorithm: AlgorithmOption = None,
     g: GOption = None,
     set: SetOption = None,
     samples: Annotated[
-        int | None, option("--samples", "N", "The number of random executions. 0 gives a --limit alone.")
+        int | None,
+        option(
+            "--samples",
+            "N",
+            "Estimate the ratio from this many random executions. With --limit, 0 skips the sampling.",
+        ),
     ] = None,
     exact: ExactOption = False,
-    limit: Annotated[bool, typer.Option("--limit", help="A blueprint's ratio as its counts grow.")] = False,
+    limit: Annotated[
+        bool,
+        typer.Option(
+            "--limit",
+            help="Compute the limit of the ratio as the graph grows. This needs a blueprint, which is a "
+            "graph given by a few types of vertex and the links between them.",
+        ),
+    ] = False,
     top: Annotated[
-        int | None, option("--top", "K", "Just the K hardest, of any number of graphs.", min=1)
+        int | None,
+        option(
+            "--top",
+            "K",
+            "Show only the K hardest graphs. This is the fast way through a long graph6 or sparse6 file.",
+            min=1,
+        ),
     ] = None,
     seed: SeedOption = None,
     threads: ThreadsOption = None,
     sampler: Annotated[
         str | None,
-        option("--sampler", "NAME", "standard, or groups: an adaptive rule without listing edges."),
+        option(
+            "--sampler",
+            "NAME",
+            "How to sample: standard, or groups, which samples an adaptive rule on a blueprint without "
+            "listing its edges. Both have the same distribution.",
+        ),
     ] = None,
     zoo: ZooOption = None,
     as_json: JsonOption = False,
     *,
     options: ReadOptions,
 ) -> None:
-    """Evaluate an algorithm on an instance.
+    """Compute an algorithm's ratio on an instance.
 
-    `--algorithm all` compares every algorithm that applies, and a file of many graphs is ranked. With --top,
-    graph6 and sparse6 are scored in compiled batches as they come. --known ranks the instances that are known
-    to be hard.
+    The ratio is an exact fraction if the instance is small. Otherwise it is estimated from random executions,
+    and comes with its standard error and a rigorous upper bound. Nothing is saved: `hardsearch zoo add` does
+    that.
+
+    `--algorithm all` compares every algorithm that applies. A file of many graphs is ranked, hardest first.
+
+    Examples:
+        # RDO on a triangle with a pendant: exactly 5/8
+        hardsearch eval paw
+        # Ranking on the paper's Double-Bomb, from samples
+        hardsearch eval double-bomb --param n1=100 --algorithm ranking --samples 2000
+        # MRG on a graph from your own file
+        hardsearch eval graph.csv --algorithm mrg
     """
     if known:
         unfit = {
@@ -103,7 +144,7 @@ def evaluate(
         note(*ranking.summary())
         return print_json([row.to_dict() for row in ranking]) if as_json else _print_known(ranking)
     if source is None:
-        raise InputError("Missing argument 'SOURCE'. Give one, or --known for the instances that are known")
+        raise InputError("Missing argument 'SOURCE'. Give a family, a graph file, a zoo id or --known")
     how: dict[str, Any] = {"method": chosen_method(samples, exact, limit), "samples": samples, "seed": seed}
     if sampler:
         how["sampler"] = sampler

@@ -8,23 +8,39 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from hardsearch.cli import common
-from hardsearch.cli.common import RUNS, JsonOption, RunsOption, option
+from hardsearch.cli.common import RUNS, JsonOption, option
+from hardsearch.cli.help import Commands
 
 if TYPE_CHECKING:
     from hardsearch.runs.stored import AnyRun
 
+RunsOption = Annotated[
+    Path, typer.Option("--runs", metavar="DIR", help="The folder in which runs are saved.")
+]
+
 
 def register(app: typer.Typer) -> None:
-    runs_app = common.new_group("List, inspect and compare runs.")
+    runs_app = Commands(
+        """List, inspect and compare runs.
+
+        A run is one search, sweep, scan or tuning. Each has a name, and a folder under ./runs.
+        `hardsearch resume NAME` goes on with one.
+        """
+    )
     runs_app.command("list")(list_runs)
     runs_app.command("show")(show_runs)
     app.add_typer(runs_app, name="runs")
 
 
 def list_runs(runs: RunsOption = RUNS, as_json: JsonOption = False) -> None:
-    """List the runs with their best ratios.
+    """List the runs, each with its status and best ratio.
 
-    A sweep's trials are its parts, a scan's its rows, and a tuning's its candidates.
+    The column `trials` counts a search's attempts at a hard instance. For a sweep it counts the batches of
+    graphs, for a scan the rows, and for a tuning the candidates.
+
+    Examples:
+        # Every run under ./runs
+        hardsearch runs list
     """
     from hardsearch.api.inspecting import every_run
 
@@ -53,16 +69,32 @@ def list_runs(runs: RunsOption = RUNS, as_json: JsonOption = False) -> None:
 
 def show_runs(
     names: Annotated[
-        list[str], typer.Argument(metavar="NAME...", help="A run's name, or several to compare.")
+        list[str],
+        typer.Argument(metavar="NAME...", help="A run's name, or several names to compare the runs."),
     ],
     out: Annotated[
         Path | None,
-        option("--out", "FILE", "The page. Default: report.html in the run, and none for several."),
+        option(
+            "--out",
+            "FILE",
+            "Write the HTML page to this file. Default: report.html in the run's folder, and no page "
+            "for several runs.",
+        ),
     ] = None,
     runs: RunsOption = RUNS,
     as_json: JsonOption = False,
 ) -> None:
-    """Summarise a run, live or not, and write its page. Several runs are shown side by side."""
+    """Summarise one run, or compare several side by side.
+
+    This prints a run's settings and its best finds. For a search it also writes an HTML page with charts. The
+    run may still be going.
+
+    Examples:
+        # The search that was started with --name bombs
+        hardsearch runs show bombs
+        # Two runs side by side
+        hardsearch runs show first bombs
+    """
     from hardsearch.api.inspecting import open_runs
 
     opened = open_runs(names, runs)

@@ -7,7 +7,7 @@ from hardsearch.algorithms.written import PAGE
 from hardsearch.cli.common import print_table, ratio_text, say
 from hardsearch.evaluation.printing import DROPPED_COUNT_TOO, EVIDENCE, LOWEST_OF_K, limit_text
 from hardsearch.evaluation.sought import Gap
-from hardsearch.formats.escaping import whole_text
+from hardsearch.formats.escaping import counted, whole_text
 from hardsearch.rounding import at_most
 from hardsearch.zoo.entry import Entry
 from hardsearch.zoo.filters import OLD_VERSION, has_old_version
@@ -64,9 +64,8 @@ def print_records(
         say("+ It started at a published instance, or at our version of one.")
     _explain_versions([record.entry for record in held])
     if zoo_flag is None:
-        return say(
-            f"These are the records among the entries that pass the filters, which are {len(entries):,}."
-        )
+        selected = counted(len(entries), "entry", "entries")
+        return say(f"These are the records among the {selected} that the filters select.")
     yours = f", {len(finds):,} of them yours" if finds else ""
     return say(
         f"These are the records among {len(entries):,} entries{yours}. For the rest:",

@@ -19,25 +19,44 @@ def register(zoo_app: typer.Typer) -> None:
 
 def merge(
     paths: Annotated[
-        list[Path], typer.Argument(metavar="FOLDER_OR_FILE...", help="Other zoos, or files of entries.")
+        list[Path],
+        typer.Argument(
+            metavar="FOLDER_OR_FILE...", help="The folders of other zoos, or files of single entries."
+        ),
     ],
     algorithm: Annotated[
         list[str] | None,
-        typer.Option(metavar="FILE.py:NAME", help="An own algorithm, to check its entries with. Repeatable."),
+        typer.Option(
+            metavar="FILE.py:NAME",
+            help="An algorithm that is not built in, with which to check its entries. Repeatable.",
+        ),
     ] = None,
     minimise: Annotated[
         list[str] | None,
-        typer.Option(metavar="FILE.py:NAME", help="A function that entries have minimised. Repeatable."),
+        typer.Option(
+            metavar="FILE.py:NAME",
+            help="A function that was minimised, with which to check its entries. Repeatable.",
+        ),
     ] = None,
     unchecked: Annotated[
         bool,
-        typer.Option("--unchecked", help="Take entries of own algorithms that are not given, unchecked."),
+        typer.Option(
+            "--unchecked", help="Take entries on trust if the code that is needed to check them is not given."
+        ),
     ] = False,
     threads: ThreadsOption = None,
     zoo: ZooOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Take in a co-author's entries: check each, and keep the better evidence and all notes."""
+    """Check a co-author's entries, and add them to your zoo.
+
+    Each entry that brings a new figure is rerun first, and is left out if it disagrees. Where both zoos have
+    an entry, yours gets the stronger evidence and all the notes. The other zoo is only read.
+
+    Examples:
+        # Take in the entries of the folder their_zoo
+        hardsearch zoo merge their_zoo
+    """
     store = Zoo(zoo)
     with working("merging") as reach:
         merged = merge_into_zoo(
@@ -64,12 +83,13 @@ def merge(
         )
     if any(one.entry and one.entry.exhaustive and one.outcome != "known" for one in merged):
         note(
-            "that an entry is the minimum of a sweep is not checked; `hardsearch rerun ID` prints that sweep"
+            "some entries claim to be the hardest of a sweep, and that claim is not checked; "
+            "`hardsearch rerun ID` prints the command that repeats the sweep"
         )
     if counts["needs its algorithm"]:
         note(
-            "to check entries of an own algorithm, give --algorithm FILE.py:NAME, and of a function, "
-            "--minimise FILE.py:NAME; or else give --unchecked"
+            "some entries need code that is not built in: give it as --algorithm FILE.py:NAME or "
+            "--minimise FILE.py:NAME to check them, or give --unchecked to take them on trust"
         )
     if left_out:
         error = CheckError if counts["disagrees"] else InputError

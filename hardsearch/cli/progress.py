@@ -153,6 +153,6 @@ def _standing(status: Status | Tally) -> str:
         return "" if status.best is None else f"{status.best_is} {score_text(status.best)}"
     published = "" if status.published is None else f", best published {trimmed(at_most(status.published))}"
     if status.best is None:
-        return f"no find yet{published}"
+        return f"nothing found yet{published}"
     best = "best" if status.minimised == "ratio" else f"lowest {status.minimised}"
     return f"{best} so far {score_text(status.best)} ({status.best_space}, unconfirmed){published}"

@@ -23,15 +23,27 @@ def prove(
     param: ParamOption = None,
     algorithm: AlgorithmOption = None,
     out: Annotated[
-        Path | None, option("--out", "FILE.py", "Write the proof, as a script that checks it.")
+        Path | None,
+        option("--out", "FILE.py", "Write the proof, as a Python script that checks itself when it is run."),
     ] = None,
-    add: Annotated[bool, option("--add", None, "Keep the blueprint in the zoo, with its bound.")] = False,
+    add: Annotated[
+        bool, option("--add", None, "Save the blueprint as an entry of the zoo, with its proved bound.")
+    ] = False,
     zoo: ZooOption = None,
     as_json: JsonOption = False,
     *,
     options: ReadOptions,
 ) -> None:
-    """Prove an upper bound on a blueprint's limit, for RDO, MRG, Ranking or FRanking."""
+    """Prove an upper bound on the ratio as a blueprint grows.
+
+    A blueprint is a large graph given by a few types of vertex and the links between them. The bound is on
+    the limit of the ratio as the numbers of vertices grow, and rests on exact arithmetic. Proofs cover RDO,
+    MRG, Ranking and FRanking, on the kinds of blueprint that docs/proofs.md names.
+
+    Examples:
+        # Bound MRG's ratio, and write a proof that `python proof.py` checks
+        hardsearch prove two-hubs --algorithm mrg --out proof.py
+    """
     params = common.parse_params(param)
     with working("proving") as reach:
         proof = proving.prove(

@@ -9,6 +9,8 @@ import typer
 
 from hardsearch.cli import common
 from hardsearch.cli.common import option
+from hardsearch.cli.help import Heading
+from hardsearch.cli.mixups import points_to_set
 from hardsearch.cli.progress import showing_progress
 from hardsearch.errors import CheckError
 from hardsearch.formats.options import ReadOptions
@@ -18,12 +20,19 @@ if TYPE_CHECKING:
     from hardsearch.scans.rows import ScanResult
 
 
-CsvOption = Annotated[bool, option("--csv", None, "Print the scan as CSV.")]
-LatexOption = Annotated[bool, option("--latex", None, "Print the scan as a LaTeX table.")]
-PlotOption = Annotated[Path | None, option("--plot", "FILE", "Draw the scan, as .png, .svg or .pdf.")]
+CsvOption = Annotated[bool, option("--csv", None, "Print the scan as CSV.", Heading.SCAN)]
+LatexOption = Annotated[bool, option("--latex", None, "Print the scan as a LaTeX table.", Heading.SCAN)]
+PlotOption = Annotated[
+    Path | None, option("--plot", "FILE", "Draw the scan, as .png, .svg or .pdf.", Heading.SCAN)
+]
 AcrossOption = Annotated[
     str | None,
-    option("--across", "KEY", "The parameter, or `algorithm`, that runs across the scan's table and plot."),
+    option(
+        "--across",
+        "KEY",
+        "The parameter, or `algorithm`, that runs across the scan's table and plot.",
+        Heading.SCAN,
+    ),
 ]
 
 
@@ -32,6 +41,7 @@ def register(app: typer.Typer) -> None:
 
 
 @common.reads_files
+@points_to_set
 def scan(
     source: common.SourceArgument,
     param: Annotated[
@@ -39,25 +49,45 @@ def scan(
         option(
             "--param",
             "KEY=VALUES",
-            "A value, a list A,B,C, a range LOW..HIGH, or `random` to average over a seed. "
-            "KEY may be a ratio, as n2/n1. Repeatable.",
+            "The values of one parameter: a single value, a list A,B,C or a range LOW..HIGH. For a "
+            "seed, `random` averages over many. KEY may be a quotient, such as n2/n1. Repeatable.",
         ),
     ] = None,
-    points: Annotated[int, option("--points", "N", f"The values of a range. Default: {POINTS}.")] = POINTS,
-    log: Annotated[bool, option("--log", None, "Space a range by equal factors, and plot it so.")] = False,
+    points: Annotated[
+        int, option("--points", "N", f"How many values to take from each range. Default: {POINTS}.")
+    ] = POINTS,
+    log: Annotated[
+        bool, option("--log", None, "Use a logarithmic scale for ranges, in the table and in the plot.")
+    ] = False,
     algorithm: Annotated[
         list[str] | None,
-        option("--algorithm", "A,B,...", "Names, FILE.py:NAME, or all. Default: an entry's own, or rdo."),
+        option(
+            "--algorithm",
+            "A,B,...",
+            "The algorithms to compare: built-in names, your own as FILE.py:NAME, or `all`. Default: "
+            "rdo, or for a zoo entry the algorithm that it is stored for.",
+        ),
     ] = None,
     g: common.GOption = None,
     set: common.SetOption = None,
-    samples: Annotated[int | None, option("--samples", "N", "The random executions of each row.")] = None,
+    samples: Annotated[
+        int | None, option("--samples", "N", "Estimate each ratio from this many random executions.")
+    ] = None,
     exact: common.ExactOption = False,
     limit: Annotated[
-        bool, option("--limit", None, "The ratio as the counts grow; beside samples, if --samples is given.")
+        bool,
+        option(
+            "--limit",
+            None,
+            "Compute the limit of a blueprint's ratio as it grows. With --samples, show the sampled "
+            "ratio too.",
+        ),
     ] = False,
     draws: Annotated[
-        int | None, option("--draws", "N", "The perturbations or seeds to average a row over. Default: 20.")
+        int | None,
+        option(
+            "--draws", "N", "How many random perturbations or seeds each ratio is averaged over. Default: 20."
+        ),
     ] = None,
     seed: common.SeedOption = None,
     across: AcrossOption = None,
@@ -73,9 +103,17 @@ def scan(
     *,
     options: ReadOptions,
 ) -> None:
-    """Evaluate a source over lists and ranges of its parameters, as a table and a plot.
+    """Tabulate and plot the ratio as parameters vary.
 
-    Any source takes scale and perturb. A scan of perturb averages over perturbations.
+    Every combination of the values of --param is evaluated, for each algorithm. Besides a family's own
+    parameters, any SOURCE takes scale, which multiplies a blueprint's counts, and perturb, which is the
+    chance that a neighbour is moved to a random place in its list. The scan is saved as a run.
+
+    Examples:
+        # RDO and MRG on bombs of three sizes
+        hardsearch scan bomb --param n=10,20,40 --algorithm rdo,mrg --samples 2000
+        # Plot the ratio as the Double-Bomb's preferences are shuffled
+        hardsearch scan double-bomb --param perturb=0,0.1,1 --samples 1000 --plot scan.png
     """
     from hardsearch.api.scanning import carried_out, scan_job
 

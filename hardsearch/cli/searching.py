@@ -25,11 +25,13 @@ from hardsearch.cli.common import (
     option,
     parse_params,
 )
+from hardsearch.cli.help import Heading
+from hardsearch.cli.mixups import points_to_set
 from hardsearch.cli.progress import showing_progress, working
 from hardsearch.cli.sweeping import report_sweep
 from hardsearch.cli.tuning import report_tuning
 from hardsearch.errors import InputError
-from hardsearch.formats.escaping import whole_text
+from hardsearch.formats.escaping import counted, whole_text
 from hardsearch.formats.options import Options
 from hardsearch.instances.serial import to_data
 from hardsearch.runs.folder import SCAN, TUNING, run_folder
@@ -39,7 +41,22 @@ from hardsearch.zoo.standings import lowest_bound
 if TYPE_CHECKING:
     from hardsearch.search.run import SearchResult
 
-NameArgument = Annotated[str, typer.Argument(metavar="NAME", help="The run's name.")]
+NameArgument = Annotated[
+    str, typer.Argument(metavar="NAME", help="The run's name, as `hardsearch runs list` shows it.")
+]
+# What the fields of a search's options do in the command `search`.
+SEARCH_HELP = {
+    "min_vertices": "Only instances with at least N vertices.",
+    "max_vertices": "Only instances with at most N vertices.",
+    "max_types": "Only blueprints with at most T types of vertex.",
+    "limit": "Minimise the limit of a blueprint's ratio as it grows, and prove a bound on it if possible.",
+    "fixed_graph": "With --from: keep the edges, and vary the preferences, decision order and weights.",
+    "preferences": "With --family: vary the preferences and the decision order too.",
+    "mixtures": "For best-oblivious: also try probability distributions over the hardest graphs.",
+    "trials": "Stop after N trials. A trial is one worker's attempt at a hard instance.",
+    "time": "How long to search. Default: 60, unless --trials is given.",
+    "workers": common.WORKERS_HELP,
+}
 
 
 def register(app: typer.Typer) -> None:
@@ -49,21 +66,44 @@ def register(app: typer.Typer) -> None:
 
 
 @common.reads_files
-@with_keywords([*common.AIM_FLAGS, *common.CLASS_FLAGS, *map(common.search_flag, FLAGS)])
+@with_keywords(
+    [
+        *common.AIM_FLAGS,
+        *common.CLASS_FLAGS,
+        *(common.search_flag(name, SEARCH_HELP.get(name)) for name in FLAGS),
+    ]
+)
+@points_to_set
 def search(
     algorithm: AlgorithmOption = None,
     g: GOption = None,
     set: SetOption = None,
     family: Annotated[
-        str | None, option("--family", "NAME", "Search this family, or FILE.py:NAME, alone.")
+        str | None,
+        option(
+            "--family",
+            "NAME",
+            "Search only the parameters of this family: one that `hardsearch families` lists, or your "
+            "own as FILE.py:NAME.",
+        ),
     ] = None,
     start: Annotated[
         str | None,
-        option("--from", "SOURCE", "Start at this instance, or with `known` at the hardest known one."),
+        option(
+            "--from",
+            "SOURCE",
+            "Start at this instance: a family, a graph file or a zoo id. `--from known` starts at the "
+            "hardest known instance.",
+        ),
     ] = None,
     param: Annotated[
         list[str] | None,
-        option("--param", "KEY=VALUE", "Fix a parameter, or search KEY=LOW..HIGH or KEY=A,B. Repeatable."),
+        option(
+            "--param",
+            "KEY=VALUE",
+            "Fix a parameter of the family, or give its range as KEY=LOW..HIGH or its choices as "
+            "KEY=A,B. Repeatable.",
+        ),
     ] = None,
     address: AddressOption = None,
     name: common.RunNameOption = None,
@@ -74,7 +114,21 @@ def search(
     options: Options,
     **others: Any,
 ) -> None:
-    """Search for hard instances, for a minute by default, and archive the best."""
+    """Search for an instance on which an algorithm does worst.
+
+    The search covers small graphs and blueprints, which are large graphs given by a few types of vertex and
+    the links between them. With --family it covers that family's parameters instead. It lasts a minute,
+    unless you give --time or --trials.
+
+    The hardest find is evaluated afresh and saved as an entry of the zoo. The search itself is saved as a
+    run: Ctrl-C stops it, and `hardsearch resume` goes on with it.
+
+    Examples:
+        # Search bipartite graphs for three minutes, for RDO
+        hardsearch search --algorithm rdo --graphs bipartite --time 180 --name first
+        # Search the paper's Double-Bomb, with one parameter fixed
+        hardsearch search --family double-bomb --param n1=100 --param n2=100..200 --name bombs
+    """
     with showing_progress() as progress:
         result = hardsearch.run_search(
             algorithm=algorithm,
@@ -94,36 +148,63 @@ def search(
     _report(result, zoo, runs, address, as_json)
 
 
-@with_keywords([*map(common.search_flag, ["time", "workers"]), *common.AIM_CODE_FLAGS])
+@with_keywords(
+    [
+        common.search_flag("time", "Go on for this much longer."),
+        common.search_flag("workers", common.WORKERS_HELP),
+        *common.AIM_CODE_FLAGS,
+    ]
+)
 def resume(
     name: NameArgument,
     trials: Annotated[
-        int | None, option("--trials", "MORE", "This many more trials; 0 only archives.")
+        int | None,
+        option(
+            "--trials", "MORE", "Run this many more trials. 0 only saves the best finds so far in the zoo."
+        ),
     ] = None,
     address: AddressOption = None,
     algorithm: Annotated[
-        str | None, option("--algorithm", "FILE.py:NAME", "Where your algorithm is now.")
+        str | None,
+        option("--algorithm", "FILE.py:NAME", "Your algorithm, if its file has moved.", Heading.CODE),
     ] = None,
-    family: Annotated[str | None, option("--family", "FILE.py:NAME", "Where your family is now.")] = None,
+    family: Annotated[
+        str | None, option("--family", "FILE.py:NAME", "Your family, if its file has moved.", Heading.CODE)
+    ] = None,
     where: Annotated[
-        str | None, option("--where", "FILE.py:NAME", "Where your test of graphs is now.")
+        str | None,
+        option("--where", "FILE.py:NAME", "Your test of graphs, if its file has moved.", Heading.CODE),
     ] = None,
     param: Annotated[
         list[str] | None,
-        option("--param", "KEY=LOW..HIGH", "Widen a range of a family's search. Repeatable."),
+        option(
+            "--param",
+            "KEY=LOW..HIGH",
+            "Widen the range of a parameter, in the search of a family. Repeatable.",
+        ),
     ] = None,
-    zoo: Annotated[Path | None, option("--zoo", "DIR", "Archive here. Default: the run's zoo.")] = None,
+    zoo: Annotated[
+        Path | None, option("--zoo", "DIR", "Save the finds in this zoo. Default: the one that the run used.")
+    ] = None,
     runs: RunsOption = RUNS,
     as_json: JsonOption = False,
     csv: scanning.CsvOption = False,
     latex: scanning.LatexOption = False,
     plot: Annotated[
-        Path | None, option("--plot", "FILE", "Draw a scan or a tuning, as .png, .svg or .pdf.")
+        Path | None, option("--plot", "FILE", "Draw a scan or a tuning, as .png, .svg or .pdf.", Heading.SCAN)
     ] = None,
     across: scanning.AcrossOption = None,
     **others: Any,
 ) -> None:
-    """Continue a stopped run, extend a finished search or tuning, or show a finished scan again."""
+    """Go on with a stopped run, or extend a finished one.
+
+    A run is one search, sweep, scan or tuning. A stopped run finishes what was left of it. A finished search
+    or tuning gets its first budget again, unless you give another. A finished scan is shown again.
+
+    Examples:
+        # Give ten more minutes to the search that was started with --name bombs
+        hardsearch resume bombs --time 600
+    """
     if ((folder := run_folder(name, runs)) / SCAN).exists() and not (
         param or others["versus"] or others["minimise"]
     ):
@@ -168,6 +249,7 @@ def resume(
 
 @common.reads_files
 @with_keywords([*common.AIM_FLAGS, *common.CLASS_FLAGS])
+@points_to_set
 def shrink(
     source: SourceArgument,
     param: ParamOption = None,
@@ -176,18 +258,32 @@ def shrink(
     set: SetOption = None,
     tolerance: Annotated[
         float | None,
-        option("--tolerance", "T", "How far the ratio may rise. Default: 0.001, or 0 for a value."),
+        option(
+            "--tolerance",
+            "T",
+            "How far the ratio may rise. Default: 0.001, or 0 for the function of --minimise.",
+        ),
     ] = None,
     max_types: Annotated[
-        int | None, option("--max-types", "T", "Give the hardest blueprint that it can with so few types.")
+        int | None,
+        option("--max-types", "T", "Look for the hardest blueprint with at most T types of vertex."),
     ] = None,
     time: Annotated[
-        float, typer.Option(metavar="SECONDS", help="How long it tries steps, before it checks them.")
+        float,
+        typer.Option(
+            metavar="SECONDS",
+            help="How long to try simplifications. Evaluating the result takes a little longer.",
+        ),
     ] = 30.0,
     seed: SeedOption = None,
-    add: Annotated[bool, option("--add", None, "Keep the result in the zoo.")] = False,
+    add: Annotated[bool, option("--add", None, "Save the result as an entry of the zoo.")] = False,
     out: Annotated[
-        Path | None, option("--out", "FILE", "Write the result, in the format of the suffix.")
+        Path | None,
+        option(
+            "--out",
+            "FILE",
+            "Write the result to this file, in the format that its suffix names, such as .json or .svg.",
+        ),
     ] = None,
     zoo: ZooOption = None,
     as_json: JsonOption = False,
@@ -195,7 +291,16 @@ def shrink(
     options: Options,
     **others: Any,
 ) -> None:
-    """Make an instance simpler while its ratio stays within a tolerance."""
+    """Simplify a hard instance, and keep it about as hard.
+
+    This drops vertices, types and links, simplifies preferences, and rounds weights and counts, as long as
+    the ratio rises by no more than the tolerance. It prints the simpler instance, with the ratios before and
+    after. Give --out or --add to save it.
+
+    Examples:
+        # Simplify a graph from your own file, and write the result
+        hardsearch shrink graph.csv --tolerance 0.01 --out simple.json
+    """
     with working("reading the source"):
         shrunk = hardsearch.shrink(
             source,
@@ -255,7 +360,7 @@ def _report(result: SearchResult, zoo: Path | None, runs: Path, address: str | N
             {"run": result.run, "trials": result.trials, "best": found, "entries": entries}
         )
     if best is None:
-        return common.say(f"run {result.run} has no find yet")
+        return common.say(f"run {result.run} has not found an instance yet")
     common.print_instance(best.instance, best.result, best.sought)
     rows = [("run", f"{result.run}, trials: {result.trials:,}"), *common.entry_fields(best)]
     bounds, lowest = [result.published, result.best_known], lowest_bound(best)
@@ -267,7 +372,9 @@ def _report(result: SearchResult, zoo: Path | None, runs: Path, address: str | N
     rows.append(("started at", best.origin.credit or None))
     if others := [entry for entry in result.entries if entry.id != best.id]:
         listing = "hardsearch zoo list --all" + common.flag("--zoo", zoo or settings.zoo)
-        rows.append(("also found", f"other instances of the zoo: {len(others)}; see `{listing}`"))
-    unlisted = "" if result.listed else " (not listed: the zoo has one like it that is as hard)"
+        rows.append(
+            ("also found", f"{counted(len(others), 'other entry', 'other entries')}; see `{listing}`")
+        )
+    unlisted = "" if result.listed else common.NOT_LISTED
     common.print_fields([*rows, ("entry", best.id + unlisted)])
     return common.say_how_to_rerun(best, settings, zoo)

@@ -24,15 +24,24 @@ def register(app: typer.Typer) -> None:
 
 @with_keywords([*common.CLASS_FLAGS, *common.AIM_FLAGS])
 def sweep(
-    vertices: Annotated[int, option("--vertices", "N", "Every connected graph of exactly this size.")],
+    vertices: Annotated[int, option("--vertices", "N", "Try every connected graph with exactly N vertices.")],
     algorithm: Annotated[
-        str, option("--algorithm", "NAME", "An algorithm, or FILE.py:NAME. Default: rdo.")
+        str,
+        option(
+            "--algorithm",
+            "NAME",
+            "An algorithm that `hardsearch algorithms` lists, or your own as FILE.py:NAME. Default: rdo.",
+        ),
     ] = "rdo",
     set: common.SetOption = None,
-    top: Annotated[int, option("--top", "K", "Also list the K hardest.")] = 1,
+    top: Annotated[int, option("--top", "K", "Also list the K hardest graphs.")] = 1,
     mixtures: Annotated[
         bool,
-        option("--mixtures", None, "For best-oblivious: the hardest mixture of graphs of up to N vertices."),
+        option(
+            "--mixtures",
+            None,
+            "For best-oblivious: find the hardest probability distribution over graphs of up to N vertices.",
+        ),
     ] = False,
     workers: common.WorkersOption = None,
     address: common.AddressOption = None,
@@ -42,10 +51,19 @@ def sweep(
     as_json: common.JsonOption = False,
     **others: Any,
 ) -> None:
-    """Prove the lowest ratio of a size and class, by trying every graph, and archive it.
+    """Try every small graph of one size, to find the hardest.
 
-    It covers all preferences or decision orders too, where the algorithm uses them, and for an online rule
-    either side arriving. Past 7 vertices it needs nauty's geng.
+    A sweep computes the exact ratio of every connected graph of the size and class. It covers all preferences
+    or decision orders too, where the algorithm uses them, and for an online rule either side arriving. The
+    hardest instance is saved as an entry of the zoo.
+
+    Past 7 vertices it needs the program geng, from nauty.
+
+    Examples:
+        # RDO's lowest ratio on 5 vertices, under all preferences
+        hardsearch sweep --vertices 5 --algorithm rdo
+        # The graph of 5 vertices on which RDO loses most to MRG
+        hardsearch sweep --vertices 5 --algorithm rdo --versus mrg
     """
     with showing_progress() as progress:
         result = hardsearch.sweep(

@@ -24,18 +24,41 @@ def register(app: typer.Typer) -> None:
 
 
 @with_keywords(
-    [*common.CLASS_FLAGS, *map(common.search_flag, ["max_vertices", "max_types", "workers", "seed"])]
+    [
+        *common.CLASS_FLAGS,
+        common.search_flag("max_vertices", "Only instances with at most N vertices."),
+        common.search_flag("max_types", "Only blueprints with at most T types of vertex."),
+        common.search_flag("workers", common.WORKERS_HELP),
+        common.search_flag("seed"),
+    ]
 )
 def tune(
     algorithm: Annotated[
-        str, typer.Argument(metavar="FILE.py:NAME", help="Your rule, or a built-in one that has a g.")
+        str,
+        typer.Argument(
+            metavar="FILE.py:NAME",
+            help="Your own algorithm, with parameters. Or perturbed-greedy or one-sided-greedy, to tune its "
+            "function g.",
+        ),
     ],
-    time: Annotated[float | None, option("--time", "SECONDS", "How long to play. Default: 300.")] = None,
+    time: Annotated[float | None, option("--time", "SECONDS", "How long to tune. Default: 300.")] = None,
     set: Annotated[
         list[str] | None,
-        option("--set", "KEY=VALUE", "Hold a parameter, or try KEY=LOW..HIGH or KEY=A,B. Repeatable."),
+        option(
+            "--set",
+            "KEY=VALUE",
+            "Fix a parameter of your algorithm, or give its range as KEY=LOW..HIGH or its choices as "
+            "KEY=A,B. Repeatable.",
+        ),
     ] = None,
-    g: Annotated[str | None, option("--g", "Y:G,...", "The corners of the g to start from.")] = None,
+    g: Annotated[
+        str | None,
+        option(
+            "--g",
+            "Y:G,...",
+            "Start at the piecewise linear g through these points, such as 0:0.5,0.4:0.55,1:0.55.",
+        ),
+    ] = None,
     plot: Annotated[
         Path | None, option("--plot", "FILE", "Draw the ratio against the parameters, as .png, .svg or .pdf.")
     ] = None,
@@ -46,10 +69,15 @@ def tune(
     as_json: common.JsonOption = False,
     **others: Any,
 ) -> None:
-    """Find the parameters at which a rule's worst ratio is highest.
+    """Tune an algorithm's parameters to raise its worst ratio.
 
-    Optuna chooses them against a pool of hard instances, and the search keeps answering with new ones. The
-    result is evidence, and no guarantee.
+    This looks for the values at which the algorithm's worst ratio is highest. Each candidate, which is one
+    value for each parameter, is judged on the hard instances found so far. Meanwhile, searches look for
+    instances that are hard for the leading candidate. The result is evidence, and no guarantee.
+
+    Examples:
+        # Tune the rule of docs/examples/my_product.py for five minutes
+        hardsearch tune my_product.py:product --time 300 --plot product.png
     """
     with showing_progress() as progress:
         result = hardsearch.tune(
@@ -83,7 +111,7 @@ def report_tuning(
         tried = [*map(asdict, result.tried)]
         return common.print_json({"run": result.run, "best": found, "tried": tried, "notes": result.notes})
     if best is None:
-        return common.say(f"run {result.run} has not searched any candidate yet")
+        return common.say(f"run {result.run} has no result yet: no search for hard instances has finished")
     common.print_with_notes(table_of(result.tried, list(settings.ranges))._replace(after=[""]))
     common.print_fields(
         [
@@ -91,10 +119,7 @@ def report_tuning(
             ("best", setting_text(best.parameters)),
             *common.entry_fields(best.entry),
             ("started at", best.entry.origin.credit or None),
-            (
-                "entry",
-                best.entry.id + " (not listed: the zoo has one like it that is as hard)" * (not best.listed),
-            ),
+            ("entry", best.entry.id + ("" if best.listed else common.NOT_LISTED)),
             *(("note", line) for line in result.notes),
         ]
     )

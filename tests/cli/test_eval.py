@@ -114,3 +114,8 @@ def test_no_samples_give_the_limit_alone(cli):
     for flags in ("--samples 0", "--samples 0 --exact", "--limit --samples 1", "--limit --samples -1"):
         refused = cli(f"eval double-bomb {flags}")
         assert refused.status == 2 and "samples must be" in refused.err
+
+
+def test_one_edge_is_singular(cli):
+    Path("edge.prefs").write_text("a: b\nb: a\n")
+    assert "2 vertices, 1 edge, bipartite" in cli("eval edge.prefs").out
