@@ -25,6 +25,7 @@ MODULES = (
     "browsing",
     "finding",
     "new_rules",
+    "gaps",
 )
 
 
