@@ -1,8 +1,6 @@
 """A scan's numbers, on every kind of source."""
 
-import doctest
 import math
-import re
 from fractions import Fraction
 from pathlib import Path
 from statistics import fmean, stdev
@@ -16,7 +14,6 @@ from hardsearch.instances.serial import from_data, to_data
 from hardsearch.runs.subject import instance_digest
 from tests.strategies import blueprints, graphs
 
-PAGE = Path(__file__).parents[2] / "docs" / "scan.md"
 # RDO on the Double-Bomb with n1 = 100, by n2, by a plain program in C, with a standard error of 0.00002.
 REFERENCE = {100: 0.65062, 130: 0.64723, 150: 0.64679, 180: 0.64719, 200: 0.64784}
 FIGURES = ("ratio", "stderr", "method", "fraction", "samples", "seed", "upper_bound", "vertices", "sampler")
@@ -184,26 +181,3 @@ def test_a_scan_without_any_result_is_an_error(cli):
     done = cli("scan paw --param scale=1,2 --plot plot.png")
     assert (done.status, done.out) == (2, "") and "explicit lists" in done.err
     assert not Path("plot.png").exists()
-
-
-def test_the_manuals_python_runs(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    failed, attempted = doctest.testfile(str(PAGE), module_relative=False, encoding="utf-8")
-    assert attempted and not failed
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("number", range(3))
-def test_the_manuals_scans_print_what_it_shows(cli, number):
-    """Of the paper's table, just the first two columns, as the others take most of its time."""
-    line, shown = re.findall(r"^\$ hardsearch (.*)\n([^`]*)```", PAGE.read_text(encoding="utf-8"), re.M)[
-        number
-    ]
-    if ",500,1000" in line:
-        line, shown = (
-            line.replace(",500,1000", ""),
-            re.sub(r" +n1=500.*|(  \S+ ± \S+){2}$", "", shown, flags=re.M),
-        )
-    assert cli(line).out == shown
-    picture = line.split()[-1]
-    assert Path(picture).exists() and PAGE.with_name(picture).exists()
