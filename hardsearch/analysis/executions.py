@@ -25,11 +25,31 @@ MOST_CELLS = 200_000_000  # of each array
 
 @dataclass(frozen=True, eq=False)
 class Executions:
-    """Random executions of one algorithm on one `graph`. Get them from `hardsearch.executions`.
+    """Random executions of one algorithm on one graph. Get them from `hardsearch.executions`.
 
-    Both arrays have a row for each sample and a column for each vertex, in the order of `graph.labels`.
-    `ranks` are uniform on [0, 1], and `partners` has the column of each vertex's partner, or -1 if it is
-    unmatched. `deleted` has the columns of the vertices that take no part.
+    Both arrays are read-only. They have a row for each execution, and a column for each vertex in the order
+    of `graph.labels`.
+
+    Attributes
+    ----------
+    graph : Graph
+        The instance, as explicit preference lists.
+    ranks : numpy.ndarray
+        Each vertex's rank, uniform on [0, 1].
+    partners : numpy.ndarray
+        The column of each vertex's partner, or -1 if it is unmatched.
+    deleted : tuple of int
+        The columns of the vertices that take no part. See `without`.
+
+    Examples
+    --------
+    Under RDO the vertex of lowest rank decides first, so it is always matched:
+
+    >>> import hardsearch
+    >>> runs = hardsearch.executions("paw", "rdo", samples=100)
+    >>> first = runs.ranks.argmin(axis=1)
+    >>> bool((runs.partners[range(100), first] >= 0).all())
+    True
     """
 
     graph: Graph
@@ -52,9 +72,31 @@ class Executions:
         return cls(graph, locked(np.vstack(ranks)), locked(np.vstack(partners)), deleted, algorithm, seed)
 
     def without(self, vertex: int | str) -> Executions:
-        """The same randomness, with this vertex deleted too. It keeps its column, and is never matched.
+        """Repeat the same executions, with the same random choices, after deleting a vertex.
 
-        A whole number is a column, and a text is a label.
+        Parameters
+        ----------
+        vertex : int or str
+            A whole number is a column, and a text is a label.
+
+        Returns
+        -------
+        Executions
+            The vertex keeps its column in `ranks` and `partners`, and is never matched. Vertices that were
+            deleted before stay deleted, so calls can be chained.
+
+        Examples
+        --------
+        Deleting a vertex lowers the size of the matching by 0 or 1:
+
+        >>> import hardsearch
+        >>> runs = hardsearch.executions("paw", "rdo", samples=100)
+        >>> before = (runs.partners >= 0).sum(axis=1) // 2
+        >>> after = (runs.without("c").partners >= 0).sum(axis=1) // 2
+        >>> sorted(set((before - after).tolist()))
+        [0, 1]
+        >>> runs.without("c").without(0).deleted
+        (0, 2)
         """
         labels = self.graph.labels
         if isinstance(vertex, str) and vertex in labels:

@@ -36,13 +36,55 @@ def explain(
     zoo: ZooLike = None,
     options: Options = AS_DETECTED,
 ) -> Explanation:
-    """Where an algorithm loses on a source: who stays unmatched, gains, victims and one execution.
+    """Show where an algorithm loses on an instance: who stays unmatched, the gains, and one execution.
 
-    With `timeline`, the result has the share of each type that is still free over time. If that is a file
-    ending in .png, .svg or .pdf, it is drawn there too.
+    Parameters
+    ----------
+    source : str, path, instance, Entry or graph
+        The name of a family such as "double-bomb" (see `list_families`), a graph file, the id of a zoo entry,
+        or an object such as a networkx graph or a dictionary of preference lists. See `load`.
+    algorithm : str or decorated function, optional
+        A name from `list_algorithms`, such as "rdo", "mrg" or "ranking", or your own algorithm, as the
+        decorated function or as "FILE.py:NAME". The default is "rdo", or for a zoo entry its own algorithm.
+    params : dict, optional
+        Values for the family's parameters, as in `{"n1": 100}`. See `load` for those that any source takes.
+    g : str, list of pairs or callable, optional
+        A function to replace the g of "perturbed-greedy" or "one-sided-greedy": the corners of a piecewise
+        linear one, as "0:0.4,1:0.6" or `[(0, 0.4), (1, 0.6)]`, or a function of the rank.
+    set : dict, optional
+        Values for the parameters that your own algorithm declares, as in `{"a": 0.8}`.
+    samples : int, optional
+        How many random executions to average. By default it depends on their cost, and is at most 100,000.
+    seed : int, optional
+        The seed of the random numbers, by default 0.
+    timeline : bool, str or path, default False
+        Also follow the share of each type of vertex that is still unmatched as an execution goes on. Given
+        the name of a file that ends in .png, .svg or .pdf, it draws those curves there too.
+    zoo : str, path or Zoo, optional
+        The folder of stored results in which an id is looked up. The default is that of `Zoo()`.
+    options : ReadOptions or dict, optional
+        How to read a file or an object, where that cannot be detected.
 
-    >>> explain("paw").unmatched["c"]
-    0.0
+    Returns
+    -------
+    Explanation
+        `unmatched` maps each vertex, or each type of a `Blueprint`, to the probability that it stays
+        unmatched, and `ratio` is the ratio that this comes to. `gains` shares out the matched edges as the
+        paper's proof does, with its victims and compensation. `execution` is one execution, step by step.
+        `timeline` has the `times`, under `free` a list of shares for each type, and a `clock` that says what
+        a time is. A part that does not apply is None, and `notes` say why. "best-oblivious" and
+        "best-informed" have a `strategy` in place of all these.
+
+    Examples
+    --------
+    Under RDO the centre c of the paw is always matched, and its pendant d seldom is:
+
+    >>> import hardsearch
+    >>> why = hardsearch.explain("paw", "rdo", samples=1000, timeline=True)
+    >>> why.unmatched["c"], round(why.unmatched["d"], 2)
+    (0.0, 0.74)
+    >>> why.timeline.clock, why.timeline.free["c"][-1]
+    ('rank', 0.0)
     """
     from hardsearch.analysis.explain import explain_instance
 
@@ -74,11 +116,51 @@ def executions(
     zoo: ZooLike = None,
     options: Options = AS_DETECTED,
 ) -> Executions:
-    """Random executions as arrays, from which the same ones with a vertex deleted can be had.
+    """Run an algorithm many times, and return every vertex's rank and partner in each execution.
 
-    >>> runs = executions("paw", "rdo", samples=100, seed=1)
+    The same executions can then be repeated with a vertex deleted, which is how the paper's lemmas are
+    stated. So a lemma of your own can be tested in a few lines of NumPy.
+
+    Parameters
+    ----------
+    source : str, path, instance, Entry or graph
+        The name of a family such as "double-bomb" (see `list_families`), a graph file, the id of a zoo entry,
+        or an object such as a networkx graph or a dictionary of preference lists. See `load`.
+    algorithm : str or decorated function, optional
+        A name from `list_algorithms`, such as "rdo", "mrg" or "ranking", or your own algorithm, as the
+        decorated function or as "FILE.py:NAME". The default is "rdo", or for a zoo entry its own algorithm.
+    samples : int, default 1000
+        The number of executions. Times the number of vertices, it may be at most 200 million.
+    seed : int, optional
+        The seed of the random numbers, by default 0.
+    params : dict, optional
+        Values for the family's parameters, as in `{"n1": 100}`. See `load` for those that any source takes.
+    g : str, list of pairs or callable, optional
+        A function to replace the g of "perturbed-greedy" or "one-sided-greedy": the corners of a piecewise
+        linear one, as "0:0.4,1:0.6" or `[(0, 0.4), (1, 0.6)]`, or a function of the rank.
+    set : dict, optional
+        Values for the parameters that your own algorithm declares, as in `{"a": 0.8}`.
+    zoo : str, path or Zoo, optional
+        The folder of stored results in which an id is looked up. The default is that of `Zoo()`.
+    options : ReadOptions or dict, optional
+        How to read a file or an object, where that cannot be detected.
+
+    Returns
+    -------
+    Executions
+        The arrays `ranks` and `partners` have a row for each execution and a column for each vertex, in the
+        order of `graph.labels`. A rank is uniform on [0, 1]. A partner is given by its column, and is -1 for
+        an unmatched vertex. `without(vertex)` gives the same executions with that vertex deleted.
+
+    Examples
+    --------
+    >>> import hardsearch
+    >>> runs = hardsearch.executions("paw", "rdo", samples=100, seed=1)
     >>> runs.partners.shape, runs.graph.labels
     ((100, 4), ('a', 'b', 'c', 'd'))
+
+    Without its only neighbour c, the vertex d is never matched:
+
     >>> bool((runs.without("c").partners[:, 3] == -1).all())
     True
     """
@@ -93,9 +175,31 @@ def executions(
 
 
 def solve_lp(graphs: str, *, steps: int | None = None, pieces: int | None = None) -> ProgramResult:
-    """The factor-revealing LP of RDO on "bipartite" or "general" graphs: g, h, a guarantee and an estimate.
+    """Solve the paper's factor-revealing linear program, which bounds RDO's ratio from below.
 
-    `pieces` is the number of straight pieces of g and h, and `steps` the size of the estimate's grid.
+    Parameters
+    ----------
+    graphs : {"bipartite", "general"}
+        Which of the paper's two analyses to use.
+    steps : int, optional
+        The size of the grid for the `estimate`: by default 100 for bipartite graphs and 45 for general ones.
+    pieces : int, optional
+        The number of straight pieces of the functions g and h, by default 32.
+
+    Returns
+    -------
+    ProgramResult
+        `guarantee` is a rigorous lower bound, given the paper's case analysis, and `published` is the paper's
+        figure. `g` and `h` are the functions that achieve it, each as the pairs (rank, value) at its corners.
+        `cases` has the minimum in each case of the analysis. `estimate` is the optimum over step functions on
+        the grid, and proves nothing.
+
+    Examples
+    --------
+    >>> import hardsearch
+    >>> solved = hardsearch.solve_lp("bipartite", steps=10, pieces=8)
+    >>> solved.published, round(solved.guarantee, 4)
+    (0.639, 0.6394)
     """
     from hardsearch.analysis.programs import PIECES, solve_program
 
@@ -103,7 +207,29 @@ def solve_lp(graphs: str, *, steps: int | None = None, pieces: int | None = None
 
 
 def check_weighted(*, g: Any = None) -> WeightedCheck:
-    """The three lower bounds of Perturbed Greedy for a g; by default the paper's."""
+    """Check the paper's three lower bounds on the ratio of Perturbed Greedy, for its g or for yours.
+
+    Parameters
+    ----------
+    g : str, list of pairs or callable, optional
+        The function g, by default the paper's: the corners of a piecewise linear one, as "0:0.4,1:0.6" or
+        `[(0, 0.4), (1, 0.6)]`, or a function of the rank.
+
+    Returns
+    -------
+    WeightedCheck
+        `cases` has the minimum of each bound, `guarantee` is a rigorous lower bound on the ratio, and
+        `published` is the paper's figure. If g fails a condition that the proof needs, `broken` names it and
+        `guarantee` is None.
+
+    Examples
+    --------
+    >>> import hardsearch
+    >>> round(hardsearch.check_weighted().guarantee, 4)
+    0.5014
+    >>> hardsearch.check_weighted(g="0:0.1,1:0.9").guarantee is None
+    True
+    """
     from hardsearch.analysis.weighted import check_bounds
 
     return check_bounds(g)
@@ -112,7 +238,33 @@ def check_weighted(*, g: Any = None) -> WeightedCheck:
 def reproduce(
     *, quick: bool = False, threads: int | None = None, progress: Progress | None = None
 ) -> list[Comparison]:
-    """The paper's numbers beside ours. `progress(done, total, comparison)` is called after each."""
+    """Compute the paper's numbers again, and set each beside the published one.
+
+    They are the ratios of its three hard examples, its three guarantees, and the 20 cells of its table for
+    the Double-Bomb. In full this takes about a minute on one core.
+
+    Parameters
+    ----------
+    quick : bool, default False
+        Take fewer samples for the table.
+    threads : int, optional
+        How many threads draw the samples, by default one for each core.
+    progress : callable, optional
+        It is called as `progress(done, total, comparison)` after each number.
+
+    Returns
+    -------
+    list of Comparison
+        Each has a `name`, the `published` and the `computed` number, the `stderr` of a sampled one, and
+        `agrees`, which says whether the two meet the stated `criterion`.
+
+    Examples
+    --------
+    >>> import hardsearch
+    >>> numbers = hardsearch.reproduce(quick=True)
+    >>> len(numbers), all(number.agrees for number in numbers)
+    (26, True)
+    """
     from hardsearch.analysis.reproduce import reproduce_paper
 
     return reproduce_paper(quick=quick, threads=threads, progress=progress)

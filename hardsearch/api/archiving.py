@@ -60,11 +60,69 @@ def add_to_zoo(
     options: Options = AS_DETECTED,
     progress: Progress = None,
 ) -> list[Admission]:
-    """Evaluate each graph of a source afresh and keep it for good. A duplicate gains any better evidence.
+    """Evaluate an instance, and store it with its result in the zoo, a folder of results.
 
-    `note` is added to any that the entry has. `started_at` credits the published family that the instance was
-    derived from. A class, if given, is checked and recorded. An entry of another zoo is copied whole, once
-    its result has been computed again. With `versus` or `minimise`, the entry holds that gap or value.
+    A source of several graphs gives an entry for each. These entries are kept for good: a harder find never
+    displaces them. If the zoo has the instance already, that entry gains any better evidence, such as more
+    samples. An entry of another zoo is copied whole, once its result has been computed again.
+
+    Parameters
+    ----------
+    source : str, path, instance, Entry or graph
+        The name of a family such as "double-bomb" (see `list_families`), a graph file, the id of a zoo entry,
+        or an object such as a networkx graph or a dictionary of preference lists. See `load`.
+    algorithm : str or decorated function, optional
+        A name from `list_algorithms`, such as "rdo", "mrg" or "ranking", or your own algorithm, as the
+        decorated function or as "FILE.py:NAME". The default is "rdo", or for a zoo entry its own algorithm.
+    params : dict, optional
+        Values for the family's parameters, as in `{"n1": 100}`. See `load` for those that any source takes.
+    g : str, list of pairs or callable, optional
+        A function to replace the g of "perturbed-greedy" or "one-sided-greedy": the corners of a piecewise
+        linear one, as "0:0.4,1:0.6" or `[(0, 0.4), (1, 0.6)]`, or a function of the rank.
+    set : dict, optional
+        Values for the parameters that your own algorithm declares, as in `{"a": 0.8}`.
+    versus : str or decorated function, optional
+        A second algorithm. The entry then holds the gap: the ratio of `algorithm` minus the ratio of this
+        one.
+    minimise : callable or str, optional
+        A function from a `Graph` to a number, or "FILE.py:NAME". The entry then holds its value.
+    method : {"exact", "sampled"}, optional
+        By default a small graph is evaluated exactly, unless `samples` is given, and any other is sampled.
+    samples : int, optional
+        How many random executions to average, by default about three seconds' worth.
+    seed : int, optional
+        The seed of the samples, by default a new one. The entry records it.
+    threads : int, optional
+        How many threads draw the samples, by default one for each core.
+    note : str, optional
+        A remark to store. It is added to any that the entry has.
+    published : bool, default False
+        Mark the instance as one from the literature.
+    started_at : str, optional
+        The name of the published family that the instance was derived from, to give it credit.
+    graphs, max_degree, girth, where : optional
+        A class of graphs, as in `run_search`. It is checked that the instance is in it, and the entry records
+        it.
+    zoo : str, path or Zoo, optional
+        The folder of stored results to add to, by default ./instance_zoo.
+    options : ReadOptions or dict, optional
+        How to read a file or an object, where that cannot be detected.
+    progress : callable, optional
+        It is called with a line of text on what is going on.
+
+    Returns
+    -------
+    list of Admission
+        For each graph, its `entry` and the `outcome`, which is "added" or "duplicate".
+
+    Examples
+    --------
+    >>> import hardsearch
+    >>> [added] = hardsearch.add_to_zoo("paw", "mrg", note="from section 4", zoo="my_zoo")
+    >>> added.outcome, added.entry.result.fraction
+    ('added', '19/24')
+    >>> hardsearch.add_to_zoo("paw", "mrg", zoo="my_zoo")[0].outcome
+    'duplicate'
     """
     from hardsearch.zoo.admission import admit
     from hardsearch.zoo.twins import Twins
@@ -122,26 +180,42 @@ def merge_into_zoo(
     zoo: ZooLike = None,
     progress: Progress = None,
 ) -> list[Merged]:
-    """Take the entries of other zoos into this one, keeping the better evidence and all the notes.
+    """Copy the entries of other zoos, such as a co-author's, into yours.
 
-    Each new figure is rerun first. A file that fails, or cannot be read, is left out and does not stop the
-    rest.
+    Where both have an entry, it keeps the better evidence and all the notes. Each new figure is computed
+    again first. A file that fails that check, or cannot be read, is left out and does not stop the rest.
 
     Parameters
     ----------
-    paths
-        Folders of entries, or their files, of any released format. They are only read.
-    algorithms
-        The user's own algorithms, as functions or `FILE.py:NAME`, with which to rerun the entries for them.
-    functions
-        The same for the functions that entries were sought for with `minimise`.
-    unchecked
-        Take an entry for an own algorithm that is not among those, without a rerun.
+    *paths : str or path
+        Folders of entries, or single entries' files, of any released format. They are only read.
+    algorithms : iterable, optional
+        The algorithms of your own that some entries are for, as decorated functions or "FILE.py:NAME". An
+        entry holds no code, so these are needed to check it.
+    functions : iterable, optional
+        The same for the functions of entries that were found with `minimise`.
+    unchecked : bool, default False
+        Take an entry whose code is not among those, without checking it.
+    threads : int, optional
+        How many threads draw the samples, by default one for each core.
+    zoo : str, path or Zoo, optional
+        The folder of stored results to add to, by default ./instance_zoo.
+    progress : callable, optional
+        It is called with a line of text on what is going on.
 
     Returns
     -------
-    For each `file`, its `outcome`, a `detail` in words, and the zoo's `entry` for it, or None if it was left
-    out.
+    list of Merged
+        For each `file`, its `outcome`, a `detail` in words, and your zoo's `entry`. The outcome is "added",
+        "improved" or "known". Or it is "disagrees", "unreadable" or "needs its algorithm", and then the file
+        was left out and `entry` is None.
+
+    Examples
+    --------
+    >>> import hardsearch
+    >>> added = hardsearch.add_to_zoo("paw", zoo="their_zoo")
+    >>> [merged.outcome for merged in hardsearch.merge_into_zoo("their_zoo", zoo="my_zoo")]
+    ['added']
     """
     from hardsearch.zoo.importing import Importer, offered_in
 
@@ -168,7 +242,29 @@ def _other_versions(zoo: Zoo, algorithm: Algorithm) -> list[str]:
 
 
 def export_table(entries: Iterable[Entry], format: str) -> str:
-    """Entries as the text of a `csv` or `latex` table."""
+    """Write zoo entries as a table, for a spreadsheet or a paper.
+
+    Parameters
+    ----------
+    entries : iterable of Entry
+        The rows, such as those from `Zoo.entries`.
+    format : {"csv", "latex"}
+        The kind of table. CSV has the columns of `Zoo.frame`.
+
+    Returns
+    -------
+    str
+        The text of the table.
+
+    Examples
+    --------
+    >>> import hardsearch
+    >>> entry = hardsearch.add_to_zoo("paw", zoo="my_zoo")[0].entry
+    >>> zoo = hardsearch.Zoo("my_zoo")
+    >>> print(hardsearch.export_table(zoo.entries(), "csv"))
+    id,algorithm,vertices,edges,bipartite,weighted,optimum,ratio,...
+    ...,rdo,4,4,...,2,0.625,...
+    """
     if format not in _TABLES:
         raise unknown("table format", format, _TABLES)
     return _TABLES[format](entries)
@@ -209,13 +305,54 @@ def rerun(
     minimise: GivenFunction = None,
     **filters: Any,
 ) -> list[Rerun]:
-    """Evaluate entries again, by id or file, and compare with what they store. With none, the whole zoo.
+    """Evaluate zoo entries again, and check the results against the stored ones.
 
-    In the whole zoo, an entry is skipped if it needs the user's own algorithm, or another version of it, or
-    if `algorithm` does not apply. The `filters` are those of `Zoo.entries`, and choose a part of the zoo. Its
-    filter `algorithm` is spelt `of` here: `rerun(algorithm="mrg", of="rdo")` tries MRG on RDO's entries.
-    An entry that was sought for a gap or a value has that checked too. `versus` and `minimise` give your own
-    code for it.
+    With no entries named, it checks the whole zoo, or the part that passes the filters. It then skips an
+    entry that needs your own code, or another version of it, or to which `algorithm` does not apply. An entry
+    that was found with `versus` or `minimise` has its gap or its value checked too.
+
+    Parameters
+    ----------
+    *entries : str, path or Entry
+        The entries, their ids or their files.
+    algorithm : str or decorated function, optional
+        Your own algorithm, for an entry that needs it. Or another algorithm, to see its result beside the
+        stored one.
+    set : dict, optional
+        Values for the parameters that your own algorithm declares, as in `{"a": 0.8}`.
+    samples, seed : int, optional
+        By default the stored samples are drawn again, and must give the same digits. With either of these,
+        other samples are drawn, and the two ratios must agree statistically.
+    threads : int, optional
+        How many threads draw the samples, by default one for each core.
+    zoo : str, path or Zoo, optional
+        The folder of stored results to read. By default, ./instance_zoo and the entries in the package.
+    progress : callable, optional
+        It is called with a line of text on what is going on.
+    of : str, optional
+        Keep to the entries that are stored for this algorithm. It is the filter `algorithm` of `Zoo.entries`,
+        so `rerun(algorithm="mrg", of="rdo")` tries MRG on RDO's entries.
+    versus, minimise : callable or str, optional
+        Your own second algorithm or function, or "FILE.py:NAME", for entries that were found with it.
+    **filters
+        The other filters of `Zoo.entries`, such as `max_vertices=100`. Give either filters or entries.
+
+    Returns
+    -------
+    list of Rerun
+        For each `entry`, the new `result` and `ok`, which is True, False, or None where there is nothing to
+        compare. `faults` has a line for each disagreement. `check` says what was done: "exact", "replay",
+        "statistical", "proof", "other version", "other algorithm", or "skipped" with the reason in `note`.
+
+    Examples
+    --------
+    >>> import hardsearch
+    >>> [added] = hardsearch.add_to_zoo("paw", zoo="my_zoo")
+    >>> [again] = hardsearch.rerun(added.entry.id, zoo="my_zoo")
+    >>> again.ok, again.check
+    (True, 'exact')
+    >>> hardsearch.rerun(algorithm="mrg", of="rdo", zoo="my_zoo")[0].result.fraction
+    '19/24'
     """
     from hardsearch.evaluation.evaluate import applies
     from hardsearch.zoo.rerun import Rerun, is_other_version, rerun_entry

@@ -45,10 +45,52 @@ def export(
     zoo: ZooLike = None,
     options: Options = None,
 ) -> str | bytes:
-    """A source as text, or as bytes for `pdf`, also written to `out`. Warns of what the format drops.
+    """Write an instance as a graph file, a drawing, a checking script, a theorem or a family to edit.
 
-    `algorithm` is that of a drawing, a checker, a theorem or a family. `set` gives values to the
-    parameters of a checker's algorithm.
+    It warns of whatever the format cannot hold, such as preferences in an edge list.
+
+    Parameters
+    ----------
+    source : str, path, instance, Entry or graph
+        The name of a family such as "double-bomb" (see `list_families`), a graph file, the id of a zoo entry,
+        or an object such as a networkx graph or a dictionary of preference lists. See `load`.
+    format : str, optional
+        By default it follows the suffix of `out`, and without `out` it is "json".
+
+        - "json", "graphml", "prefs", "edgelist", "graph6" and "dot" are graph files.
+        - "svg", "pdf" and "tikz" are drawings.
+        - "checker" is a Python script with which a referee can check the ratio, without hardsearch.
+        - "latex" states the bound as a theorem.
+        - "family" is a Python file that builds the instance at any size.
+    out : str or path, optional
+        A file to write it to.
+    params : dict, optional
+        Values for the family's parameters, as in `{"n1": 100}`. See `load` for those that any source takes.
+    algorithm : str or decorated function, optional
+        The algorithm that a drawing, a checker, a theorem or a family is about. A graph file takes none.
+    set : dict, optional
+        For a checker, values for the parameters that your own algorithm declares.
+    zoo : str, path or Zoo, optional
+        The folder of stored results in which an id is looked up. The default is that of `Zoo()`.
+    options : ReadOptions or dict, optional
+        How to read a file or an object, where that cannot be detected.
+
+    Returns
+    -------
+    str or bytes
+        The content, whether or not it was written to `out`. It is bytes only for "pdf".
+
+    Examples
+    --------
+    >>> import hardsearch
+    >>> print(hardsearch.export("paw", "prefs"))
+    a: c b
+    b: c a
+    c: b a d
+    d: c
+    >>> text = hardsearch.export("paw", out="paw.graphml")
+    >>> hardsearch.evaluate("paw.graphml").fraction
+    '5/8'
     """
     found = load_source(source, params=params, zoo=zoo, options=options, warn=True)
     content, notes = export_source(found, format, out, algorithm, values=set)

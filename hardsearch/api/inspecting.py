@@ -57,11 +57,30 @@ def write_page(run: AnyRun, out: Path | None) -> Path | None:
 
 
 def compare_runs(*names: str, runs: Folder = "runs") -> pd.DataFrame:
-    """The runs of these names side by side: a row for each, indexed by its name.
+    """Set several runs side by side. A run is one search, sweep, scan or tuning.
 
-    The columns are the keys of `runs list --json`, and then what differs between the runs: `settings_NAME`
-    for a setting, and `params_NAME` for a parameter of the best find. `best_evidence` says what `best_ratio`
-    rests on, and is "search" where that is the search's own minimum, which is biased low.
+    Parameters
+    ----------
+    *names : str
+        The names of the runs.
+    runs : str or path, default "runs"
+        The folder that holds a folder for each run.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each run, indexed by its name. The columns are the keys of `hardsearch runs list --json`,
+        such as `status`, `trials` and `best_ratio`, and then what differs between the runs: `settings_NAME`
+        for a setting, and `params_NAME` for a parameter of the hardest instance. `best_evidence` says what
+        `best_ratio` rests on. It is "search" where that is the search's own minimum, which is biased low.
+
+    Examples
+    --------
+    >>> import hardsearch
+    >>> for name in ["rdo", "mrg"]:
+    ...     found = hardsearch.run_search(algorithm=name, family="bomb", params={"n": 3}, trials=1, name=name)
+    >>> hardsearch.compare_runs("rdo", "mrg")["best_evidence"].to_dict()
+    {'rdo': 'exact', 'mrg': 'exact'}
     """
     import pandas as pd
 

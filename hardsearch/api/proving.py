@@ -47,11 +47,43 @@ def prove(
     options: Options = AS_DETECTED,
     progress: Callable[[str], object] | None = None,
 ) -> Proof:
-    """Prove an upper bound on a blueprint's limit, for RDO, MRG, Ranking or FRanking.
+    """Prove an upper bound on the ratio that a `Blueprint` tends to as its numbers of vertices grow.
 
-    `out` gets the proof, and `add` keeps it. `progress` is told often, in words, how far the work is.
+    The proof is checked in exact arithmetic, and comes as a script that a referee can run.
 
-    >>> prove("bomb", "mrg").bound
+    Parameters
+    ----------
+    source : str, path, Blueprint or Entry
+        A blueprint, or a family, a file or the id of a zoo entry that gives one. See `load`.
+    algorithm : {"rdo", "mrg", "ranking", "franking"}, optional
+        The default is "rdo", or for a zoo entry its own algorithm.
+    params : dict, optional
+        Values for the family's parameters, as in `{"n1": 100}`. See `load` for those that any source takes.
+    out : str or path, optional
+        A file to write the script to.
+    add : bool, default False
+        Also keep the blueprint and its bound in the zoo.
+    zoo : str, path or Zoo, optional
+        The folder of stored results, for an id and for `add`. The default is that of `Zoo()`.
+    options : ReadOptions or dict, optional
+        How to read a file or an object, where that cannot be detected.
+    progress : callable, optional
+        It is called often, with a line of text on how far the work is.
+
+    Returns
+    -------
+    Proof
+        `bound` is the proved bound, and `script` the whole proof, which needs only Python's standard library.
+        `types` is the number of types of vertex, and `bipartite` says whether the graphs are. `shuffled` is
+        true for RDO: the bound is then for preferences in which each vertex ranks the vertices of a joined
+        type in a random order of its own. With `add`, `entry` is the zoo's entry.
+
+    Examples
+    --------
+    MRG gets 2/3 on a large clique with a pendant on each vertex:
+
+    >>> import hardsearch
+    >>> hardsearch.prove("bomb", "mrg", out="proof.py").bound
     0.666667
     """
     from hardsearch.api.outputs import check_output, write_output

@@ -67,28 +67,76 @@ def scan(
     options: Options = AS_DETECTED,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """Evaluate a source at every combination of its parameters' values: a row for each, and each algorithm.
+    """Evaluate a family, or any other source, at every combination of some values of its parameters.
 
-    A row that failed has NaN for its ratio and the reason in `error`, and there is a warning.
+    A scan is a run: it has a folder in `runs`, and `resume` continues it. It adds nothing to the zoo.
 
     Parameters
     ----------
-    source, algorithm, g, set, method, seed, zoo, options
-        As in `evaluate`, but `algorithm` may be a list, or "all".
-    params
-        For each parameter a value, a list of values, or a range `(low, high)`. A key such as "n2/n1" sets
-        one parameter by its ratio to another. A seed whose value is "random" is averaged over, and so is
-        that of `perturb` unless it is given.
-    points, log
-        How many values a range gets, and whether they are spaced by equal factors and plotted so.
-    samples
-        The samples of each row. A limit has none, unless they are asked for.
-    draws
-        How many values of its seeds a row is averaged over, by default 20. They share its samples.
-    plot, across
-        A PNG, SVG or PDF file to draw in, and the parameter of its horizontal axis.
-    workers, address, name, runs, progress
-        As in `run_search`. Under the `name` of the same scan, it goes on with that one.
+    source : str, path, instance, Entry or graph
+        The name of a family such as "double-bomb" (see `list_families`), a graph file, the id of a zoo entry,
+        or an object such as a networkx graph or a dictionary of preference lists. See `load`.
+    algorithm : str, decorated function or list, optional
+        One algorithm as in `evaluate`, a list of them, or "all". The default is "rdo", or an entry's own.
+    params : dict, optional
+        For each parameter a value, a list of values, or a range `(low, high)`. A key such as "n2/n1" sets one
+        parameter by its ratio to another. A seed whose value is "random" is averaged over, and so is the seed
+        of "perturb" (see `load`) unless it is given.
+    points : int, default 11
+        How many values a range gets.
+    log : bool, default False
+        Space the values of a range by equal factors, and plot them so.
+    g : str, list of pairs or callable, optional
+        A function to replace the g of "perturbed-greedy" or "one-sided-greedy": the corners of a piecewise
+        linear one, as "0:0.4,1:0.6" or `[(0, 0.4), (1, 0.6)]`, or a function of the rank.
+    set : dict, optional
+        Values for the parameters that your own algorithm declares, as in `{"a": 0.8}`.
+    method : {"exact", "sampled", "limit"}, optional
+        By default the ratio is exact where that is cheap and no `samples` are asked for, and otherwise
+        sampled. "limit" gives the ratio that a `Blueprint` tends to as it grows.
+    samples : int, optional
+        How many random executions to average for each row. A limit has none, unless they are asked for.
+    draws : int, optional
+        Over how many values of its random seeds a row is averaged, by default 20. They share its samples.
+    seed : int, optional
+        The seed of the samples.
+    plot : str or path, optional
+        A PNG, SVG or PDF file to draw the ratios in.
+    across : str, optional
+        The parameter on the plot's horizontal axis, or "algorithm". By default, the one with the most values.
+    workers : int, optional
+        The most tasks to run at a time, by default one for each core.
+    address : str, optional
+        The address of a Ray cluster to join, in place of starting Ray on this machine.
+    name : str, optional
+        The run's name, by default a new one. Given the name of the same scan, it continues that one.
+    zoo : str, path or Zoo, optional
+        The folder of stored results in which an id is looked up. The default is that of `Zoo()`.
+    runs : str or path, default "runs"
+        The folder that holds a folder for each run.
+    options : ReadOptions or dict, optional
+        How to read a file or an object, where that cannot be detected.
+    progress : callable, optional
+        It is called with a line of text on what is going on, or with an object that holds the counts so far.
+        A line about a slow call of your own code may come from another thread.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each combination and algorithm, with a column for each parameter, and `algorithm`, `ratio`,
+        `stderr`, `upper_bound`, `fraction` and other fields of a `Result`. A row that failed has NaN for its
+        ratio and the reason in `error`, and there is a warning. `attrs["run"]` is the run's name.
+
+    Examples
+    --------
+    >>> import hardsearch
+    >>> frame = hardsearch.scan("double-bomb", ["rdo", "mrg"], params={"n2": [100, 150]}, method="limit")
+    >>> frame[["n2", "algorithm", "ratio"]].round(4)
+        n2 algorithm   ratio
+    0  100       rdo  0.6495
+    1  100       mrg  0.6630
+    2  150       rdo  0.6458
+    3  150       mrg  0.6733
     """
     job, begun = scan_job(**locals())
     return frame_of(carried_out(job, begun))

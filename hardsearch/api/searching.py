@@ -61,49 +61,104 @@ def run_search(
     progress: Progress | None = None,
     **flags: float | None,
 ) -> SearchResult:
-    """Search for hard instances, and archive the best.
+    """Search for the instance on which an algorithm does worst, and store the best finds in the zoo.
+
+    The search varies the edges, and whatever else the algorithm reads: preferences, the decision order or
+    weights. It runs many short attempts, called trials, in parallel on Ray. At the end its hardest instance
+    is evaluated again on new samples, so the result is not biased by the search. The run has a folder in
+    `runs`, which `resume` continues and `open_run` reads.
 
     Parameters
     ----------
-    algorithm, g, set
-        The algorithm, by default that of `start` or else RDO, a function in place of the paper's g, and
-        values for the parameters that your own algorithm declares.
-    versus
-        Another algorithm. The search then minimises the gap: the ratio of `algorithm` less this one's.
-    minimise
-        A function from a small `Graph` to a number, or `FILE.py:NAME`, to minimise in place of the ratio.
-        The search varies the edges, and whatever else `algorithm` reads.
-    graphs, max_degree, girth, where
-        The class of graphs to keep to. `where` is a test of a networkx graph.
-    min_vertices, max_vertices, max_types
-        The sizes to keep to.
-    family, start
-        Search this family's parameters alone, or start at this source, as `--from` does. The start "known"
-        is the hardest of `rank_known` that the search can take, unless there is a file of that name.
-    params
-        Those of `start`. For a `family`, each fixes a parameter, or keeps it to a range `(low, high)` or
-        to a list of values. `scale` and `perturb` may be among them.
-    preferences
-        Search the preferences and the decision order of the family's members too.
-    fixed_graph
-        Change only the preferences and the order of `start`.
-    limit
-        Minimise a blueprint's limit, whatever its size, and prove it where that is possible.
-    mixtures
-        For the best oblivious algorithm, also mix the hardest graphs.
-    trials, time
-        Stop after so many trials or seconds. With neither, it searches for a minute.
-    workers, address
-        The most tasks at a time, and the Ray cluster to join in place of starting one.
-    seed, name, runs, zoo
-        The seed of the random numbers, the run's name and the folder for it, and the zoo to archive in.
-        Under the `name` of a search with the same settings, it uses up what is left of that one's budget,
-        and returns its result.
-    options
+    algorithm : str or decorated function, optional
+        A name from `list_algorithms`, or your own algorithm, as the decorated function or as "FILE.py:NAME".
+        The default is "rdo", or the algorithm of the zoo entry that is the `start`.
+    g : str, list of pairs or callable, optional
+        A function to replace the g of "perturbed-greedy" or "one-sided-greedy": the corners of a piecewise
+        linear one, as "0:0.4,1:0.6" or `[(0, 0.4), (1, 0.6)]`, or a function of the rank.
+    set : dict, optional
+        Values for the parameters that your own algorithm declares, as in `{"a": 0.8}`.
+    versus : str or decorated function, optional
+        A second algorithm. The search then minimises the gap: the ratio of `algorithm` minus that of this
+        one.
+    minimise : callable or str, optional
+        A function from a small `Graph` to a number, or "FILE.py:NAME", to minimise in place of the ratio. The
+        search varies the edges, and whatever else `algorithm` reads.
+    graphs : {"general", "bipartite", "forest"}, default "general"
+        Keep to graphs of this kind. "general" allows all graphs.
+    max_degree : int, optional
+        Keep to graphs with no degree above this.
+    girth : int, optional
+        Keep to graphs with no cycle shorter than this, so that 4 means no triangle.
+    where : callable or str, optional
+        Keep to graphs that pass this test of a networkx graph, such as `nx.is_planar` or "FILE.py:NAME".
+    family : str or decorated function, optional
+        Search only the parameters of this family: a name from `list_families`, your own, or "FILE.py:NAME".
+    params : dict, optional
+        For a `family`, each fixes a parameter at a value, or keeps it to a range `(low, high)` or to a list
+        of values. "scale" and "perturb" (see `load`) may be among them. For a `start`, they are its
+        parameters.
+    start : str, path, instance, Entry or graph, optional
+        Start from this instance, which may be anything that `load` takes. It is `--from` on the command line.
+        "known" stands for the hardest of `rank_known` that the search can take, unless a file has that name.
+    address : str, optional
+        The address of a Ray cluster to join, in place of starting Ray on this machine.
+    name : str, optional
+        The run's name, by default a new one. Given the name of a search with the same settings, it uses up
+        what is left of that one's time or trials, and returns its result.
+    zoo : str, path or Zoo, optional
+        The folder of stored results to add to, by default ./instance_zoo.
+    runs : str or path, default "runs"
+        The folder that holds a folder for each run.
+    options : ReadOptions or dict, optional
         How to read `start`, if it is a file.
-    progress
-        It is called with a Status, or with a line on what is going on. A line about a call of your own code
-        that takes long may come from another thread.
+    progress : callable, optional
+        It is called with a line of text on what is going on, or with an object that holds the counts so far.
+        A line about a slow call of your own code may come from another thread.
+    workers : int, optional
+        The most tasks to run at a time, by default one for each core.
+    min_vertices, max_vertices : int, optional
+        The sizes to keep to. With `minimise`, the most is by default 10, or 200 with a `family` or a `start`.
+    max_types : int, optional
+        Seek a `Blueprint` with at most so many types of vertex.
+    limit : bool, default False
+        Minimise the ratio that a blueprint tends to as it grows, whatever its size, and prove a bound on it
+        where that is possible.
+    fixed_graph : bool, default False
+        Keep the edges of `start`. Only its preferences and decision order change, and a `Graph`'s weights.
+    preferences : bool, default False
+        With a `family`, search the preferences and the decision order of its members too.
+    mixtures : bool, default False
+        For the algorithm "best-oblivious", also try probability distributions over the hardest graphs.
+    trials : int, optional
+        Stop after so many trials.
+    time : float, optional
+        Stop after so many seconds. With neither `trials` nor `time`, it searches for a minute.
+    seed : int, optional
+        The seed of the random numbers, by default a new one. Two searches with one seed may still differ, as
+        the order in which trials end depends on timing.
+
+    Returns
+    -------
+    SearchResult
+        `best` is the `Entry` of the hardest instance, with its `instance` and `result`, and a `gap` under
+        `versus` or a `value` under `minimise`. It is None if the search was stopped before it had one.
+        `listed` is False if the zoo already has ones like it that are as hard; its id works all the same.
+        `entries` are all that the zoo took. `run` is the run's name, `trials` their number, and `interrupted`
+        says whether it was stopped early. `published` and `best_known` are the upper bounds to beat, in the
+        paper and in any source.
+
+    Examples
+    --------
+    A real search is `hardsearch.run_search(algorithm="rdo", graphs="bipartite", time=600)`. This is a tiny
+    one, over a few members of a family:
+
+    >>> import hardsearch
+    >>> found = hardsearch.run_search(algorithm="mrg", family="bomb", params={"n": (2, 4)}, trials=2)
+    >>> found.trials, found.best.result.method
+    (2, 'exact')
+    >>> 2 / 3 < found.best.result.ratio < 1
+    True
     """
     store, report = as_zoo(zoo), checked_progress(address, progress)
     with within_budget(_seconds_in(flags), progress):
@@ -154,13 +209,66 @@ def sweep(
     runs: Folder = "runs",
     progress: Progress | None = None,
 ) -> SweepResult:
-    """Find and archive the lowest ratio over all connected graphs of so many vertices in a class.
+    """Try every connected graph of one size, and store the one with the lowest ratio in the zoo.
 
-    It covers every choice of preferences or of decision order too, where the algorithm uses those. `top` is
-    how many of the hardest graphs to return. With `mixtures`, it finds the best oblivious algorithm's hardest
-    mixture of graphs of up to that size. Under the `name` of the same sweep, it goes on with that one. A
-    function to `minimise` is called once for each graph, with its lists in the order of the vertices. The
-    other parameters are those of `run_search`.
+    It covers every choice of preferences or of decision order too, where the algorithm reads those. All
+    ratios are exact. Past 7 vertices it needs the program `geng` of nauty.
+
+    Parameters
+    ----------
+    vertices : int
+        The number of vertices.
+    algorithm : str or decorated function, default "rdo"
+        A name from `list_algorithms`, or your own algorithm. It must have exact ratios, and not use weights.
+    set : dict, optional
+        Values for the parameters that your own algorithm declares, as in `{"a": 0.8}`.
+    graphs : {"general", "bipartite", "forest"}, default "general"
+        Keep to graphs of this kind. "general" allows all graphs.
+    max_degree : int, optional
+        Keep to graphs with no degree above this.
+    girth : int, optional
+        Keep to graphs with no cycle shorter than this, so that 4 means no triangle.
+    where : callable or str, optional
+        Keep to graphs that pass this test of a networkx graph, such as `nx.is_planar` or "FILE.py:NAME".
+    versus : str or decorated function, optional
+        A second algorithm. The sweep then minimises the gap: the ratio of `algorithm` minus that of this one.
+    minimise : callable or str, optional
+        A function from a `Graph` to a number, or "FILE.py:NAME", to minimise in place of the ratio. It is
+        called once for each graph, with every preference list in the order of the vertices.
+    top : int, default 1
+        How many of the hardest graphs to return.
+    mixtures : bool, default False
+        For the algorithm "best-oblivious", find the hardest probability distribution over graphs of up to
+        that size.
+    workers : int, optional
+        The most tasks to run at a time, by default one for each core.
+    address : str, optional
+        The address of a Ray cluster to join, in place of starting Ray on this machine.
+    name : str, optional
+        The run's name, by default a new one. Given the name of the same sweep, it continues that one.
+    zoo : str, path or Zoo, optional
+        The folder of stored results to add to, by default ./instance_zoo.
+    runs : str or path, default "runs"
+        The folder that holds a folder for each run.
+    progress : callable, optional
+        It is called with a line of text on what is going on, or with an object that holds the counts so far.
+        A line about a slow call of your own code may come from another thread.
+
+    Returns
+    -------
+    SweepResult
+        `best` is the `Entry` of the minimum, and `top` has the hardest few, each with its `instance` and
+        `result`. `graphs` is how many were covered, and `run` is the run's name. A sweep that was
+        `interrupted` has no `best` and no `top`, and `resume` continues it.
+
+    Examples
+    --------
+    No graph of four vertices is harder for RDO than the paper's, under any preferences:
+
+    >>> import hardsearch
+    >>> swept = hardsearch.sweep(4, "rdo")
+    >>> swept.graphs, swept.best.result.fraction
+    (6, '5/8')
     """
     check_whole("vertices", vertices or 0, 2)
     check_whole("top", top or 0, 1)
@@ -199,15 +307,52 @@ def resume(
     versus: GivenVersus = None,
     minimise: GivenFunction = None,
 ) -> "SearchResult | SweepResult | TuningResult | pd.DataFrame":
-    """Go on with the run of this name, for `trials` more or `time` seconds more.
+    """Continue a search, a sweep, a scan or a tuning.
 
-    With neither, a stopped search finishes its budget, and a finished one has it again. `trials=0` only
-    archives. A sweep goes on to its end. `algorithm`, `family`, `where`, `versus` and `minimise` are for your
-    own ones that were given as objects, or whose file has moved. `params` widens the ranges of a family's
-    search. The other parameters are those of `run_search`.
+    With neither `trials` nor `time`, a stopped search uses up what is left of its budget, and a finished one
+    gets its first budget again. A tuning does the same, but goes by `time` alone. A sweep goes on to its end.
+    So does a scan, which also tries its failed rows again.
 
-    A scan goes on to its end too, tries its failed rows again, and gives its frame. A tuning plays on
-    for `time` more, as a search does. Either draws in `plot`, if that is given.
+    Parameters
+    ----------
+    name : str
+        The run's name, which is `run` in its result.
+    trials : int, optional
+        Search for so many more trials. With 0, it only stores the best finds so far in the zoo.
+    time : float, optional
+        Search or tune for so many more seconds.
+    workers : int, optional
+        The most tasks to run at a time, by default one for each core.
+    address : str, optional
+        The address of a Ray cluster to join, in place of starting Ray on this machine.
+    algorithm, family, where : callable or str, optional
+        Your own algorithm, family or test of graphs, as the function or as "FILE.py:NAME". It is needed again
+        only if the run was given it as an object, or if its file has moved.
+    zoo : str, path or Zoo, optional
+        The folder of stored results to add to, by default the one that the run began with.
+    runs : str or path, default "runs"
+        The folder that holds a folder for each run.
+    progress : callable, optional
+        It is called with a line of text on what is going on, or with an object that holds the counts so far.
+        A line about a slow call of your own code may come from another thread.
+    params : dict, optional
+        Wider ranges for the parameters of a family's search, as in `{"n": (2, 100)}`.
+    plot : str or path, optional
+        A PNG, SVG or PDF file to draw a scan or a tuning in.
+    versus, minimise : callable or str, optional
+        Your own second algorithm or function to minimise, needed again in the same cases as `algorithm`.
+
+    Returns
+    -------
+    SearchResult, SweepResult, TuningResult or pandas.DataFrame
+        What `run_search`, `sweep`, `tune` or `scan` returns, for the whole run.
+
+    Examples
+    --------
+    >>> import hardsearch
+    >>> found = hardsearch.run_search(family="bomb", params={"n": (2, 6)}, trials=2, name="first")
+    >>> hardsearch.resume("first", trials=1).trials
+    3
     """
     check_seconds(time)
     check_whole("trials", trials, 0)

@@ -75,9 +75,46 @@ def adapt(
     seed: int = 0,
     zoo: ZooLike = None,
 ) -> Adapted:
-    """Change a blueprint's counts and weights, but not its links, to lower its limit under this algorithm.
+    """Make a `Blueprint` harder for an algorithm by changing its numbers of vertices and its weights.
 
-    It takes about `time` seconds in this process, and archives nothing, so it suits a loop that tunes a rule.
+    The links between its types stay as they are. What is lowered is the limit: the ratio that the blueprint
+    tends to as it grows. This runs in your own process and stores nothing, so it suits a loop that tunes an
+    algorithm.
+
+    Parameters
+    ----------
+    source : str, path, Blueprint or Entry
+        A blueprint, or a family, a file or the id of a zoo entry that gives one. See `load`.
+    algorithm : str or decorated function, optional
+        A name from `list_algorithms`, such as "rdo", "mrg" or "ranking", or your own algorithm, as the
+        decorated function or as "FILE.py:NAME". The default is "rdo", or for a zoo entry its own algorithm.
+    g : str, list of pairs or callable, optional
+        A function to replace the g of "perturbed-greedy" or "one-sided-greedy": the corners of a piecewise
+        linear one, as "0:0.4,1:0.6" or `[(0, 0.4), (1, 0.6)]`, or a function of the rank.
+    set : dict, optional
+        Values for the parameters that your own algorithm declares, as in `{"a": 0.8}`.
+    params : dict, optional
+        Values for the family's parameters, as in `{"n1": 100}`. See `load` for those that any source takes.
+    time : float, default 1.0
+        About how many seconds to take.
+    seed : int, optional
+        The seed of the random numbers, by default 0.
+    zoo : str, path or Zoo, optional
+        The folder of stored results in which an id is looked up. The default is that of `Zoo()`.
+
+    Returns
+    -------
+    Adapted
+        The new blueprint as `instance`, and its `limit`, to about 0.0001.
+
+    Examples
+    --------
+    The Double-Bomb with n1 = n2 has the limit 0.6495 under RDO. Other proportions are harder:
+
+    >>> import hardsearch
+    >>> harder = hardsearch.adapt("double-bomb", "rdo", params={"n1": 100, "n2": 100}, time=0.2)
+    >>> harder.limit < 0.648
+    True
     """
     check_seconds(time)
     check_whole("seed", seed, 0)
@@ -108,18 +145,74 @@ def shrink(
     zoo: ZooLike = None,
     options: Options = AS_DETECTED,
 ) -> Shrunk:
-    """Remove vertices, links and irregular preferences, and round the sizes, while the ratio rises by at most
-    `tolerance`, by default 0.001. With `add`, the result is kept in the zoo.
+    """Make an instance simpler, while it stays about as hard.
 
-    It tries steps for about `time` seconds. Each evaluation after that takes a quarter as long, up to 3 s.
-    A fresh evaluation decides. If it is past the tolerance, an earlier step is taken, or the source itself.
-    The result `after` is from yet other samples, which had no say. `out` gets the instance, in the format of
-    its suffix.
-    It keeps to the class that is given, or else to that of an entry, but for its test.
+    It removes vertices, links and irregular preferences, and rounds the sizes, while the ratio rises by at
+    most `tolerance`. A new evaluation then decides. If that is past the tolerance, an earlier step is taken,
+    or the source itself. The result that is reported comes from yet other samples, which took no part in the
+    choice.
 
-    With `versus` or `minimise`, or for an entry that was sought so, that gap or value takes the ratio's
-    place. A value may not rise at all, unless a `tolerance` is given. With `max_types`, it first seeks the
-    hardest blueprint of so few types, however much easier that is.
+    With `versus` or `minimise`, or for a zoo entry that was found with one of them, the gap or the value
+    takes the place of the ratio.
+
+    Parameters
+    ----------
+    source : str, path, instance, Entry or graph
+        The name of a family such as "double-bomb" (see `list_families`), a graph file, the id of a zoo entry,
+        or an object such as a networkx graph or a dictionary of preference lists. See `load`.
+    algorithm : str or decorated function, optional
+        A name from `list_algorithms`, such as "rdo", "mrg" or "ranking", or your own algorithm, as the
+        decorated function or as "FILE.py:NAME". The default is "rdo", or for a zoo entry its own algorithm.
+    g : str, list of pairs or callable, optional
+        A function to replace the g of "perturbed-greedy" or "one-sided-greedy": the corners of a piecewise
+        linear one, as "0:0.4,1:0.6" or `[(0, 0.4), (1, 0.6)]`, or a function of the rank.
+    set : dict, optional
+        Values for the parameters that your own algorithm declares, as in `{"a": 0.8}`.
+    versus : str or decorated function, optional
+        A second algorithm. What is kept low is then the gap: the ratio of `algorithm` minus that of this one.
+    minimise : callable or str, optional
+        A function from a `Graph` to a number, or "FILE.py:NAME". What is kept low is then its value.
+    params : dict, optional
+        Values for the family's parameters, as in `{"n1": 100}`. See `load` for those that any source takes.
+    tolerance : float, optional
+        How far the ratio or the gap may rise, by default 0.001. By default a value may not rise at all.
+    max_types : int, optional
+        First seek the hardest `Blueprint` with at most so many types of vertex, however much easier that is.
+    time : float, default 30.0
+        About how many seconds to try steps for. Each evaluation after that takes a quarter as long, up to 3
+        s.
+    seed : int, optional
+        The seed of the random numbers, by default 0.
+    add : bool, default False
+        Keep the result in the zoo.
+    out : str or path, optional
+        A file to write the instance to, in the format of its suffix. See `export`.
+    graphs, max_degree, girth, where : optional
+        A class of graphs to keep to, as in `run_search`. If none is given, a zoo entry keeps to its own
+        class, but for any `where` test.
+    zoo : str, path or Zoo, optional
+        The folder of stored results, for an id and for `add`. The default is that of `Zoo()`.
+    options : ReadOptions or dict, optional
+        How to read a file or an object, where that cannot be detected.
+
+    Returns
+    -------
+    Shrunk
+        The simpler `instance`, and a `Result` from `before` and from `after`. `unchanged` is True if nothing
+        simpler was found. With `add`, `entry` is the zoo's entry. For a gap or a value, `sought_before` and
+        `sought_after` hold its figures.
+
+    Examples
+    --------
+    Two copies of a path are no harder than one:
+
+    >>> import hardsearch
+    >>> import networkx as nx
+    >>> shrunk = hardsearch.shrink(nx.disjoint_union(nx.path_graph(4), nx.path_graph(4)), "mrg", time=5)
+    >>> shrunk.instance
+    <Graph of 4 vertices and 3 edges>
+    >>> shrunk.before.fraction, shrunk.after.fraction
+    ('7/8', '7/8')
     """
     check_seconds(time)
     check_whole("seed", seed, 0)

@@ -48,26 +48,73 @@ def tune(
     runs: Folder = "runs",
     progress: Progress | None = None,
 ) -> TuningResult:
-    """Find the parameters at which a rule's worst ratio is highest, and archive the hardest instance there.
+    """Find the values of an algorithm's parameters at which its worst ratio is highest.
 
-    Optuna chooses them against a pool of hard instances, and the search keeps answering its choice with new
-    ones. The result is evidence, and no guarantee.
+    Optuna proposes values, which are judged on a collection of hard instances, and searches keep adding
+    instances that are hard for the leading values. The hardest instance for the winner is stored in the zoo.
+    The result is evidence and no guarantee, since a harder instance may exist. A tuning is a run on Ray,
+    which `resume` continues.
 
     Parameters
     ----------
-    algorithm
-        Your own, which declares parameters, or a built-in one that has a function g.
-    time
-        The seconds to play for, by default 300.
-    set
+    algorithm : str or decorated function
+        Your own algorithm, which declares parameters (see `edge_score`), or a built-in one with a function g.
+    time : float, optional
+        How many seconds to tune for, by default 300.
+    set : dict, optional
         Each holds a parameter at a value, or keeps it to a range `(low, high)` or to a list of values.
-    g
-        The corners of g to start from. The parameter `keepK` is the share of 1 - g that is kept from one
-        corner to the K-th after the first.
-    plot
-        A PNG, SVG or PDF file, for the lowest ratio against each parameter.
+    g : str or list of pairs, optional
+        The corners of g to start from, as "0:0.4,1:0.6" or as pairs. The parameter `keepK` is then the share
+        of 1 - g that is kept from one corner to the next, which is the K-th after the first.
+    plot : str or path, optional
+        A PNG, SVG or PDF file in which to draw the lowest ratio against each parameter.
+    graphs : {"general", "bipartite", "forest"}, default "general"
+        Keep to graphs of this kind. "general" allows all graphs.
+    max_degree : int, optional
+        Keep to graphs with no degree above this.
+    girth : int, optional
+        Keep to graphs with no cycle shorter than this, so that 4 means no triangle.
+    where : callable or str, optional
+        Keep to graphs that pass this test of a networkx graph, such as `nx.is_planar` or "FILE.py:NAME".
+    max_vertices : int, optional
+        The largest instance to search for.
+    max_types : int, optional
+        Search for blueprints with at most so many types of vertex.
+    seed : int, optional
+        The seed of the random numbers, by default a new one.
+    workers : int, optional
+        The most tasks to run at a time, by default one for each core.
+    address : str, optional
+        The address of a Ray cluster to join, in place of starting Ray on this machine.
+    name : str, optional
+        The run's name, by default a new one.
+    zoo : str, path or Zoo, optional
+        The folder of stored results to add to, by default ./instance_zoo.
+    runs : str or path, default "runs"
+        The folder that holds a folder for each run.
+    progress : callable, optional
+        It is called with a line of text on what is going on, or with an object that holds the counts so far.
+        A line about a slow call of your own code may come from another thread.
 
-    The others are those of `run_search`.
+    Returns
+    -------
+    TuningResult
+        `best` has the winning `parameters`, the `entry` of the hardest instance for them, and its `ratio`. It
+        is None if the run was stopped before any search. `tried` lists all the values that were tried, each
+        with its `parameters` and the lowest `ratio` seen. `notes` say how far to trust the result, `run` is
+        the run's name, and `interrupted` says whether it was stopped early.
+
+    Examples
+    --------
+    How strongly should a vertex of low degree be favoured? A real tuning needs minutes.
+
+    >>> import hardsearch
+    >>> @hardsearch.adaptive(power=[0, 1, 2])
+    ... def low_degree(degree, other, power=1):
+    ...     return 1 / degree**power
+    >>> tuned = hardsearch.tune(low_degree, max_vertices=6, time=5)
+    >>> list(tuned.best.parameters), tuned.best.ratio > 1 / 2
+    (['power'], True)
     """
     seconds = DEFAULT_SECONDS if time is None else time
     check_seconds(seconds)

@@ -27,7 +27,28 @@ PAGE = "report.html"
 
 
 def write_run_page(run: Run, *, out: str | os.PathLike[str] | None = None) -> Path:
-    """Write the page as `out`, or as report.html in the folder `out`, which is the run's by default."""
+    """Write one self-contained web page about a search: its progress, its finds and its settings.
+
+    Parameters
+    ----------
+    run : Run
+        A search from `open_run` or `list_runs`. It may still be going.
+    out : str or path, optional
+        A file that ends in .html, or a folder in which to write report.html. The default is the run's own
+        folder. An existing file is replaced only if it is the page of a run.
+
+    Returns
+    -------
+    pathlib.Path
+        The page.
+
+    Examples
+    --------
+    >>> import hardsearch
+    >>> found = hardsearch.run_search(family="bomb", params={"n": (2, 4)}, trials=2, name="first")
+    >>> print(hardsearch.write_run_page(hardsearch.open_run("first")))
+    runs/first/report.html
+    """
     return _write(Path(run.folder if out is None else out), lambda path: _page(run, path.parent))
 
 

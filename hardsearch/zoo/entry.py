@@ -148,13 +148,54 @@ class Origin:
 
 @dataclass(frozen=True)
 class Entry:
-    """An instance and one algorithm's result on it. A `kept` entry is never evicted.
+    """One record of the zoo: an instance, one algorithm's result on it, and where it came from.
 
-    `proved` is a proved upper bound on a blueprint's limit, for RDO with each join read in a random order.
-    The result is exact or sampled, or else the limit of a proved blueprint that is too large to sample.
-    `classes` are those that it competes in, and `exhaustive` has the sweeps whose minimum it is.
-    `own_keys` are those that a user has added to its file by hand. `sought` is set where it was sought for a
-    gap or for a value of the user's function. It then competes by that, and holds no record of its algorithm.
+    Entries come from `Zoo`, `add_to_zoo`, `run_search` and `sweep`. An entry or its id serves as a `source`.
+
+    Attributes
+    ----------
+    id : str
+        Twelve hexadecimal digits that identify the instance and the algorithm.
+    instance : Graph or Blueprint
+        The instance.
+    result : Result
+        It is exact or sampled. Only for a proved blueprint that is too large to sample is it the limit.
+    origin : Origin
+        Its `kind` ("family", "file", "search", "sweep", "shrink" or "user") and, where they apply, a `name`,
+        `parameters`, the `run`, the id of a `parent` entry and your `note`.
+    limit : Limit or None
+        For a blueprint, the `ratio` that it tends to as it grows, and the numerical `error` of that.
+    kept : bool
+        Whether it stays for good. Any other entry may be displaced by harder finds.
+    proved : float or None
+        A proved upper bound on a blueprint's limit. For RDO it is for preferences in which each vertex ranks
+        the vertices of a joined type in a random order.
+    types : int or None
+        A blueprint's number of types of vertex.
+    classes : tuple
+        The classes of graphs in which it competes with other entries.
+    exhaustive : tuple
+        The sweeps (see `sweep`) whose minimum it is, each with its class `within` and its number of `graphs`.
+    own_keys : tuple
+        The keys that you have added to its file by hand.
+    sought : Gap, Value or None
+        Set if it was found with `versus` or `minimise`. It then competes by that gap or value, and does not
+        count among its algorithm's hardest instances. The attributes below have the figures.
+    versus : Result or None
+        The second algorithm's result.
+    gap, gap_upper_bound : float or None
+        The ratio minus that of `versus`, and a rigorous upper bound on that difference.
+    value : float or None
+        The value of the function that was minimised.
+
+    Examples
+    --------
+    >>> import hardsearch
+    >>> entry = hardsearch.add_to_zoo("paw", "rdo", versus="mrg", zoo="my_zoo")[0].entry
+    >>> entry.instance, entry.origin.name
+    (<Graph of 4 vertices and 4 edges>, 'paw')
+    >>> entry.result.fraction, entry.versus.fraction, round(entry.gap, 4)
+    ('5/8', '19/24', -0.1667)
     """
 
     instance: Instance

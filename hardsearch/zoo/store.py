@@ -91,10 +91,25 @@ class ZooFiles:
 
 
 class Zoo:
-    """The entries in `folder` or, without one, those in ./instance_zoo and in the read-only curated zoo.
+    """A folder of stored results. Each is an `Entry`: an instance with one algorithm's ratio on it.
 
-    Every call sees the files as they are now, so several processes can share a zoo. Files that hold one id
-    count as one entry, with the strongest evidence and all the notes of any of them.
+    Read it with `entries`, `frame` and `get`, and add to it with `add_to_zoo` or `run_search`. Every call
+    sees the files as they are now, so several processes can share a zoo. Files that hold one id count as one
+    entry, with the strongest evidence and all the notes of any of them.
+
+    Parameters
+    ----------
+    folder : str or path, optional
+        The folder, which need not exist yet. Without one, the zoo is ./instance_zoo together with the
+        read-only entries that come with the package.
+
+    Examples
+    --------
+    The hardest graph of four vertices for RDO, among the entries that come with the package:
+
+    >>> import hardsearch
+    >>> hardsearch.Zoo().entries(algorithm="rdo", max_vertices=4)[0].result.fraction
+    '5/8'
     """
 
     def __init__(self, folder: str | os.PathLike[str] | None = None) -> None:
@@ -120,14 +135,50 @@ class Zoo:
         records: bool = False,
         versus: str | None = None,
     ) -> list[Entry]:
-        """The readable entries, hardest first.
+        """List the entries that can be read and that pass the filters, hardest first.
 
-        `graphs` is "forest", "bipartite", or "general" for those that are not bipartite.
-        The filters of class look at the graphs themselves, whatever search they came from. An entry comes
-        without its limit and proof if its graphs leave the class as they grow.
-        `algorithm` is a name, or `NAME@VERSION` for one version of the user's own.
-        With `records`, just those that hold an algorithm's lowest bound among them. Entries that were sought
-        for a gap or a value hold none, and come last. `versus` keeps to the gaps to that algorithm.
+        The filters `graphs`, `max_degree`, `girth` and `where` look at the graphs themselves, whatever search
+        they came from. A blueprint comes without its limit and its proof if it would fail them as it grows.
+
+        Parameters
+        ----------
+        algorithm : str, optional
+            Keep to this algorithm: a name, or "NAME@VERSION" for one version of your own.
+        graphs : {"forest", "bipartite", "general"}, optional
+            Keep to graphs of this kind. Here "general" means those that are not bipartite.
+        method : {"exact", "sampled", "proved", "exhaustive"}, optional
+            Keep to this kind of evidence. "exhaustive" means the minimum of a `sweep`.
+        min_vertices, max_vertices : int, optional
+            Keep to these sizes.
+        sort : {"ratio", "vertices", "edges", "types", "algorithm", "id"}, default "ratio"
+            What to sort by, lowest first. By ratio, entries that were found for a gap or a value come last.
+        max_degree : int, optional
+            Keep to graphs with no degree above this.
+        girth : int, optional
+            Keep to graphs with no cycle shorter than this.
+        where : callable or str, optional
+            Keep to graphs that pass this test of a networkx graph, or "FILE.py:NAME".
+        records : bool, default False
+            Of those that pass, keep only the ones that hold an algorithm's lowest bound. An entry that was
+            found for a gap or a value holds none.
+        versus : str, optional
+            Keep to the entries that were found for their gap to this algorithm.
+
+        Returns
+        -------
+        list of Entry
+            Each has an `id`, an `instance` and a `result`.
+
+        Examples
+        --------
+        >>> import hardsearch
+        >>> for algorithm in ["mrg", "rdo"]:
+        ...     added = hardsearch.add_to_zoo("paw", algorithm, zoo="my_zoo")
+        >>> zoo = hardsearch.Zoo("my_zoo")
+        >>> [(entry.result.algorithm, entry.result.fraction) for entry in zoo.entries()]
+        [('rdo', '5/8'), ('mrg', '19/24')]
+        >>> zoo.entries(graphs="bipartite")
+        []
         """
         sizes = min_vertices, max_vertices
         filters = Filters(algorithm, graphs, method, *sizes, max_degree, girth, where, versus)
@@ -138,25 +189,99 @@ class Zoo:
         return [entry for entry in chosen if entry.id in leading]
 
     def frame(self, **filters: Any) -> pd.DataFrame:
-        """The entries as a pandas frame, a row for each. It takes the keywords of `entries`.
+        """List the entries as a pandas frame.
 
-        `vertices`, `edges` and `optimum` are floats where one of them is too large for 64 bits.
+        Parameters
+        ----------
+        **filters
+            The keywords of `entries`, such as `algorithm="rdo"`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each entry, with `id`, `algorithm`, `vertices`, `edges`, `ratio`, `stderr`,
+            `upper_bound`, `limit`, `proved`, `origin` and more. `vertices`, `edges` and `optimum` are floats
+            where one of them is too large for 64 bits.
+
+        Examples
+        --------
+        >>> import hardsearch
+        >>> entry = hardsearch.add_to_zoo("paw", zoo="my_zoo")[0].entry
+        >>> zoo = hardsearch.Zoo("my_zoo")
+        >>> zoo.frame(algorithm="rdo")[["algorithm", "vertices", "ratio"]]
+          algorithm  vertices  ratio
+        0       rdo         4  0.625
         """
         return to_frame(self.entries(**filters))
 
     @property
     def problems(self) -> list[str]:
-        """A line for each file that cannot be read as an entry, or that contradicts itself or another."""
+        """What is wrong with the files that `entries` leaves out.
+
+        Returns
+        -------
+        list of str
+            A line for each file that cannot be read as an entry, or that contradicts itself or another.
+
+        Examples
+        --------
+        >>> import hardsearch
+        >>> entry = hardsearch.add_to_zoo("paw", zoo="my_zoo")[0].entry
+        >>> zoo = hardsearch.Zoo("my_zoo")
+        >>> zoo.problems
+        []
+        """
         return [str(error) for _, error in self.files.contents().problems]
 
     def get(self, prefix: str) -> Entry:
-        """The entry whose id starts with `prefix`."""
+        """Look up an entry by its id. This also finds one that harder finds have displaced from the lists.
+
+        Parameters
+        ----------
+        prefix : str
+            The id, or a start of it that no other id has.
+
+        Returns
+        -------
+        Entry
+            The entry, with its `instance` and `result`.
+
+        Raises
+        ------
+        InputError
+            If no id starts so, or several do.
+
+        Examples
+        --------
+        >>> import hardsearch
+        >>> entry = hardsearch.add_to_zoo("paw", zoo="my_zoo")[0].entry
+        >>> zoo = hardsearch.Zoo("my_zoo")
+        >>> zoo.get(entry.id[:6]).result.fraction
+        '5/8'
+        """
         if (entry := self.find(prefix)) is None:
             raise InputError(f"no entry in {self.folder} has the id {prefix!r}; see `hardsearch zoo list`")
         return entry
 
     def find(self, prefix: str) -> Entry | None:
-        """As `get`, but None where no id starts so."""
+        """Look up an entry as `get` does, but without an error if there is none.
+
+        Parameters
+        ----------
+        prefix : str
+            The id, or a start of it that no other id has.
+
+        Returns
+        -------
+        Entry or None
+            None if no id starts so.
+
+        Examples
+        --------
+        >>> import hardsearch
+        >>> print(hardsearch.Zoo("my_zoo").find("abc123"))
+        None
+        """
         if not prefix:
             return None
         prefix = prefix.lower()
@@ -164,23 +289,86 @@ class Zoo:
         return listed or Contents(self.files.retired.scan(prefix)).find(prefix)
 
     def rerun_line(self, entry: Entry) -> str:
-        """The command that reruns an entry of this zoo from the current folder."""
+        """Give the shell command that checks an entry of this zoo again.
+
+        Parameters
+        ----------
+        entry : Entry
+            The entry.
+
+        Returns
+        -------
+        str
+            The command, to be run in the current folder.
+
+        Examples
+        --------
+        >>> import hardsearch
+        >>> entry = hardsearch.add_to_zoo("paw", zoo="my_zoo")[0].entry
+        >>> zoo = hardsearch.Zoo("my_zoo")
+        >>> zoo.rerun_line(entry)
+        'hardsearch rerun ... --zoo my_zoo'
+        """
         return entry.rerun_line + (f" --zoo {shlex.quote(str(self.folder))}" if self._named else "")
 
     def check_writable(self) -> None:
-        """Make the folder, or say why nothing could be stored, before time is spent on an evaluation."""
+        """Make the folder and check that it can be written, before time is spent on an evaluation.
+
+        Raises
+        ------
+        InputError
+            If nothing could be stored. The message says why.
+
+        Examples
+        --------
+        >>> import hardsearch
+        >>> zoo = hardsearch.Zoo("my_zoo")
+        >>> zoo.check_writable()
+        >>> zoo.folder.is_dir()
+        True
+        """
         with writing(self.folder):
             self.folder.mkdir(parents=True, exist_ok=True)
             with tempfile.TemporaryFile(dir=self.folder, prefix=".", buffering=0) as probe:
                 probe.write(b"\n")
 
     def own_files(self) -> dict[Path, Entry]:
-        """The entries in the zoo's own folder, by file, each as that file has it."""
+        """Read the files in the zoo's own folder, without joining those that hold one id.
+
+        Returns
+        -------
+        dict
+            For the path of each file that can be read, the `Entry` as that file has it.
+
+        Examples
+        --------
+        >>> import hardsearch
+        >>> entry = hardsearch.add_to_zoo("paw", zoo="my_zoo")[0].entry
+        >>> zoo = hardsearch.Zoo("my_zoo")
+        >>> [path.name for path in zoo.own_files()] == [f"{entry.id}.json"]
+        True
+        """
         return {path: entry for path, entry in self.files.own.scan().items() if isinstance(entry, Entry)}
 
     @contextmanager
     def locked(self) -> Iterator[None]:
-        """Be the only writer of the zoo's folder. A killed holder blocks nobody. It can be nested."""
+        """Be the only process that writes to the zoo's folder, for the length of a `with` block.
+
+        Blocks can be nested. A process that is killed while it holds the lock blocks nobody.
+
+        Returns
+        -------
+        context manager
+            It waits for the lock, and raises `InputError` if another process holds it for two minutes.
+
+        Examples
+        --------
+        >>> import hardsearch
+        >>> entry = hardsearch.add_to_zoo("paw", zoo="my_zoo")[0].entry
+        >>> zoo = hardsearch.Zoo("my_zoo")
+        >>> with zoo.locked():
+        ...     zoo.save(entry)
+        """
         with ExitStack() as stack:
             with writing(self.folder):
                 try:
@@ -193,7 +381,26 @@ class Zoo:
             yield
 
     def changed_by(self, change: Callable[[], T]) -> T:
-        """Make a change under the lock. If that is lost during a pause, the change is made again."""
+        """Make a change to the zoo while no other process can write to it.
+
+        Parameters
+        ----------
+        change : callable
+            A function without arguments. If the lock is lost while this process is paused, it is called
+            again.
+
+        Returns
+        -------
+        object
+            What `change` returns.
+
+        Examples
+        --------
+        >>> import hardsearch
+        >>> entry = hardsearch.add_to_zoo("paw", zoo="my_zoo")[0].entry
+        >>> zoo = hardsearch.Zoo("my_zoo")
+        >>> zoo.changed_by(lambda: zoo.save(entry))
+        """
         for _ in range(0 if is_ours(self.folder / LOCK) else RETRIES):
             with suppress(LockLostError), self.locked():
                 return change()
@@ -201,12 +408,44 @@ class Zoo:
             return change()
 
     def save(self, entry: Entry) -> None:
-        """Write an entry as it is, with no evaluation and no comparison. `add_to_zoo` does those."""
+        """Write an entry as it is, with no evaluation and no comparison. `add_to_zoo` does those.
+
+        Parameters
+        ----------
+        entry : Entry
+            The entry to write.
+
+        Examples
+        --------
+        >>> import hardsearch
+        >>> entry = hardsearch.add_to_zoo("paw", zoo="my_zoo")[0].entry
+        >>> other = hardsearch.Zoo("other_zoo")
+        >>> other.save(entry)
+        >>> len(other.entries())
+        1
+        """
         self.files.own.scan(entry.id)
         self.changed_by(lambda: self.files.own.write(entry))
 
     def retire(self, entry: Entry) -> None:
-        """Keep an entry out of the lists but findable, since its id may have been noted down."""
+        """Store an entry where `get` finds it and `entries` does not, since its id may have been noted down.
+
+        It goes to the folder .retired inside the zoo. Any file of it in the zoo itself stays; see `evict`.
+
+        Parameters
+        ----------
+        entry : Entry
+            The entry to store.
+
+        Examples
+        --------
+        >>> import hardsearch
+        >>> entry = hardsearch.add_to_zoo("paw", zoo="my_zoo")[0].entry
+        >>> other = hardsearch.Zoo("other_zoo")
+        >>> other.retire(entry)
+        >>> other.entries(), other.get(entry.id).result.fraction
+        ([], '5/8')
+        """
 
         def merge() -> None:
             earlier = Contents(self.files.retired.copies(entry.id)).entries.values()
@@ -215,7 +454,24 @@ class Zoo:
         self.changed_by(merge)
 
     def evict(self, entry: Entry) -> None:
-        """Retire an entry and remove its files, unless one of them is marked as kept."""
+        """Take an entry off the lists: `retire` it and remove its files, unless one is marked as `kept`.
+
+        Parameters
+        ----------
+        entry : Entry
+            The entry to remove.
+
+        Examples
+        --------
+        What `add_to_zoo` stores is kept, so it stays:
+
+        >>> import hardsearch
+        >>> entry = hardsearch.add_to_zoo("paw", zoo="my_zoo")[0].entry
+        >>> zoo = hardsearch.Zoo("my_zoo")
+        >>> zoo.evict(entry)
+        >>> len(zoo.entries())
+        1
+        """
         self.changed_by(lambda: self._evict(entry))
 
     def _evict(self, entry: Entry) -> None:

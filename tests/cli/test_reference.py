@@ -1,6 +1,5 @@
-"""docs/reference.md covers what exists, and its example runs."""
+"""docs/reference.md covers what exists. `tests/test_manual.py` runs its examples."""
 
-import doctest
 import re
 from pathlib import Path
 
@@ -21,9 +20,3 @@ def test_it_names_every_command_family_and_export():
     names = [*commands(typer.main.get_command(app)), *(f.name for f in hardsearch.list_families())]
     text = PAGE.read_text(encoding="utf-8")
     assert [name for name in names + hardsearch.__all__ if not re.search(f"`{name}[` (]", text)] == []
-
-
-def test_its_example_runs(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    failed, attempted = doctest.testfile(str(PAGE), module_relative=False, encoding="utf-8")
-    assert attempted and not failed

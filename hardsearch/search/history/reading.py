@@ -160,7 +160,37 @@ class Run(StoredRun[SearchOptions]):
 
 
 def open_run(name: str, *, runs: Folder = "runs") -> Run:
-    """The run of this name in the folder `runs`."""
+    """Open a search, to read its settings, trials and finds.
+
+    The search may still be going, and none of your own code is run. For a sweep, a scan or a tuning, use
+    `compare_runs`.
+
+    Parameters
+    ----------
+    name : str
+        The search's name, which is `run` in the result of `run_search`.
+    runs : str or path, default "runs"
+        The folder that holds a folder for each run.
+
+    Returns
+    -------
+    Run
+        The search as it stood when it was first read. It has a `name`, its `settings`, a `status`, `live`,
+        which is True while it is going, and `archived`, the ids of its zoo entries with the best first.
+        `summary()` is a dictionary of its counts and its best ratio, `trials()` a pandas frame with a row for
+        each trial, and `finds()` its best instances. For a family, `sensitivity()` says how the ratio changes
+        with each parameter.
+
+    Examples
+    --------
+    >>> import hardsearch
+    >>> found = hardsearch.run_search(family="bomb", params={"n": (2, 4)}, trials=2, name="first")
+    >>> run = hardsearch.open_run("first")
+    >>> run.status, len(run.trials())
+    ('finished', 2)
+    >>> run.archived[0] == found.best.id
+    True
+    """
     folder = run_folder(name, runs)
     if not (folder / SETTINGS).exists():
         sweep = ", but a sweep, which `hardsearch runs list` shows" if (folder / SWEEP).exists() else ""
@@ -169,7 +199,27 @@ def open_run(name: str, *, runs: Folder = "runs") -> Run:
 
 
 def list_runs(*, runs: Folder = "runs", problems: list[str] | None = None) -> list[Run]:
-    """Every run that opens, oldest first. Why another does not, and any damage, is added to `problems`."""
+    """Open every search in a folder of runs. Sweeps, scans and tunings are not included.
+
+    Parameters
+    ----------
+    runs : str or path, default "runs"
+        The folder that holds a folder for each run.
+    problems : list, optional
+        A list to which a line is added for each search that does not open, or is damaged.
+
+    Returns
+    -------
+    list of Run
+        The searches that open, oldest first, each as from `open_run`.
+
+    Examples
+    --------
+    >>> import hardsearch
+    >>> found = hardsearch.run_search(family="bomb", params={"n": (2, 4)}, trials=2, name="first")
+    >>> [(run.name, run.status) for run in hardsearch.list_runs()]
+    [('first', 'finished')]
+    """
     return Run.each_in(runs, [] if problems is None else problems)
 
 
