@@ -1,6 +1,23 @@
 """Find the graphs on which randomized greedy matching does worst.
 
-Each name below is imported on first use, so that importing the package costs nothing.
+The algorithms include those of Tang, Wu and Zhang, "Towards a Better Understanding of Randomized Greedy
+Matching" (STOC 2020), which these pages call "the paper". `help` on any name below has an example.
+
+- To compute a ratio: `evaluate`, `compare`, `scan`, `rank_graphs`, `rank_known`.
+- To find hard instances: `run_search`, `sweep`, `resume`, `open_run`.
+- To understand one: `explain`, `executions`, `shrink`, `prove`, `export`.
+- To keep results in a folder, called a zoo: `Zoo`, `add_to_zoo`, `rerun`, `browse`.
+- To give your own instances: `load`, `Graph`, `Blueprint`, `family`.
+- To try your own algorithm: `edge_score`, `adaptive`, `vertex_iterative`, `online`, `tune`.
+- To see what is built in: `list_algorithms`, `list_families`.
+
+Each name is imported on first use, so that importing the package costs nothing.
+
+Examples
+--------
+>>> import hardsearch
+>>> hardsearch.evaluate("paw", "rdo").fraction
+'5/8'
 """
 
 from importlib import import_module

@@ -16,18 +16,64 @@ Inequality = Literal["bernstein", "mcdiarmid", "betting"]
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """An algorithm's ratio on an instance.
+    """An algorithm's ratio on an instance, with how it was computed. `evaluate` returns one.
 
-    `optimum` is the size of a maximum matching, its weight if `weighted`, and its mean under stochastic
-    probing. `interval` is a 95% confidence interval, and `upper_bound` holds by the named `inequality` but
-    with probability 1e-9. `lower_bound` fails with the same probability, and is None in entries of earlier
-    releases. All three equal the ratio where it is exact. A limit has no bounds: `stderr` is
-    then an estimate of its numerical error, and `finite` is the sampled result of the instance at its given
-    size, unless that is too large to sample. `g` is set where the user replaced the paper's function. `code`
-    tells which version of the user's own algorithm it was, and `algorithm_parameters` has the values of any
-    parameters that it declares. `sampler` names the kernel that drew the samples: with the seed and their
-    number, it fixes them. `seconds` leaves out start-up, compiling and building. `arrivals` is set for an
-    online rule, and only then is it part of `to_dict`.
+    Attributes
+    ----------
+    algorithm : str
+        The algorithm's name.
+    vertices, edges : int
+        The size of the graph.
+    bipartite : bool
+        Whether the graph is bipartite.
+    optimum : int or float
+        The size of a maximum matching, its weight if `weighted`, and its mean if the edges are uncertain.
+    ratio : float
+        The expected size or weight of the algorithm's matching, over the optimum.
+    stderr : float
+        The standard error of a sampled ratio, an estimate of the numerical error of a limit, or 0 if exact.
+    method : {"exact", "sampled", "limit"}
+        How the ratio was computed. A limit is the ratio that a `Blueprint` tends to as it grows.
+    fraction : str or None
+        An exact ratio, such as "5/8".
+    samples, seed : int or None
+        The number of random executions behind a sampled ratio, and their seed.
+    seconds : float
+        The time of the evaluation, without start-up, compiling and building the instance.
+    interval : tuple of float
+        A 95% confidence interval. Both ends equal an exact ratio.
+    upper_bound, lower_bound : float or None
+        Rigorous bounds on the true ratio, each of which fails with probability at most 1e-9. They equal an
+        exact ratio, and are None for a limit. A stored entry may lack the lower bound.
+    inequality : {"bernstein", "mcdiarmid", "betting"} or None
+        The inequality by which a sampled upper bound holds.
+    weighted : bool
+        Whether the matchings were measured by weight.
+    g : tuple of pairs or None
+        The corners of the function g, if you replaced the paper's.
+    code : str or None
+        For your own algorithm, a hash that tells which version of it this was.
+    finite : Result or None
+        Beside a limit, the sampled result of the instance at its given size. It is None if that is too large
+        to sample, or if no samples were wanted.
+    notes : tuple of str
+        Remarks, such as that weights were ignored.
+    sampler : {"standard", "groups"} or None
+        The program that drew the samples. With the seed and their number, it fixes them.
+    algorithm_parameters : dict or None
+        The values of any parameters that your own algorithm declares.
+    arrivals : {"adversarial", "random"} or None
+        The order of arrival of an online algorithm. `to_dict()` has this key only for such an algorithm.
+
+    Examples
+    --------
+    >>> import hardsearch
+    >>> result = hardsearch.evaluate("paw")
+    >>> result.method, result.ratio, result.fraction, result.optimum
+    ('exact', 0.625, '5/8', 2)
+    >>> sampled = hardsearch.evaluate("paw", samples=10_000)
+    >>> sampled.lower_bound < 0.625 < sampled.upper_bound
+    True
     """
 
     algorithm: str

@@ -32,9 +32,51 @@ def _option(flag: str, help: str, *choices: str) -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """Answers to what a file may leave open. None lets the file decide, or stops where it cannot.
+    r"""How to read a graph file, where the file itself leaves that open.
 
-    Each field's `metadata` holds its command-line `flag`, its `help` text and its `choices`, if any.
+    Pass it as `options`, or pass a dictionary with the same keys. Each option is None by default, which lets
+    the file decide. If the file cannot, the error names the option that settles it, as a flag of the command
+    line. Each field's `metadata` holds that `flag`, its `help` text and its `choices`, if any.
+
+    Parameters
+    ----------
+    input_format : str, optional
+        The format, if it is not the one detected: "json", "prefs", "edgelist", "adjlist", "matrix", "graph6"
+        (also for sparse6), "mtx", "dimacs" (also for PACE's .gr), "graphml", "metis", "gml", "pajek",
+        "ucinet", "steinlib" or "multicode".
+    encoding : str, optional
+        The encoding, such as "cp1252", if it is not Unicode.
+    delimiter : str, optional
+        What separates the columns: a character, "tab" or "space".
+    header : bool, optional
+        Whether the first row names the columns.
+    columns : str, optional
+        The columns of an edge's ends and of its number, by name or counted from 1, as in "from,to" or
+        "2,3,5". Or the one column that holds graph6.
+    comments : str, optional
+        The characters that start a comment, such as "#%", or "none".
+    decimal : {"point", "comma"}, optional
+        The decimal mark, where 1,234 is unclear.
+    values : {"weight", "probability", "ignore"}, optional
+        What the number on an edge is.
+    duplicates : {"first", "last", "min", "max", "sum"}, optional
+        Which number counts where an edge is listed with several.
+    two_mode : bool, optional
+        Whether the two ends of the edges, or a matrix's rows and columns, are separate sets of vertices.
+    one_graph : bool, optional
+        Read the file as one graph, despite its gaps and titles.
+    many_graphs : bool, optional
+        Start another graph at each gap or repeated header.
+
+    Examples
+    --------
+    >>> import hardsearch
+    >>> with open("edges.txt", "w") as file:
+    ...     print("a b 0.5", "b c 0.9", sep="\n", file=file)
+    >>> hardsearch.load("edges.txt").weighted
+    True
+    >>> hardsearch.load("edges.txt", options=hardsearch.ReadOptions(values="probability")).stochastic
+    True
     """
 
     input_format: str | None = _option(

@@ -90,7 +90,28 @@ _READERS: dict[str, tuple[Callable[[str, ReadOptions], Found], str, tuple[str, .
 
 
 def read_graphs(path: str | Path, options: Options = None) -> Iterator[Reading]:
-    """Every graph in the file, or on standard input for "-". One without edges is skipped, with a note."""
+    r"""Read every graph in a file. A graph without edges is skipped, with a note.
+
+    Parameters
+    ----------
+    path : str or path
+        The file, which may be gzipped, or "-" for standard input. Its format is detected.
+    options : ReadOptions or dict, optional
+        How to read the file, where that cannot be detected.
+
+    Returns
+    -------
+    iterator of Reading
+        Each has the `instance`, a `name`, and `notes` on how it was read and what was dropped.
+
+    Examples
+    --------
+    >>> import hardsearch
+    >>> with open("two.g6", "w") as file:
+    ...     print("Ch", "C~", sep="\n", file=file)
+    >>> [reading.instance for reading in hardsearch.read_graphs("two.g6")]
+    [<Graph of 4 vertices and 3 edges>, <Graph of 4 vertices and 6 edges>]
+    """
     name = "stdin" if path == "-" else Path(path).name
     try:
         yield from read_content(read_bytes(path), name, as_options(options))
@@ -147,11 +168,33 @@ def _object_readings(value: object, options: ReadOptions) -> Iterator[Reading]:
 
 
 def from_networkx(graph: Any, *, options: Options = None) -> Graph:
-    """The instance of a networkx graph. Labels become text, and it warns of whatever is dropped.
+    """Convert a networkx graph to a `Graph`. Labels become text, and it warns of whatever is dropped.
 
-    A node's `preferences` attribute is its list, favourite first; without one it prefers its neighbours
-    in adjacency order. Edges may carry `weight` and `probability`, and the graph `order` (the decision
-    order) and `scenarios` (pairs of a probability and a list of edges).
+    `evaluate` and the other functions also take a networkx graph as it is.
+
+    Parameters
+    ----------
+    graph : networkx.Graph
+        A node's attribute `preferences` is its list of neighbours, favourite first. Without one, it prefers
+        them in adjacency order. Edges may carry a `weight` and a `probability`. The graph may carry `order`,
+        the decision order, and `scenarios`, which are pairs of a probability and a list of edges. For online
+        matching, a node that arrives has `online=True`, and any other may have a `weight`.
+    options : ReadOptions or dict, optional
+        How to read it, as in `{"values": "ignore"}` to leave out the numbers on the edges.
+
+    Returns
+    -------
+    Graph
+        The instance, as explicit preference lists.
+
+    Examples
+    --------
+    >>> import hardsearch
+    >>> import networkx as nx
+    >>> path = nx.path_graph(3)
+    >>> path.nodes[1]["preferences"] = [2, 0]
+    >>> hardsearch.from_networkx(path).preferences()
+    {'0': ['1'], '1': ['2', '0'], '2': ['1']}
     """
     reading, *others = islice(read_object(graph, as_options(options)), 2)
     if others:

@@ -21,9 +21,31 @@ from hardsearch.instances.links import Link, Pattern
 
 @dataclass(frozen=True)
 class VertexType:
-    """`count` vertices that rank their links alike, favourite first.
+    """A set of vertices of a `Blueprint` that all have the same links and rank them alike.
 
-    For online matching, the types that arrive are `online`, and each vertex of the others has a `weight`.
+    Parameters
+    ----------
+    name : str
+        The name by which a `Link` or a `Turn` refers to it.
+    count : int
+        The number of its vertices, which are indexed from 0.
+    links : sequence of Link
+        Their neighbours in each type, favourite link first.
+    online : bool, default False
+        For online matching, whether these vertices arrive.
+    weight : float, default 1.0
+        For online matching, the weight of each of these vertices, if they are offline.
+
+    Examples
+    --------
+    A clique whose vertices prefer each other to their pendants:
+
+    >>> import hardsearch
+    >>> from hardsearch import Link, VertexType
+    >>> core = VertexType("core", 3, [Link("core", "join"), Link("leaf", "pair")])
+    >>> leaf = VertexType("leaf", 3, [Link("core", "pair")])
+    >>> hardsearch.Blueprint([core, leaf]).expand().preferences()["core.0"]
+    ['core.1', 'core.2', 'leaf.0']
     """
 
     name: str
@@ -46,7 +68,24 @@ class VertexType:
 
 @dataclass(frozen=True)
 class Turn:
-    """A stretch of the decision order: all of one type, from the lowest index unless `descending`."""
+    """One part of a `Blueprint`'s decision order, in which all the vertices of one type decide.
+
+    Parameters
+    ----------
+    type : str
+        The name of the type.
+    descending : bool, default False
+        Go from the highest index down, and not from the lowest up.
+
+    Examples
+    --------
+    >>> import hardsearch
+    >>> from hardsearch import Link, Turn, VertexType
+    >>> types = [VertexType("U", 2, [Link("V", "join")]), VertexType("V", 2, [Link("U", "join")])]
+    >>> graph = hardsearch.Blueprint(types, order=[Turn("V", descending=True), Turn("U")]).expand()
+    >>> [graph.labels[v] for v in graph.decision_order]
+    ['V.1', 'V.0', 'U.0', 'U.1']
+    """
 
     type: str
     descending: bool = False
@@ -54,14 +93,41 @@ class Turn:
 
 @dataclass(frozen=True)
 class Blueprint(Drawable):
-    """A graph given by types. Both ends list a link, and two types share at most one.
+    """A large, regular instance, described by a few types of vertex and the links between them.
 
-    Vertices are numbered type by type. `order` is the decision order of the algorithms that take one,
-    and None stands for the order of the vertices.
+    The paper's Double-Bomb is one, with six types. A blueprint can be sampled without listing its edges. Its
+    limit is the ratio that it tends to as all its types grow in proportion: `evaluate` computes that with
+    `method="limit"`, and `prove` bounds it. `expand()` gives the same instance as a `Graph`.
 
-    >>> core = VertexType("core", 100, (Link("core", "join"), Link("leaf", "pair")))
-    >>> Blueprint((core, VertexType("leaf", 100, (Link("core", "pair"),)))).edges
-    5050
+    Parameters
+    ----------
+    types : sequence of VertexType
+        The types. Both ends must list a link, and two types share at most one. The vertices are numbered type
+        by type.
+    order : sequence of Turn, optional
+        The decision order, for the algorithms that take one. It names every type once. By default the
+        vertices decide in the order of their numbers.
+
+    Attributes
+    ----------
+    vertices, edges : int
+        Their numbers.
+    bipartite, weighted : bool
+        Whether it has no odd cycle, and a link whose weight is not 1.
+
+    Examples
+    --------
+    A clique with a pendant on each vertex:
+
+    >>> import hardsearch
+    >>> from hardsearch import Link, VertexType
+    >>> core = VertexType("core", 100, [Link("core", "join"), Link("leaf", "pair")])
+    >>> leaf = VertexType("leaf", 100, [Link("core", "pair")])
+    >>> bomb = hardsearch.Blueprint([core, leaf])
+    >>> bomb.vertices, bomb.edges
+    (200, 5050)
+    >>> round(hardsearch.evaluate(bomb, "mrg", method="limit", samples=0).ratio, 4)
+    0.6667
     """
 
     types: tuple[VertexType, ...]

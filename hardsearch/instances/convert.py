@@ -14,7 +14,26 @@ if TYPE_CHECKING:
 
 
 def to_networkx(instance: Instance) -> nx.Graph:
-    """A networkx graph with the attributes that `from_networkx` reads."""
+    """Convert an instance to a networkx graph, with the attributes that `from_networkx` reads.
+
+    Parameters
+    ----------
+    instance : Graph or Blueprint
+        The instance, such as one from `load` or an entry's. All of a blueprint's edges are listed.
+
+    Returns
+    -------
+    networkx.Graph
+        Its nodes are the labels, each with its `preferences`. Where the instance has them, nodes also carry
+        `online` and `weight`, edges `weight` and `probability`, and the graph `order` and `scenarios`.
+
+    Examples
+    --------
+    >>> import hardsearch
+    >>> graph = hardsearch.to_networkx(hardsearch.load("paw"))
+    >>> graph.number_of_edges(), graph.nodes["c"]["preferences"]
+    (4, ['b', 'a', 'd'])
+    """
     import networkx as nx
 
     graph = instance.expand()

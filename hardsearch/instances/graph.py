@@ -31,17 +31,43 @@ class Scenario:
 class Graph(Drawable):
     """A simple undirected graph in which every vertex ranks its neighbours.
 
-    Vertex v is called `labels[v]`, and `neighbours[starts[v]:starts[v + 1]]` is its list, favourite
-    first. A place in `neighbours` is an *arc*, so an edge is two arcs; `weights`, `probabilities` and
-    the scenarios have one value for each arc. `order` is the decision order of the algorithms that
-    take one, and None stands for the order of the vertices.
+    Build one with `Graph.from_preferences`, `from_networkx` or `load`, and read its lists with
+    `preferences()` or `lists()`. The vertices are numbered from 0. A place in the array `neighbours` is
+    called an arc, so that each edge is two arcs.
 
-    For online matching, `online` says of each vertex whether it arrives. Every edge then joins one that
-    does to one that is offline, and `vertex_weights` may have a weight for each vertex. Only those of the
-    offline vertices count.
+    Attributes
+    ----------
+    labels : tuple of str
+        The name of each vertex.
+    starts, neighbours : numpy.ndarray
+        `neighbours[starts[v]:starts[v + 1]]` is the list of vertex v, favourite first.
+    weights : numpy.ndarray or None
+        The weight of each arc.
+    order : numpy.ndarray or None
+        The decision order, for the algorithms that take one. None stands for the order of the vertices.
+    probabilities : numpy.ndarray or None
+        For each arc, the probability that its edge exists, independently of the others.
+    scenarios : tuple or None
+        For edges that are not independent: outcomes, each with a `probability` and with `present`, which says
+        of each arc whether it then exists.
+    online : numpy.ndarray or None
+        For online matching, whether each vertex arrives. Every edge then joins one that does to an offline
+        one.
+    vertex_weights : numpy.ndarray or None
+        For online matching, a weight for each vertex. Only those of the offline vertices count.
+    vertices, edges : int
+        Their numbers.
+    bipartite, weighted, stochastic : bool
+        Whether it has no odd cycle, an edge whose weight is not 1, and probabilities or scenarios.
 
-    >>> Graph.from_preferences({"a": ["b"], "b": ["c", "a"], "c": ["b"]}).edges
-    2
+    Examples
+    --------
+    >>> import hardsearch
+    >>> graph = hardsearch.Graph.from_preferences({"a": ["b"], "b": ["c", "a"], "c": ["b"]})
+    >>> graph.labels, graph.edges, graph.bipartite
+    (('a', 'b', 'c'), 2, True)
+    >>> graph.lists()
+    [[1], [2, 0], [1]]
     """
 
     labels: tuple[str, ...]
@@ -74,11 +100,37 @@ class Graph(Drawable):
         online: Iterable[Hashable] | None = None,
         vertex_weights: Mapping[Any, float] | None = None,
     ) -> Graph:
-        """Build from each vertex's neighbours, favourite first. Labels become text.
+        """Build a graph from each vertex's list of neighbours. Labels become text.
 
-        `weights` and `probabilities` map an edge, in either direction, to its value, which is 1 where
-        none is given. A scenario is a probability and the edges that then exist. `online` lists the
-        vertices that arrive, and `vertex_weights` maps an offline vertex to its weight, by default 1.
+        Parameters
+        ----------
+        preferences : dict
+            For each vertex, its neighbours, favourite first. Both ends of an edge must list it.
+        weights : dict, optional
+            The weight of each edge `(u, v)`, in either direction. It is 1 where none is given.
+        order : sequence, optional
+            All the vertices, in their decision order. By default, that of `preferences`.
+        probabilities : dict, optional
+            The probability that each edge `(u, v)` exists. It is 1 where none is given.
+        scenarios : sequence, optional
+            In place of `probabilities`: pairs of a probability and the edges that then exist.
+        online : iterable, optional
+            For online matching, the vertices that arrive.
+        vertex_weights : dict, optional
+            For online matching, the weight of each offline vertex, by default 1.
+
+        Returns
+        -------
+        Graph
+            The instance, which serves as a `source`.
+
+        Examples
+        --------
+        >>> import hardsearch
+        >>> path = {"a": ["b"], "b": ["c", "a"], "c": ["b", "d"], "d": ["c"]}
+        >>> graph = hardsearch.Graph.from_preferences(path, probabilities={("a", "b"): 0.1})
+        >>> hardsearch.evaluate(graph, "rdo").fraction
+        '21/22'
         """
         index = {vertex: number for number, vertex in enumerate(preferences)}
         lists = [list(row) for row in preferences.values()]

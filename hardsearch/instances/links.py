@@ -67,11 +67,33 @@ PATTERNS = frozenset({*KINDS.values(), BLOCK_JOIN})
 
 @dataclass(frozen=True)
 class Link:
-    """The neighbours that vertex i of a type has in the type `to`.
+    """The neighbours that each vertex of a `VertexType` has in one type of a `Blueprint`.
 
-    They are vertex i (`pair`), all (`join`), all j >= i (`staircase`) or all j <= i (`staircase-back`,
-    a staircase seen from its other end). The lowest index is the favourite, unless `descending`.
-    A join in several `blocks` cuts both types into that many equal parts, and joins part j to part j.
+    The other type must list the link too, with the same weight and blocks.
+
+    Parameters
+    ----------
+    to : str
+        The name of the other type. A type that is joined to itself is a clique.
+    kind : {"pair", "join", "staircase", "staircase-back"}
+        Which vertices j of that type are adjacent to vertex i: only j = i in a "pair", all in a "join", all j
+        >= i in a "staircase", and all j <= i in a "staircase-back", which is a staircase seen from its other
+        end. All but a join need two types of the same count.
+    descending : bool, default False
+        Prefer the highest index among these neighbours, and not the lowest.
+    weight : float, default 1.0
+        The weight of each of these edges.
+    blocks : int, default 1
+        For a join: cut both types into so many equal parts, and join only part k to part k.
+
+    Examples
+    --------
+    >>> import hardsearch
+    >>> from hardsearch import Link, VertexType
+    >>> rows = VertexType("U", 3, [Link("V", "staircase", descending=True)])
+    >>> columns = VertexType("V", 3, [Link("U", "staircase-back")])
+    >>> hardsearch.Blueprint([rows, columns]).expand().preferences()["U.1"]
+    ['V.2', 'V.1']
     """
 
     to: str

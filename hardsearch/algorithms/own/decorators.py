@@ -53,21 +53,52 @@ def vertex_iterative(
     compiled: bool = False,
     **ranges: Range,
 ) -> Algorithm | Callable[[Function], Algorithm]:
-    """Turn `draw(graph, rng)`, which returns `(order, preferences)` for one sample, into an algorithm.
+    """Make an algorithm from a function that draws a decision order and preferences.
 
-    Vertices are the numbers from 0 to `graph.vertices - 1`. They decide in `order`, and one that is free
-    takes its favourite free neighbour. `preferences` is None for the instance's own, one ranking of all
-    the vertices for all to share, or a list of neighbours for each vertex, favourite first. All
-    randomness must come from `rng`. The keywords tell a search what to vary: whether the outcome depends
-    on the instance's preferences, and on its `decision_order`. If `compiled`, Numba compiles the function.
-    Any other keyword declares a parameter, as for `edge_score`. If all its draws are discrete, as
-    permutations, integers and choices are, it has exact ratios on small graphs.
+    The vertices decide in that order, and each that is still free takes its favourite free neighbour. If all
+    the function's draws are discrete, as permutations, integers and choices are, the algorithm has exact
+    ratios on small graphs.
 
-    >>> @vertex_iterative
+    Parameters
+    ----------
+    draw : callable
+        `draw(graph, rng)` returns `(order, preferences)` for one execution. `graph` is a `Graph`, whose
+        vertices are the numbers from 0 to `graph.vertices - 1`. All randomness must come from `rng`, a NumPy
+        generator. `order` holds each vertex once. `preferences` is None for the instance's own, one ranking
+        of all the vertices for all to share, or a list of neighbours for each vertex, favourite first.
+    uses_preferences : bool, default True
+        Whether the outcome depends on the instance's preferences. If so, a search varies them.
+    uses_order : bool, default False
+        Whether it depends on the instance's `decision_order`. If so, a search varies that.
+    compiled : bool, default False
+        Have Numba compile the function. It must then work with arrays, and `rng` has only `permutation`,
+        `shuffle`, `random` and `integers`.
+    **ranges : tuple or list
+        Any other keyword declares a parameter, which is a further argument of the function. Give its range as
+        `(low, high)`, or a list of choices. `set=` (or `--set`) gives it a value, and `tune` seeks the best.
+
+    Returns
+    -------
+    Algorithm
+        Pass it as the `algorithm` of `evaluate`, `run_search` and the others. Its `name` is that of the
+        function, after "user-". Called with keywords alone, this returns the decorator.
+
+    Examples
+    --------
+    RDO, and Ranking:
+
+    >>> import hardsearch
+    >>> @hardsearch.vertex_iterative
     ... def my_rdo(graph, rng):
     ...     return rng.permutation(graph.vertices), None
-    >>> my_rdo.name
-    'user-my-rdo'
+    >>> my_rdo.name, hardsearch.evaluate("paw", my_rdo).fraction
+    ('user-my-rdo', '5/8')
+    >>> @hardsearch.vertex_iterative(uses_preferences=False)
+    ... def my_ranking(graph, rng):
+    ...     order = rng.permutation(graph.vertices)
+    ...     return order, order
+    >>> hardsearch.evaluate("paw", my_ranking).fraction
+    '19/24'
     """
 
     def decorate(draw: Function) -> Algorithm:
@@ -95,20 +126,44 @@ def edge_score(
 def edge_score(
     score: Function | None = None, /, *, uses_weights: bool = True, falling: bool = False, **ranges: Range
 ) -> Algorithm | Callable[[Function], Algorithm]:
-    """Turn `score(weight, y, z)` into the algorithm that probes the edges by falling score.
+    """Make an algorithm that probes the edges in order of a score, highest first.
 
-    Every vertex draws a rank, uniform on [0, 1], and y <= z are those of an edge's two ends. Ties go to the
-    lower y, and then the lower z. Numba compiles the function. `falling` promises that the score never rises
-    with y or z, so that a blueprint's edges need not be listed. Without `uses_weights`, each weight is 1.
+    Every vertex draws a rank, uniform on [0, 1]. An edge is taken if both its ends are still free when it is
+    probed. Ties go to the lower y, and then to the lower z.
 
-    Any other keyword declares a parameter, as for a family: a further argument of the function, with a range
-    `(low, high)` or a list of choices. `--set` gives it a value, as `set=` does in Python.
+    Parameters
+    ----------
+    score : callable
+        `score(weight, y, z)` is the score of an edge of that weight whose ends have the ranks y <= z. Numba
+        compiles it, so it may use `math`, most of NumPy and other such functions of yours.
+    uses_weights : bool, default True
+        If False, each weight is 1, and the ratio is by size.
+    falling : bool, default False
+        A promise that the score never rises with y or z. A `Blueprint` can then be sampled without listing
+        its edges, and has a limit.
+    **ranges : tuple or list
+        Any other keyword declares a parameter, which is a further argument of the function. Give its range as
+        `(low, high)`, or a list of choices. `set=` (or `--set`) gives it a value, and `tune` seeks the best.
 
-    >>> @edge_score(falling=True, a=(0.0, 1.0))
+    Returns
+    -------
+    Algorithm
+        Pass it as the `algorithm` of `evaluate`, `run_search` and the others. Its `name` is that of the
+        function, after "user-". Called with keywords alone, this returns the decorator.
+
+    Examples
+    --------
+    >>> import hardsearch
+    >>> @hardsearch.edge_score(falling=True, a=(0.0, 1.0))
     ... def product(weight, y, z, a=0.5):
     ...     return weight * (1 - a * y) * (1 - a * z)
     >>> product.uses_weights, product.parameters
     (True, {'a': 0.5})
+
+    On equal weights this is Ranking:
+
+    >>> hardsearch.evaluate("paw", product, set={"a": 0.8}).fraction
+    '19/24'
     """
 
     def decorate(score: Function) -> Algorithm:
@@ -131,18 +186,37 @@ def adaptive(**ranges: Range) -> Callable[[Function], Algorithm]: ...
 def adaptive(
     chance: Function | None = None, /, **ranges: Range
 ) -> Algorithm | Callable[[Function], Algorithm]:
-    """Turn `chance(degree, other)` into the algorithm that draws each next edge by the present degrees.
+    """Make an algorithm that draws each next edge by the present degrees of its ends.
 
-    It is asked about every remaining edge from both ends, and the next edge is drawn in proportion to the
-    answers. It may also answer `(priority, chance)`, and then only the lowest priority with any chance is
-    drawn from. Degrees count free neighbours. It must depend on nothing else, as it is tabulated.
-    A keyword declares a parameter, as for `edge_score`.
+    A degree counts the neighbours that are still free. The function is asked about every remaining edge from
+    both ends, and the next edge is drawn in proportion to the answers.
 
-    >>> @adaptive
+    Parameters
+    ----------
+    chance : callable
+        `chance(degree, other)` gets the degree of one end and that of the other, and returns a number of at
+        least 0. It may instead return `(priority, chance)`, and then only the lowest priority with any chance
+        is drawn from. It must depend on nothing but its arguments, as its answers are put in a table.
+    **ranges : tuple or list
+        Any other keyword declares a parameter, which is a further argument of the function. Give its range as
+        `(low, high)`, or a list of choices. `set=` (or `--set`) gives it a value, and `tune` seeks the best.
+
+    Returns
+    -------
+    Algorithm
+        Pass it as the `algorithm` of `evaluate`, `run_search` and the others. Its `name` is that of the
+        function, after "user-". Called with keywords alone, this returns the decorator.
+
+    Examples
+    --------
+    MinGreedy, in which a random vertex of least degree takes a random neighbour:
+
+    >>> import hardsearch
+    >>> @hardsearch.adaptive
     ... def min_greedy(degree, other):
     ...     return degree, 1 / degree
-    >>> min_greedy.name
-    'user-min-greedy'
+    >>> min_greedy.name, hardsearch.evaluate("paw", min_greedy).ratio
+    ('user-min-greedy', 1.0)
     """
 
     def decorate(chance: Function) -> Algorithm:
@@ -170,24 +244,44 @@ def online(
     falling: bool = False,
     **ranges: Range,
 ) -> Algorithm | Callable[[Function], Algorithm]:
-    """Turn a score into a rule of online matching: each arrival takes its free neighbour with the highest.
+    """Make an algorithm for online matching, in which each arrival takes its best free neighbour by a score.
 
-    The function takes any of these, by name, and Numba compiles it. A tie goes to the lower rank.
+    One side of a bipartite graph is offline, and the vertices of the other arrive one by one. The highest
+    score wins, and a tie goes to the lower rank.
 
-    - `weight` is the offline vertex's. A rule that takes it is measured by the weights that it matches.
-    - `rank` is the offline vertex's too, drawn once and uniform on [0, 1].
-    - `time` is the arrival's, from 0 to 1.
-    - `seen` counts the earlier arrivals that were adjacent to the offline vertex.
+    Parameters
+    ----------
+    score : callable
+        The score of an offline neighbour. Numba compiles it. It takes any of these arguments, by name:
 
-    `arrivals` is "random", or "adversarial" for the order that the instance gives. `falling` promises that
-    the score never rises with the rank, which makes large blueprints quick to sample. Any other keyword
-    declares a parameter, as for `edge_score`.
+        - `weight` is the offline vertex's. An algorithm that takes it is measured by weight.
+        - `rank` is the offline vertex's too, drawn once and uniform on [0, 1].
+        - `time` is the arrival's, from 0 to 1.
+        - `seen` counts the earlier arrivals that were adjacent to the offline vertex.
+    arrivals : {"adversarial", "random"}, default "adversarial"
+        Whether the vertices arrive in the order that the instance gives, or in a uniformly random one.
+    falling : bool, default False
+        A promise that the score never rises with the rank, which makes large blueprints quick to sample.
+    **ranges : tuple or list
+        Any other keyword declares a parameter, which is a further argument of the function. Give its range as
+        `(low, high)`, or a list of choices. `set=` (or `--set`) gives it a value, and `tune` seeks the best.
 
-    >>> @online(arrivals="random")
+    Returns
+    -------
+    Algorithm
+        Pass it as the `algorithm` of `evaluate`, `run_search` and the others. Its `name` is that of the
+        function, after "user-". Called with keywords alone, this returns the decorator.
+
+    Examples
+    --------
+    >>> import hardsearch
+    >>> @hardsearch.online(arrivals="random", falling=True)
     ... def heavy_and_low(weight, rank):
     ...     return weight * (1 - rank)
     >>> heavy_and_low.name, heavy_and_low.uses_weights
     ('user-heavy-and-low', True)
+    >>> hardsearch.evaluate("upper-triangular", heavy_and_low, params={"n": 4}).fraction
+    '103/128'
     """
     if not isinstance(arrivals, str) or arrivals not in _ARRIVALS:
         raise unknown("kind of arrivals", arrivals, _ARRIVALS)

@@ -58,17 +58,35 @@ class Family(PickledByValue):
 def family(
     **ranges: Range,
 ) -> Callable[[Callable[..., object]], Family]:
-    """Turn a function that returns an instance or a networkx graph into a family.
+    """Make a family from a function that builds an instance, so that its parameters can be searched.
 
-    Each keyword gives what to search for one argument: a tuple `(low, high)`, of ints or of floats, a list
-    of choices, or "seed" for the seed of something random. An argument without a default takes the low end or
-    the first choice. A line `name: meaning` in the function's docstring explains a parameter.
+    The function returns a `Graph`, a `Blueprint`, a networkx graph or a dictionary of preference lists. The
+    same arguments must give the same instance. A line `name: meaning` in its docstring explains a parameter.
 
-    >>> @family(n=(2, 12))
+    Parameters
+    ----------
+    **ranges : tuple, list or "seed"
+        For each argument of the function, what a search tries: a range `(low, high)` of ints or of floats, a
+        list of choices, or "seed" for the seed of something random. An argument without a default starts at
+        the low end or at the first choice.
+
+    Returns
+    -------
+    callable
+        The decorator. The family that it makes serves as a `source`, and as the `family` of `run_search`.
+        Calling the family with keywords builds an instance.
+
+    Examples
+    --------
+    >>> import hardsearch
+    >>> import networkx as nx
+    >>> @hardsearch.family(n=(2, 12))
     ... def path(n=4):
-    ...     return {v: [u for u in (v - 1, v + 1) if 0 <= u < n] for v in range(n)}
+    ...     return nx.path_graph(n)
     >>> path(n=6).edges
     5
+    >>> hardsearch.evaluate(path, "mrg", params={"n": 4}).fraction
+    '7/8'
     """
 
     def decorate(function: Callable[..., object]) -> Family:
