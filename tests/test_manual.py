@@ -1,17 +1,16 @@
-"""The README and the manual: each page is followed from its top, in an empty folder, and prints what it
-shows.
+"""The README and the manual. Each page is followed from its top, in an empty folder.
 
-| block | what is done with it |
-|---|---|
-| `console` | each line after `$ ` is run, and must print the lines under it; `...` stands for what is left
-out | | `console varies` | the same, but that figures and ids may differ, and later commands get the ids that
-were printed | | any whose first line is `# NAME.SUFFIX` | it is saved under that name | | `python`, `pycon` |
-it is run, or checked as a doctest; the blocks of a page share their names | | any whose first line starts
-with `# needs a cluster` | its `hardsearch` commands are only parsed | | `sh` | it sets up or tests a
-checkout, and each line must be among `OF_A_CHECKOUT` |
+What is done with a block depends on its language:
 
-A command whose shown output has a line `error: ...` must fail, and any other must succeed. Budgets are cut
-short. `docs/examples` is there to be read. A command in running text is parsed, with its placeholders.
+- `console`: each line after `$ ` is run, and must print the lines under it. `...` stands for what is left
+  out. A command whose shown output has a line `error: ...` must fail, and any other must succeed.
+- `console varies`: the same, but figures and ids may differ. Later commands get the ids that were printed.
+- `python` is run, and `pycon` is checked as a doctest. The blocks of a page share their names.
+- `sh` sets up or tests a checkout, and each of its lines must be among `OF_A_CHECKOUT`.
+
+A block whose first line is `# NAME.SUFFIX` is saved under that name. In one that starts with
+`# needs a cluster`, and in running text, the `hardsearch` commands are only parsed. Budgets are cut short,
+and `docs/examples` is there to be read.
 """
 
 import re

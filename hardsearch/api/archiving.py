@@ -144,9 +144,6 @@ def add_to_zoo(
         elif found.entry and (algorithm or found.entry.built_in):
             chosen = found.algorithm(algorithm, g, set)  # each of several entries has its own g or parameters
         origin = found.origin_for(found.checked(chosen))
-        aim, known = found.aim(versus, minimise, chosen), found.evidence_for(chosen)
-        if known and (aim or known.sought) and not (aim and aim.is_named_in(known.sought)):
-            origin, known = replace(origin, parent=known.id, note=None, published=False), None
         if started_at and started_at not in origin.starts:
             origin = replace(origin, starts=(*origin.starts, started_at))
         admissions.append(
@@ -162,8 +159,8 @@ def add_to_zoo(
                 samples=samples,
                 seed=seed,
                 threads=threads,
-                known=known,
-                aim=aim,
+                known=found.evidence_for(chosen),
+                aim=found.aim(versus, minimise, chosen),
                 within=within,
                 twins=twins.setdefault((chosen.name, chosen.g, str(chosen.parameters)), Twins(store, chosen)),
             )

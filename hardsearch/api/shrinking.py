@@ -252,7 +252,7 @@ def shrink(
             entry = _archived(simple, loaded, scoring, asked, seed % CHOOSING, as_zoo(zoo))
             simple, after = entry.instance, _Fresh(entry.result, entry.sought)
         elif after.is_sampled:
-            reach("evaluating the result, on samples that had no say")
+            reach("evaluating the result, on fresh samples")
             after = fresh(simple, seed % CHOOSING)
         return Shrunk(simple, before.result, after.result, entry, unchanged, before.sought, after.sought)
 

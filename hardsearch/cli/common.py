@@ -47,7 +47,7 @@ NOT_LISTED = " (not listed: the zoo already has a similar entry that is at least
 MAX_DEGREE_HELP = "Only graphs in which no degree is above D."
 GIRTH_HELP = "Only graphs with no cycle shorter than G."
 WHERE_HELP = "Only graphs for which your function of a networkx graph returns True."
-WORKERS_HELP = "How many tasks run at a time. Default: one for each core."
+WORKERS_HELP = FLAGS["workers"].help
 
 
 def option(flag: str, metavar: str | None, help: str, heading: Heading = Heading.OWN, **limits: Any) -> Any:

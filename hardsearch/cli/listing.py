@@ -52,7 +52,7 @@ def print_records(
         print_table([*head[:4], "family"], rows)
         say("")
     if zoo_flag is not None and (leaders := leaders_by_aim(entries)):
-        print_sought(leaders)
+        print_sought(leaders, with_origin=False)
         say("")
     kinds = {record.evidence for record in held} | ({"written"} if written else set())
     say(*(f"{kind + ':':<9}{EVIDENCE[kind]}{meaning}" for kind, meaning in MEANINGS.items() if kind in kinds))
@@ -115,9 +115,8 @@ def print_entries(entries: list[Entry], finds: Collection[str]) -> None:
     _explain_versions(entries)
 
 
-def print_sought(entries: list[Entry]) -> None:
-    """Entries that were sought for a gap or a value. They hold no records, so they have a table of their
-    own."""
+def print_sought(entries: list[Entry], with_origin: bool = True) -> None:
+    """Entries that were sought for a gap or a value hold no records, so they have their own table."""
     rows = (
         [
             entry.id,
@@ -134,8 +133,8 @@ def print_sought(entries: list[Entry]) -> None:
         for entry in entries
     )
     words = " or ".join(sorted({entry.sought.word for entry in entries if entry.sought}))
-    head = ["id", "sought for", "graph", "vertices", "types", words, "at most", "origin"]
-    print_table(head, rows, right=head[3:5])
+    head = ["id", "sought for", "graph", "vertices", "types", words, "at most", *["origin"] * with_origin]
+    print_table(head, (row[: len(head)] for row in rows), right=head[3:5])
 
 
 def _cells(entry: Entry, found: bool) -> list[object]:

@@ -44,19 +44,6 @@ if TYPE_CHECKING:
 NameArgument = Annotated[
     str, typer.Argument(metavar="NAME", help="The run's name, as `hardsearch runs list` shows it.")
 ]
-# What the fields of a search's options do in the command `search`.
-SEARCH_HELP = {
-    "min_vertices": "Only instances with at least N vertices.",
-    "max_vertices": "Only instances with at most N vertices.",
-    "max_types": "Only blueprints with at most T types of vertex.",
-    "limit": "Minimise the limit of a blueprint's ratio as it grows, and prove a bound on it if possible.",
-    "fixed_graph": "With --from: keep the edges, and vary the preferences, decision order and weights.",
-    "preferences": "With --family: vary the preferences and the decision order too.",
-    "mixtures": "For best-oblivious: also try probability distributions over the hardest graphs.",
-    "trials": "Stop after N trials. A trial is one worker's attempt at a hard instance.",
-    "time": "How long to search. Default: 60, unless --trials is given.",
-    "workers": common.WORKERS_HELP,
-}
 
 
 def register(app: typer.Typer) -> None:
@@ -70,7 +57,7 @@ def register(app: typer.Typer) -> None:
     [
         *common.AIM_FLAGS,
         *common.CLASS_FLAGS,
-        *(common.search_flag(name, SEARCH_HELP.get(name)) for name in FLAGS),
+        *map(common.search_flag, FLAGS),
     ]
 )
 @points_to_set

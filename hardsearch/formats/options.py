@@ -81,14 +81,17 @@ class ReadOptions:
 
     input_format: str | None = _option(
         "--input-format",
-        "The file's format, if not the one detected. graph6 covers sparse6, and dimacs PACE's .gr.",
+        "The file's format, where it is not detected rightly. graph6 also reads sparse6, and dimacs also "
+        "reads PACE's .gr files.",
         *INPUT_FORMATS,
     )
     encoding: str | None = _option("--encoding", "The encoding, such as cp1252, if it is not Unicode.")
     delimiter: str | None = _option("--delimiter", "What separates columns: a character, 'tab' or 'space'.")
     header: bool | None = _option("--header/--no-header", "Whether the first row names the columns.")
     columns: str | None = _option(
-        "--columns", "The ends and a value, by name or from 1: 'from,to' or '2,3,5'. Or a column of graph6."
+        "--columns",
+        "The columns of a table that hold an edge's two ends and any value, by name or by number from 1, "
+        "as in 'from,to' or '2,3,5'. A single column is one of graph6 strings.",
     )
     comments: str | None = _option("--comments", "The characters that start a comment ('#%'), or 'none'.")
     decimal: str | None = _option("--decimal", "The decimal mark, where 1,234 is unclear.", "point", "comma")
@@ -99,8 +102,12 @@ class ReadOptions:
     two_mode: bool | None = _option(
         "--two-mode/--one-mode", "Whether the two ends (a matrix's rows and columns) are separate sets."
     )
-    one_graph: bool | None = _option("--one-graph", "The file is one graph, despite its gaps and titles.")
-    many_graphs: bool | None = _option("--many-graphs", "Each gap or repeated header starts another graph.")
+    one_graph: bool | None = _option(
+        "--one-graph", "Read one graph, even if the file has blank lines or titles."
+    )
+    many_graphs: bool | None = _option(
+        "--many-graphs", "Start a new graph at each blank line or repeated header."
+    )
 
     def __post_init__(self) -> None:
         for option in fields(self):

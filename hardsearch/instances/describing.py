@@ -19,7 +19,7 @@ def blueprint_in_words(types: int, vertices: int) -> str:
 
 
 def graph_in_words(vertices: int, edges: int) -> str:
-    return f"a graph of {vertices:,} vertices and {edges:,} edges"
+    return f"a graph of {vertices:,} vertices and {edges:,} {'edge' if edges == 1 else 'edges'}"
 
 
 def edges_in_words(edges: Collection[tuple[int, int]]) -> str:

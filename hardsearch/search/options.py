@@ -61,20 +61,34 @@ class SearchOptions(RunSettings):
     girth: int | None = None
     params: dict[str, Any] = Field(default_factory=dict)
     start: Start | None = None
-    min_vertices: Annotated[int | None, Flag("N", "The smallest instance.", 2)] = None
-    max_vertices: Annotated[int | None, Flag("N", "The largest instance.", 2)] = None
-    max_types: Annotated[int | None, Flag("T", "Blueprints of at most T types.", 2)] = None
+    min_vertices: Annotated[int | None, Flag("N", "Only instances with at least N vertices.", 2)] = None
+    max_vertices: Annotated[int | None, Flag("N", "Only instances with at most N vertices.", 2)] = None
+    max_types: Annotated[int | None, Flag("T", "Only blueprints with at most T types of vertex.", 2)] = None
     limit: Annotated[
-        bool, Flag(None, "Minimise the limit, at any size, and prove it where that is possible.")
+        bool,
+        Flag(
+            None,
+            "Minimise the limit of a blueprint's ratio as it grows, and prove a bound on it if possible.",
+        ),
     ] = False
-    fixed_graph: Annotated[bool, Flag(None, "With --from: change only the orders.")] = False
-    preferences: Annotated[bool, Flag(None, "With --family: search its members' orders too.")] = False
-    mixtures: Annotated[bool, Flag(None, "For best-oblivious: also mix the hardest graphs.")] = False
-    trials: Annotated[int | None, Flag("N", "Stop after this many trials.", 1)] = None
-    time: Annotated[float | None, Flag("SECONDS", "Search for this long, and then confirm the best.")] = (
-        Field(None, serialization_alias="seconds", validation_alias=AliasChoices("seconds", "time"))
-    )
-    workers: Annotated[int | None, Flag("N", "Tasks at a time. Default: one for each core.", 1)] = None
+    fixed_graph: Annotated[
+        bool, Flag(None, "With --from: keep the edges, and vary the preferences and the decision order.")
+    ] = False
+    preferences: Annotated[
+        bool, Flag(None, "With --family: vary the preferences and the decision order too.")
+    ] = False
+    mixtures: Annotated[
+        bool, Flag(None, "For best-oblivious: also try probability distributions over the hardest graphs.")
+    ] = False
+    trials: Annotated[
+        int | None, Flag("N", "Stop after N trials. A trial is one worker's attempt at a hard instance.", 1)
+    ] = None
+    time: Annotated[
+        float | None, Flag("SECONDS", "How long to search. Default: 60, unless --trials is given.")
+    ] = Field(None, serialization_alias="seconds", validation_alias=AliasChoices("seconds", "time"))
+    workers: Annotated[
+        int | None, Flag("N", "How many tasks run at a time. Default: one for each core.", 1)
+    ] = None
     seed: Annotated[int | None, Flag("S", "The seed of the random numbers.", 0)] = None
     codes: dict[str, str] = Field(default_factory=dict)
     asked_ranges: dict[str, Range] | None = None  # of the user's family, in which its code was taken

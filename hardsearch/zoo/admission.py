@@ -87,6 +87,10 @@ def admit(
         )
     zoo.check_writable()
     instance = together(algorithm, aim).given(instance)
+    if known and (aim or known.sought) and not (aim and aim.is_named_in(known.sought)):
+        # Its claims are about something else, so this is a new entry that was made from it.
+        origin = replace(origin, parent=known.id, note=None, published=False)
+        known = None
     prove = prove or bool(known and known.proved)
 
     def twin_of(known_twin: Entry | None = None) -> Entry | None:
@@ -126,7 +130,7 @@ def admit(
         _check_against(stored, again, algorithm, aim)
         return Admission(_merge(zoo, stored, again), "duplicate")
 
-    reach("entering it in the zoo")
+    reach("saving it in the zoo")
     admission = zoo.changed_by(store)
     if twins and admission.outcome != "outranked":
         twins.add(admission.entry)

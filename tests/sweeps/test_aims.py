@@ -8,6 +8,7 @@ import pytest
 
 import hardsearch
 from hardsearch import Graph
+from tests.zoo.test_aims import MINE
 
 
 @hardsearch.adaptive
@@ -120,3 +121,15 @@ def test_a_pair_that_cannot_be_swept_is_refused_with_the_reason(sweep, tmp_path,
     with pytest.raises(hardsearch.InputError, match=cause):
         sweep(5, first, versus=second)
     assert not list(tmp_path.glob("runs/*"))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("aim", ["--versus mine.py:crowded", "--minimise mine.py:size"])
+def test_on_workers_the_users_code_travels_and_the_sweep_is_the_same(cli, tmp_path, monkeypatch, aim):
+    (tmp_path / "mine.py").write_text(MINE)
+    here = cli(f"sweep --vertices 6 --algorithm mrg {aim} --zoo z --json").json
+    monkeypatch.setattr("hardsearch.sweeps.run.HERE_SECONDS", -1.0)
+    there = cli(f"sweep --vertices 6 --algorithm mrg {aim} --name w --zoo z --json").json
+    assert there["best"]["id"] == here["best"]["id"] == cli("resume w --json").json["best"]["id"]
+    (tmp_path / "mine.py").write_text(MINE.replace("-degree", "degree").replace("100", "200"))
+    assert "has changed since the sweep 'w' began" in cli("resume w").err

@@ -147,3 +147,10 @@ def test_the_site_leads_with_what_was_sought(cli, added, tmp_path, quick_pages):
     assert all("Not a record" in page and 'class="badge">below' not in page for page in (gap, value))
     assert "Gaps and functions" in (tmp_path / "site/index.html").read_text()
     assert 'id="timeline"' in gap
+
+
+def test_a_plain_entry_that_is_made_from_it_takes_none_of_its_claims(cli):
+    bomb = "zoo add bomb --param n=20 --algorithm mrg --versus ranking --samples 100 --note compared"
+    id = cli(f"{bomb} --zoo z --json").json["id"]
+    proved = hardsearch.prove(id, add=True, zoo="z").entry
+    assert (proved.sought, proved.origin.note, proved.origin.parent) == (None, None, id)
