@@ -77,7 +77,8 @@ def prefetch(_context: Context, array: types.Type, place: types.Type) -> Intrins
     ) -> ir.Value:
         data = context.make_array(array)(context, builder, args[0]).data
         item = builder.gep(data, [context.cast(builder, args[1], place, types.intp)])
-        byte, flag = ir.IntType(8).as_pointer(), ir.IntType(32)
+        byte = ir.IntType(8).as_pointer()
+        flag = ir.IntType(32)
         fetch = builder.module.declare_intrinsic(
             "llvm.prefetch", [byte], ir.FunctionType(ir.VoidType(), [byte, flag, flag, flag])
         )

@@ -59,11 +59,13 @@ class _Envelope:
         return max(-self.low, self.high)
 
     def __add__(self, other: _Envelope | float) -> _Envelope:
-        a, b = self, _enveloped(other)
+        a = self
+        b = _enveloped(other)
         return _Envelope(a.low + b.low, a.high + b.high, a.slope + b.slope, a.curvature + b.curvature)
 
     def __mul__(self, other: _Envelope | float) -> _Envelope:
-        a, b = self, _enveloped(other)
+        a = self
+        b = _enveloped(other)
         ends = [x * y for x in (a.low, a.high) for y in (b.low, b.high)]
         curvature = a.curvature * b.size + 2 * a.slope * b.slope + a.size * b.curvature
         return _Envelope(min(ends), max(ends), a.slope * b.size + a.size * b.slope, curvature)

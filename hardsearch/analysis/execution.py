@@ -49,7 +49,8 @@ class Execution:
 def shared_execution(instance: Instance, algorithm: Algorithm, seed: int) -> Execution:
     """An execution with its ranks, gains and victims."""
     graph = instance.expand()
-    setting, labels = setting_for(instance, graph, algorithm), graph.labels
+    setting = setting_for(instance, graph, algorithm)
+    labels = graph.labels
     ranks, probes = draw(setting, np.uint64(seed), 0)
     taken, victims = execute(setting, probes)
     gains, paid = share(setting, ranks, taken, victims)

@@ -122,7 +122,8 @@ def in_batches(
     graph: Graph, algorithm: Algorithm, samples: int, seed: int, deleted: tuple[int, ...] = ()
 ) -> Iterator[Batch]:
     """A sample depends on the seed and its own number alone."""
-    rule, arcs = algorithm.rule, 2 * graph.edges
+    rule = algorithm.rule
+    arcs = 2 * graph.edges
     kept = ~(np.isin(graph.owners, deleted) | np.isin(graph.neighbours, deleted))
     size = max(1, AT_ONCE // max(arcs, graph.vertices))
     for first in range(0, samples, size):
@@ -130,7 +131,8 @@ def in_batches(
         exist = arcs_present(graph, *batch) if graph.stochastic else np.ones((batch.size, arcs), bool)
         partners, steps = np.full((2, batch.size, graph.vertices), -1, np.int32)
         if isinstance(rule, ByDegrees) and not isinstance(rule, RandomEdge):
-            ranks, clocks = batch.ranks(graph.vertices), -np.log1p(-batch.uniforms(arcs))
+            ranks = batch.ranks(graph.vertices)
+            clocks = -np.log1p(-batch.uniforms(arcs))
             table = algorithm.watched(rule.function.table, graph)(int(np.diff(graph.starts).max()))
             if not _by_clocks(graph.owners, graph.neighbours, exist & kept, clocks, table, partners, steps):
                 raise rule.takes_nothing()
@@ -169,29 +171,38 @@ def _by_clocks(
     rule says.
     """
     degrees, rates = np.empty(partners.shape[1], np.int64), np.empty(len(owners))
-    priorities, widest = np.empty(len(owners)), table.chances.shape[1] - 1
+    priorities = np.empty(len(owners))
+    widest = table.chances.shape[1] - 1
     for sample in range(len(clocks)):
-        arcs, made = np.flatnonzero(left[sample]), 0
+        arcs = np.flatnonzero(left[sample])
+        made = 0
         count = len(arcs)
         while count:
             degrees[:] = 0
             for arc in arcs[:count]:
                 degrees[owners[arc]] += 1
-            lowest, soonest, taken = np.inf, np.inf, -1
+            lowest = np.inf
+            soonest = np.inf
+            taken = -1
             for arc in arcs[:count]:
-                own, other = degrees[owners[arc]], min(degrees[neighbours[arc]], widest)
+                own = degrees[owners[arc]]
+                other = min(degrees[neighbours[arc]], widest)
                 priorities[arc], rates[arc] = table.priorities[own, other], table.chances[own, other]
                 if priorities[arc] < lowest:
-                    lowest, soonest = priorities[arc], np.inf
+                    lowest = priorities[arc]
+                    soonest = np.inf
                 if (
                     priorities[arc] == lowest
                     and rates[arc] > 0
                     and clocks[sample, arc] / rates[arc] < soonest
                 ):
-                    soonest, taken = clocks[sample, arc] / rates[arc], arc
+                    soonest = clocks[sample, arc] / rates[arc]
+                    taken = arc
             if taken < 0:
                 return False
-            v, u, kept = owners[taken], neighbours[taken], 0
+            v = owners[taken]
+            u = neighbours[taken]
+            kept = 0
             partners[sample, v], partners[sample, u] = u, v
             steps[sample, v] = steps[sample, u] = made
             for arc in arcs[:count]:
@@ -200,5 +211,6 @@ def _by_clocks(
                 if partners[sample, owners[arc]] < 0 and partners[sample, neighbours[arc]] < 0:
                     arcs[kept] = arc
                     kept += 1
-            count, made = kept, made + 1
+            count = kept
+            made = made + 1
     return True

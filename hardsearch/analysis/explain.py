@@ -99,10 +99,12 @@ def explain_instance(
         if with_timeline:
             raise InputError(f"{algorithm.name} has no timeline, as it is solved and not run")
         return _of_the_best(instance, algorithm, samples, seed)
-    measured, followed = instance, _by_the_limit(instance, algorithm)
+    measured = instance
+    followed = _by_the_limit(instance, algorithm)
     notes = ["it is too large to sample quickly, so this is its limit as the counts grow"] * bool(followed)
     if followed:
-        unmatched, count = followed.unmatched, 0
+        unmatched = followed.unmatched
+        count = 0
     else:
         if _is_too_large(instance, algorithm):
             measured = scaled_down(instance, RATES_VERTICES, RATES_VERTICES**2)
@@ -117,7 +119,9 @@ def explain_instance(
     try:
         gains, execution, more = _details(instance, algorithm, samples, seed, ratio)
     except TooLargeError as error:
-        gains, execution, more = None, None, [f"no gains and no execution: {error}"]
+        gains = None
+        execution = None
+        more = [f"no gains and no execution: {error}"]
     return Explanation(
         algorithm=algorithm.name,
         vertices=instance.vertices,
@@ -226,10 +230,8 @@ def _details(
     """Both need explicit lists. A smaller copy serves only if it is still much like the instance."""
     tiny: Instance | None = scaled_down(instance, EXECUTION_VERTICES, GAINS_EDGES)
     if tiny and _has_fewer_blocks(tiny, instance):
-        tiny, notes = (
-            None,
-            ["no execution is shown: a copy that is small enough to read would lose its blocks"],
-        )
+        tiny = None
+        notes = ["no execution is shown: a copy that is small enough to read would lose its blocks"]
     else:
         notes = _scaling_note("the execution is", tiny or instance, instance)
     if instance.stochastic:
@@ -267,7 +269,8 @@ def scaled_down(instance: Instance, vertices: int, edges: int) -> Instance:
     """A blueprint in about the same proportions that is within these sizes, or as near as it can be."""
     if not isinstance(instance, Blueprint):
         return instance
-    smaller, factor = instance, 1.0
+    smaller = instance
+    factor = 1.0
     while smaller.vertices > vertices or smaller.edges > edges:
         factor *= min(vertices / smaller.vertices, (edges / smaller.edges) ** 0.5, 0.95)
         counts = [max(round(factor * t.count), min(t.count, FEWEST_OF_A_TYPE)) for t in instance.types]

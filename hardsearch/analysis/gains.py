@@ -95,7 +95,8 @@ def sample_gains(instance: Instance, algorithm: Algorithm, samples: int | None, 
         _pair_gain(setting, ends, arcs, gains, square, samples)
         for (ends, arcs), square in zip(members.items(), squares, strict=False)
     ]
-    best, rule = sum(pair.weight for pair in pairs), rule_for(graph, algorithm)
+    best = sum(pair.weight for pair in pairs)
+    rule = rule_for(graph, algorithm)
     return Gains(
         rule=rule,
         guarantee=None if algorithm.g else programs.PUBLISHED.get(rule, weighted.PUBLISHED),

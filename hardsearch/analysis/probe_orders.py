@@ -59,8 +59,11 @@ def probe_order(graph: Graph, algorithm: Algorithm, samples: Samples, present: F
 
     `present` says which arcs exist in each sample.
     """
-    rule, ranks = algorithm.rule, samples.ranks(graph.vertices)
-    owners, neighbours, listed = graph.owners, graph.neighbours, np.arange(2 * graph.edges)
+    rule = algorithm.rule
+    ranks = samples.ranks(graph.vertices)
+    owners = graph.owners
+    neighbours = graph.neighbours
+    listed = np.arange(2 * graph.edges)
     weights = graph.weights if algorithm.uses_weights and graph.weights is not None else np.ones(len(listed))
     own, far = ranks[:, owners], ranks[:, neighbours]
     turns = turns_of(graph, algorithm, ranks)[:, owners]
@@ -75,7 +78,8 @@ def probe_order(graph: Graph, algorithm: Algorithm, samples: Samples, present: F
         present = present & (first_side(graph)[owners] if rule.order is Order.ONE_SIDE else True)
         keys = [-perturbed(rule, weights, own), turns, -weights, listed]
     elif isinstance(rule, EdgeScore):
-        low, high = np.minimum(own, far), np.maximum(own, far)
+        low = np.minimum(own, far)
+        high = np.maximum(own, far)
         keys = [-edge_scores(graph, algorithm, weights, low, high), low, high]
     elif isinstance(rule, OnlineScore):
         score = rule.compiled(counted_weights(graph, rule))

@@ -81,7 +81,8 @@ def _paw() -> Comparison:
 def _sampled(
     algorithm: str, family: str, params: dict[str, int], published: float, samples: int, threads: int | None
 ) -> Comparison:
-    instance, chosen = FAMILIES[family](**params), get_algorithm(algorithm)
+    instance = FAMILIES[family](**params)
+    chosen = get_algorithm(algorithm)
     result = evaluate_instance(instance, chosen, method="sampled", samples=samples, threads=threads)
     name = " ".join([algorithm, "on", family, *(f"{key}={value}" for key, value in params.items())])
     agrees = abs(result.ratio - published) <= TOLERANCE

@@ -43,12 +43,10 @@ def draw(setting: Setting, seed: U, sample: int) -> tuple[Floats, Indices]:
 @kernel
 def draw_ranks(n: int, seed: U, sample: int) -> Floats:
     """Each vertex's rank, as the samplers draw it."""
-    stream, by_rank, rank_of, ranks = (
-        stream_of(seed, sample),
-        np.empty(n, np.uint32),
-        np.empty(n, np.uint32),
-        np.empty(n),
-    )
+    stream = stream_of(seed, sample)
+    by_rank = np.empty(n, np.uint32)
+    rank_of = np.empty(n, np.uint32)
+    ranks = np.empty(n)
     rank_vertices(by_rank, rank_of, np.empty(BATCH, np.uint32), stream)
     rising_ranks(ranks, stream)
     return ranks[rank_of]
@@ -112,9 +110,11 @@ def execute(setting: Setting, probes: Indices) -> tuple[Indices, Indices]:
     victims = np.full(count, -1)
     for step in range(count):
         z, u = setting.owners[taken[step]], setting.neighbours[taken[step]]
-        earliest, mate = never, -1
+        earliest = never
+        mate = -1
         for arc in range(setting.starts[u], setting.starts[u + 1]):
-            x, time = setting.neighbours[arc], min(probed[arc], probed[setting.reverse[arc]])
+            x = setting.neighbours[arc]
+            time = min(probed[arc], probed[setting.reverse[arc]])
             if x != z and time < min(earliest, matched[x]):
                 earliest, mate = time, x
         if mate == setting.partners[u]:

@@ -74,7 +74,10 @@ def strategy(instance: Instance, algorithm: Best) -> Strategy:
     if instance.vertices > MAX_VERTICES:
         raise TooLargeError(f"{algorithm.name} is explained on at most {MAX_VERTICES} vertices")
     algorithm.check_reach(instance)
-    graph, budget, departures, ranking = instance.expand(), games.Steps(budgets.PATIENT), None, None
+    graph = instance.expand()
+    budget = games.Steps(budgets.PATIENT)
+    departures = None
+    ranking = None
     if not algorithm.knows_labels:
         board, mixture = games.hidden(graph, budget)
         if (count := games.most_labellings(board, mixture)) > MAX_LABELLINGS:
@@ -134,16 +137,21 @@ class _State(NamedTuple):
 
 class _Play:
     def __init__(self, solver: Solver, names: tuple[str, ...]) -> None:
-        self._solver, self._board, self._names = solver, solver.board, names
-        self._value, self._touching = cache(solver.value), solver.board.touching().tolist()
+        self._solver = solver
+        self._board = solver.board
+        self._names = names
+        self._value = cache(solver.value)
+        self._touching = solver.board.touching().tolist()
         self._total = int(solver.graphs.weights.sum())
         self._optimum = int(solver.graphs.weights @ solver.graphs.optima)
-        kinds, ends = self._board.kinds, self._board.ends.tolist()
+        kinds = self._board.kinds
+        ends = self._board.ends.tolist()
         # With sides, the left ones take turns. Each vertex then meets its pairs as it does under Ranking.
         self._order = sorted(range(len(ends)), key=lambda k: sorted((kinds[v], v) for v in ends[k]))
 
     def opening(self) -> tuple[Probe, ...]:
-        absent, probes = 0, []
+        absent = 0
+        probes = []
         while (state := self._state(absent, 0)).hits:
             bit = self._best(absent, 0, state)
             probes.append(self._probe(bit, state))
@@ -170,7 +178,8 @@ class _Play:
         yield from self.departures(absent | own, matched)
 
     def _state(self, absent: int, matched: int) -> _State:
-        kept, graphs = self._solver.possible(absent, matched), self._solver.graphs
+        kept = self._solver.possible(absent, matched)
+        graphs = self._solver.graphs
         edges, weights = graphs.edges[kept], graphs.weights[kept]
         free = (1 << k for k in self._order if not self._touching[k] & matched)
         hits = {bit: int(weights[edges & np.uint64(bit) > 0].sum()) for bit in free}

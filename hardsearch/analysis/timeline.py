@@ -79,9 +79,11 @@ def on_samples(instance: Instance, algorithm: Algorithm, samples: int, seed: int
     if sample_cost(instance, algorithm) > MOST_NANOSECONDS:
         raise TooLargeError(f"a timeline of {algorithm.name} would take too long on so many edges")
     if isinstance(instance, Blueprint):
-        names, sizes = list(instance.index), np.diff(instance.offsets)
+        names = list(instance.index)
+        sizes = np.diff(instance.offsets)
     else:
-        names, sizes = list(instance.labels), np.ones(instance.vertices, np.int64)
+        names = list(instance.labels)
+        sizes = np.ones(instance.vertices, np.int64)
     matched, squares = np.zeros((len(names), STEPS + 1)), np.zeros(len(names))
     for rows, types, times in _matches(
         instance, algorithm, np.repeat(np.arange(len(names)), sizes), samples, seed
@@ -144,7 +146,8 @@ def _matches(
             types = matched_types(seed, sample)
             yield np.zeros_like(types), types, (np.arange(len(types)) // 2 + 1) / half
     elif _is_read_off_matchings(algorithm):
-        sampler, size = matchings_sampler(instance, algorithm), max(1, AT_ONCE // instance.vertices)
+        sampler = matchings_sampler(instance, algorithm)
+        size = max(1, AT_ONCE // instance.vertices)
         for first in range(0, samples, size):
             batch = Samples(seed, first, min(size, samples - first))
             mates = sampler.matchings(*batch)
@@ -159,7 +162,8 @@ def _matches(
 def _times(instance: Instance, algorithm: Algorithm, batch: Samples, mates: Mates, type_of: Table) -> Values:
     """When each matched vertex was matched, sample by sample."""
     rule, (rows, ends) = algorithm.rule, np.nonzero(mates >= 0)
-    others, turns = mates[rows, ends], turns_of(instance, algorithm, batch.ranks(instance.vertices))
+    others = mates[rows, ends]
+    turns = turns_of(instance, algorithm, batch.ranks(instance.vertices))
     own, far = turns[rows, ends], turns[rows, others]
     if algorithm.uses.online:
         first = np.where(online_vertices(instance)[ends], own, far)
@@ -187,10 +191,14 @@ def _weights(instance: Instance, types: Table, others: Table) -> Values:
         return np.ones(len(types))
     if isinstance(instance, Blueprint):
         table = lower(instance).table
-        owners, targets, weights = table.owners, table.links["target"], table.links["weight"]
+        owners = table.owners
+        targets = table.links["target"]
+        weights = table.links["weight"]
     else:
         assert instance.weights is not None
-        owners, targets, weights = instance.owners.astype(np.int64), instance.neighbours, instance.weights
+        owners = instance.owners.astype(np.int64)
+        targets = instance.neighbours
+        weights = instance.weights
     keys = owners.astype(np.int64) << 32 | targets.astype(np.int64)
     order = keys.argsort()
     return weights[order[keys[order].searchsorted(types << 32 | others)]]

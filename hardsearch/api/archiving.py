@@ -129,7 +129,8 @@ def add_to_zoo(
 
     if started_at is not None and started_at not in CREDITS:
         raise unknown("published family", started_at, CREDITS)
-    store, within = as_zoo(zoo), graph_class(graphs, max_degree, girth, where)
+    store = as_zoo(zoo)
+    within = graph_class(graphs, max_degree, girth, where)
     admissions = []
     chosen = None
     twins: dict[tuple[object, ...], Twins] = {}
@@ -218,10 +219,12 @@ def merge_into_zoo(
 
     if not paths:
         raise InputError("give the folders or files to merge")
-    store, rules = as_zoo(zoo), [get_algorithm(algorithm) for algorithm in algorithms]
+    store = as_zoo(zoo)
+    rules = [get_algorithm(algorithm) for algorithm in algorithms]
     files = [offered for path in paths for offered in offered_in(Path(path))]
     store.check_writable()
-    importer, merged = Importer(store, rules, unchecked, threads, [*map(Minimise.loaded, functions)]), []
+    importer = Importer(store, rules, unchecked, threads, [*map(Minimise.loaded, functions)])
+    merged = []
     for number, offered in enumerate(files, 1):
         if progress:
             progress(f"[{number}/{len(files)}] {offered.file}")

@@ -82,7 +82,8 @@ def list_algorithms(*, zoo: ZooLike = None) -> list[AlgorithmSummary]:
     >>> rdo.uses, rdo.bipartite.guarantee.value, rdo.general.guarantee.value
     (('preferences',), 0.639, 0.531)
     """
-    entries, summaries = as_zoo(zoo).entries(), []
+    entries = as_zoo(zoo).entries()
+    summaries = []
     for algorithm in map(get_algorithm, NAMES):
         uses = tuple(w for w in ("preferences", "order", "weights") if getattr(algorithm.uses, w))
         general = None if algorithm.bipartite_only else standing(algorithm, False, entries)

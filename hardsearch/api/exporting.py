@@ -208,7 +208,8 @@ def _checker(
     from hardsearch.evidence.checker import checker_script
     from hardsearch.evidence.proof import certify
 
-    instance, algorithm = source.instance, source.algorithm(name, values=values)
+    instance = source.instance
+    algorithm = source.algorithm(name, values=values)
     entry = source.evidence_for(algorithm)
     notes: tuple[str, ...] = ()
     if not entry and source.entry and source.is_entry and not source.entry.built_in:
@@ -256,7 +257,8 @@ def _theorem(source: Source, algorithm: Algorithm) -> str:
     from hardsearch.zoo.agreement import faults
     from hardsearch.zoo.store import curated_ids
 
-    instance, entry = source.instance, source.evidence_for(algorithm)
+    instance = source.instance
+    entry = source.evidence_for(algorithm)
     exact = entry is not None and entry.result.method == "exact"
     words = entry.id if entry else f"{_source_words(source)} --algorithm {algorithm.name}"
     if entry and entry.id not in curated_ids():

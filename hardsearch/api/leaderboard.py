@@ -57,9 +57,11 @@ class Leaderboard:
             kind = self._notes[line.partition(" ")[0]]
             kind[line if len(kind) <= SHOWN_NOTES or line in kind else next(iter(kind))] += 1
         if self.algorithm != ALL and (self._chosen is None or source.entry is not self._entry):
-            self._chosen, self._entry = source.algorithm(self.algorithm, self.g, self.values), source.entry
+            self._chosen = source.algorithm(self.algorithm, self.g, self.values)
+            self._entry = source.entry
         if self._chosen and not applies(self._chosen, source.evaluable):
-            self._unfit, self._last_unfit = self._unfit + 1, source.evaluable
+            self._unfit = self._unfit + 1
+            self._last_unfit = source.evaluable
             return
         try:
             results = self._results(source, exactly)

@@ -111,7 +111,8 @@ def prove(
     if add:
         if progress:
             progress("evaluating and proving it afresh, for the zoo")
-        origin, known = found.origin_for(chosen), found.evidence_for(chosen)
+        origin = found.origin_for(chosen)
+        known = found.evidence_for(chosen)
         admission = admit(store, found.instance, chosen, origin, kept=True, prove=True, known=known)
         return replace(proof, entry=admission.entry)
     return proof

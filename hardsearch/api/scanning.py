@@ -169,7 +169,8 @@ def scan_job(
     check_options(method, samples, 0 if seed is None else seed, None)
     check_whole("points", points, 2, MAX_EVALUATIONS)
     _check_workers(workers, address)
-    report, store = progress or (lambda _: None), as_zoo(zoo)
+    report = progress or (lambda _: None)
+    store = as_zoo(zoo)
     family = get_family(source) if names_a_family(source) else None
     grid = Grid.of(family, params or {}, int(points), bool(log))
     found = None if family else load_source(source, zoo=store, options=options)

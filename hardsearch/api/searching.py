@@ -160,7 +160,8 @@ def run_search(
     >>> 2 / 3 < found.best.result.ratio < 1
     True
     """
-    store, report = as_zoo(zoo), checked_progress(address, progress)
+    store = as_zoo(zoo)
+    report = checked_progress(address, progress)
     with within_budget(_seconds_in(flags), progress):
         source = None
         if not (from_known := _means_known(start, params, report)) and start is not None:
@@ -357,7 +358,8 @@ def resume(
     check_seconds(time)
     check_whole("trials", trials, 0)
     check_whole("workers", workers, 1)
-    folder, report = run_folder(name, runs), checked_progress(address, progress)
+    folder = run_folder(name, runs)
+    report = checked_progress(address, progress)
     if (versus or minimise) and any((folder / mark).exists() for mark in (TUNING, SCAN)):
         raise InputError(f"--versus and --minimise are for a search or a sweep, and {name!r} is neither")
     if (folder / TUNING).exists():

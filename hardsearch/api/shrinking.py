@@ -232,11 +232,13 @@ def shrink(
         if out is not None:
             check_export(loaded, out)
         scoring = Scoring(chosen, tuple(SCORERS), within, aim=aim)
-        tolerance, seconds = _checked_tolerance(tolerance, scoring.unit), time
+        tolerance = _checked_tolerance(tolerance, scoring.unit)
+        seconds = time
         fresh = cache(partial(_fresh, scoring, seconds_to_check(time)))
         if max_types and (len(given.types) if isinstance(given, Blueprint) else math.inf) > max_types:
             reach(f"seeking the hardest blueprint of {max_types} types, for {REDUCING * time:g} s")
-            start, seconds = reduced(given, scoring, max_types, REDUCING * time, seed), (1 - REDUCING) * time
+            start = reduced(given, scoring, max_types, REDUCING * time, seed)
+            seconds = (1 - REDUCING) * time
         simple = _standing(start, scoring, tolerance, seconds, seed, fresh)
         before, after = (fresh(one, choosing_seed(seed + 1 + (one != given))) for one in (given, simple))
         unchanged = simple == given
@@ -250,7 +252,8 @@ def shrink(
         if add:
             asked = {"tolerance": tolerance} | ({"max_types": max_types} if max_types else {})
             entry = _archived(simple, loaded, scoring, asked, seed % CHOOSING, as_zoo(zoo))
-            simple, after = entry.instance, _Fresh(entry.result, entry.sought)
+            simple = entry.instance
+            after = _Fresh(entry.result, entry.sought)
         elif after.is_sampled:
             reach("evaluating the result, on fresh samples")
             after = fresh(simple, seed % CHOOSING)
@@ -309,7 +312,8 @@ def _archived(
     simple: Instance, source: Source, scoring: Scoring, asked: dict[str, float], seed: int, zoo: Zoo
 ) -> Entry:
     """It is sampled for as long as any entry, and proved if its source was."""
-    parent, algorithm = source.entry, scoring.archived
+    parent = source.entry
+    algorithm = scoring.archived
     origin = Origin(
         "shrink",
         source.origin.name,

@@ -78,10 +78,8 @@ def _rank_lines(
         )
     if how["samples"] is not None or how["method"] not in (None, "exact"):
         algorithm = None
-    leaders, in_bulk = (
-        Leaders(board.top or 1),
-        algorithm.in_bulk.sizes if algorithm and algorithm.in_bulk else None,
-    )
+    leaders = Leaders(board.top or 1)
+    in_bulk = algorithm.in_bulk.sizes if algorithm and algorithm.in_bulk else None
     left = 0
     for number, line in sift(blocks, in_bulk, leaders, how["threads"] or usable_cpus(), progress):
         left += 1

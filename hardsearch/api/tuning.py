@@ -125,7 +125,8 @@ def tune(
         "workers": workers,
     }
     SearchOptions.asked_for(numbers, algorithm="")  # which checks them
-    report, drawn = checked_progress(address, progress), _checked_plot(plot)
+    report = checked_progress(address, progress)
+    drawn = _checked_plot(plot)
     with within_budget(seconds, progress):
         chosen = get_algorithm(algorithm, g)
         tunable = Tunable.asked_for(chosen, set or {})

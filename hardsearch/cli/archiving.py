@@ -177,7 +177,8 @@ def list_entries(
     """
     at_most_one(json=as_json, csv=csv, latex=latex)
     at_most_one(all=everything, records=records)
-    store, chosen = Zoo(zoo), Filters(algorithm, versus=versus, **filters)
+    store = Zoo(zoo)
+    chosen = Filters(algorithm, versus=versus, **filters)
     listed = store.entries()
     entries = chosen.select(listed, "ratio" if sort is None else sort)
     held = chosen.records_among(entries)
@@ -468,7 +469,8 @@ def _print_reruns(reruns: list["Rerun"]) -> None:
     for one in reruns:
         entry, result = one.entry, one.result
         ran = result and result.algorithm_label
-        stored, now = ratio_text(entry.result), result and ratio_text(result)
+        stored = ratio_text(entry.result)
+        now = result and ratio_text(result)
         if entry.sought and (one.sought or not result):
             stored = f"{entry.sought.word} {entry.sought.figure(entry.result)}"
         if result and one.sought:

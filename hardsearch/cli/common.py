@@ -306,7 +306,8 @@ def result_fields(result: Result) -> list[tuple[str, object]]:
         return [*rows, ("limit", _limit_text(result.ratio, result.stderr))]
     if result.method == "exact":
         return [*rows, ("ratio", f"{exact_text(result.algorithm, result.ratio)} = {result.fraction}, exact")]
-    bound, inequality = result.upper_bound, INEQUALITIES[result.inequality or "bernstein"]
+    bound = result.upper_bound
+    inequality = INEQUALITIES[result.inequality or "bernstein"]
     return [
         *rows,
         ("ratio", f"{ratio_text(result)} (one standard error)"),
@@ -335,8 +336,11 @@ def sought_fields(sought: Sought | None, result: Result) -> list[tuple[str, obje
     if not isinstance(sought, Gap):
         function = sought and with_version(sought.function, sought.code)
         return [("function", function), ("value", sought and repr(sought.value))]
-    other, failure, exact = sought.versus, sought.failure(result), sought.fraction(result)
-    is_sampled, own = other.method == "sampled", dict(result_fields(other))
+    other = sought.versus
+    failure = sought.failure(result)
+    exact = sought.fraction(result)
+    is_sampled = other.method == "sampled"
+    own = dict(result_fields(other))
     return [
         ("versus", other.algorithm_label),
         ("its ratio", own["ratio"]),
@@ -352,7 +356,8 @@ def sought_fields(sought: Sought | None, result: Result) -> list[tuple[str, obje
 
 def entry_fields(entry: Entry) -> list[tuple[str, object]]:
     """An entry's evidence in full."""
-    limit, outgrown = entry.limit if entry.result.method != "limit" else None, outgrown_text(entry)
+    limit = entry.limit if entry.result.method != "limit" else None
+    outgrown = outgrown_text(entry)
     written = None if entry.sought else WRITTEN.get(entry.result.algorithm)
     return [
         *result_fields(entry.result),

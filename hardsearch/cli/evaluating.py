@@ -148,7 +148,8 @@ def evaluate(
     how: dict[str, Any] = {"method": chosen_method(samples, exact, limit), "samples": samples, "seed": seed}
     if sampler:
         how["sampler"] = sampler
-    board, only = Leaderboard(algorithm, g, parse_params(set, "--set"), top, **how, threads=threads), None
+    board = Leaderboard(algorithm, g, parse_params(set, "--set"), top, **how, threads=threads)
+    only = None
     if top:
         with showing_progress("reading and evaluating") as progress:
             add_all(board, source, parse_params(param), zoo, options, progress)

@@ -55,7 +55,8 @@ def list_runs(runs: RunsOption = RUNS, as_json: JsonOption = False) -> None:
         head = ["run", "status", "algorithm", "graphs", "family", "trials", "seconds"]
         rows = []
         for run in found:
-            summary, best = run.summary(), run.best
+            summary = run.summary()
+            best = run.best
             summary.update(graphs=run.within, seconds=round(summary["seconds"]))
             ratio: list[str | None] = (
                 [best.figure(run.options.algorithm), best.words] if best else [None, None]

@@ -74,7 +74,8 @@ def print_records(
 
 
 def _record_cells(record: Record, found: bool) -> list[object]:
-    entry, proved = record.entry, record.evidence == "proved"
+    entry = record.entry
+    proved = record.evidence == "proved"
     marks = {
         "*": proved and entry.proved_shuffled,
         "+": bool(entry.origin.sources) and not entry.origin.published,

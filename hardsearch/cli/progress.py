@@ -34,8 +34,11 @@ def working(task: str, say: Callable[[str], object] | None = None) -> Iterator[C
 
     The lines come from a thread, so they go on during a kernel, a compilation or a solver.
     """
-    start, done, stage = time.monotonic(), threading.Event(), [task]
-    saying, worker = threading.Lock(), threading.get_ident()
+    start = time.monotonic()
+    done = threading.Event()
+    stage = [task]
+    saying = threading.Lock()
+    worker = threading.get_ident()
 
     def report() -> None:
         gap = QUIET_SECONDS
@@ -113,7 +116,8 @@ class _PlainLines:
     """A line after a few seconds, and then each time that the work is twice as old, or an hour older."""
 
     def __init__(self) -> None:
-        self._start, self._due = math.inf, QUIET_SECONDS
+        self._start = math.inf
+        self._due = QUIET_SECONDS
 
     def __call__(self, status: Status | Tally | str) -> None:
         age = time.monotonic() - self._start

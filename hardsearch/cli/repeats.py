@@ -12,7 +12,8 @@ def refuse_repeats(program: TyperGroup, arguments: list[str]) -> None:
     """Check a whole command line. An option that is declared as a list may be repeated."""
     command: object = program
     while isinstance(command, TyperGroup) and arguments:
-        command, arguments = command.commands.get(arguments[0]), arguments[1:]
+        command = command.commands.get(arguments[0])
+        arguments = arguments[1:]
     if not isinstance(command, TyperCommand):
         return
     # The command's own parser reads the line, with each option that takes one value collecting them all.

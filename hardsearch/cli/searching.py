@@ -337,7 +337,8 @@ def shrink(
 
 
 def _report(result: SearchResult, zoo: Path | None, runs: Path, address: str | None, as_json: bool) -> None:
-    best, settings = result.best, SearchOptions.read(runs / result.run)
+    best = result.best
+    settings = SearchOptions.read(runs / result.run)
     if result.interrupted:
         common.note_how_to_resume(result.run, runs, address)
     if as_json:
@@ -350,7 +351,8 @@ def _report(result: SearchResult, zoo: Path | None, runs: Path, address: str | N
         return common.say(f"run {result.run} has not found an instance yet")
     common.print_instance(best.instance, best.result, best.sought)
     rows = [("run", f"{result.run}, trials: {result.trials:,}"), *common.entry_fields(best)]
-    bounds, lowest = [result.published, result.best_known], lowest_bound(best)
+    bounds = [result.published, result.best_known]
+    lowest = lowest_bound(best)
     if settings.within.narrow:  # the published bounds are for wider classes
         bounds = [bound for bound in bounds if bound and bound.beaten_by(lowest)]
     rows += common.verdicts(bounds, lowest)

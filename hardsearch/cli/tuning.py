@@ -102,7 +102,8 @@ def report_tuning(
     from hardsearch.search.tuning.folder import TuningSettings
     from hardsearch.search.tuning.reading import table_of
 
-    best, settings = result.best, TuningSettings.read(runs / result.run)
+    best = result.best
+    settings = TuningSettings.read(runs / result.run)
     if result.interrupted:
         common.note_how_to_resume(result.run, runs, address)
     if as_json:

@@ -60,8 +60,11 @@ class _Census:
 
     def __init__(self, tell: Callable[[News], None]) -> None:
         context = ray.get_runtime_context()
-        self._tell, self._own, self._head = tell, context.get_node_id(), context.gcs_address
-        self._closed, self._answered = Event(), time.monotonic()
+        self._tell = tell
+        self._own = context.get_node_id()
+        self._head = context.gcs_address
+        self._closed = Event()
+        self._answered = time.monotonic()
         self._asker = Thread(target=self._ask, daemon=True)
         self._asker.start()
         Thread(target=self._check_on_the_head, daemon=True).start()
@@ -92,7 +95,8 @@ class _Census:
         host, _, port = self._head.rpartition(":")
         refusals = 0
         while not self._closed.wait(1):
-            before, refusals = refusals, 0
+            before = refusals
+            refusals = 0
             if time.monotonic() > self._answered + 2 * CENSUS_SECONDS:
                 try:
                     socket.create_connection((host.strip("[]"), int(port)), 1).close()
@@ -108,7 +112,8 @@ class _Carrier:
         self._task = ray.remote(num_cpus=1, max_retries=0)(front_door)
         self._reader = ray.remote(num_cpus=0, max_retries=0)(self._read_notes)
         self._placeholder = ray.remote(num_cpus=1, max_retries=0)(lambda: None)
-        self._prefix, self._tell = first.prefix, tell
+        self._prefix = first.prefix
+        self._tell = tell
         self._own = ray.get_runtime_context().get_node_id()
         self._on = cache(_on_node)
         self._flying: dict[str, ray.ObjectRef[bytes | str]] = {}
@@ -116,7 +121,8 @@ class _Carrier:
         self._following: set[asyncio.Task[None]] = set()  # the loop itself holds them only weakly
 
     async def follow(self, orders: SimpleQueue[Order]) -> None:
-        loop, arrived = asyncio.get_running_loop(), asyncio.Queue[Order]()
+        loop = asyncio.get_running_loop()
+        arrived = asyncio.Queue[Order]()
 
         def pass_on() -> None:
             with suppress(RuntimeError):  # the loop has ended with an error

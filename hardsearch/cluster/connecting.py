@@ -142,10 +142,8 @@ def _join(stack: ExitStack, address: str) -> None:
     if ipaddress.ip_address(host).is_loopback:
         stack.enter_context(_ray_constant("ENABLE_RAY_CLUSTER", False))
     if not check_own_node(head) and (find := _private("services", "get_node_to_connect_for_driver")):
-        services, briefly = (
-            import_module("ray._private.services"),
-            partial(find, timeout_seconds=FINDING_SECONDS),
-        )
+        services = import_module("ray._private.services")
+        briefly = partial(find, timeout_seconds=FINDING_SECONDS)
         stack.enter_context(_replaced(services, find.__name__, briefly))
     with _environment(QUIET):
         try:

@@ -58,7 +58,8 @@ def front_door() -> Callable[[str, bytes, float, float, float], bytes | str]:
         import gc
         import os
 
-        thresholds, note = gc.get_threshold(), open_note(token)
+        thresholds = gc.get_threshold()
+        note = open_note(token)
         gc.set_threshold(100_000)  # as in `cli.main`, but the worker may go on to the user's own tasks
         try:
             try:

@@ -167,7 +167,8 @@ class Scheduler(Generic[T]):
     # Placing tasks
 
     def _place_the_queue(self) -> None:
-        waiting, self._queue = self._queue, deque()
+        waiting = self._queue
+        self._queue = deque()
         self._queue.extend(job for job in waiting if not self._place(job))
 
     def _place(self, job: _Job[T]) -> bool:
@@ -211,10 +212,8 @@ class Scheduler(Generic[T]):
 
     def _move(self, token: str, attempt: _Attempt[T]) -> None:
         """Take back a task that has not begun, if it would fare better elsewhere."""
-        job, elsewhere = (
-            attempt.job,
-            (node for node in self._nodes_for(attempt.job) if node is not attempt.node),
-        )
+        job = attempt.job
+        elsewhere = (node for node in self._nodes_for(attempt.job) if node is not attempt.node)
         if job.failures or any(node.free > 0 and not self._is_crowded(node) for node in elsewhere):
             attempt.node.crowded_until = self._now + self._patience
             self._cancel(token)
@@ -339,7 +338,8 @@ class Scheduler(Generic[T]):
         if node.state == "silent":
             self._put_to_work(node)
         for token in list(node.tokens) if seen.notes is not None else ():
-            attempt, note = self._attempts[token], (seen.notes or {}).get(token, "")
+            attempt = self._attempts[token]
+            note = (seen.notes or {}).get(token, "")
             if note or attempt.sent + self._patience / LOOKS <= asked:
                 self._take_note(token, attempt, note)
 

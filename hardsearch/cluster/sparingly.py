@@ -10,7 +10,8 @@ class Sparingly:
     doubled."""
 
     def __init__(self, say: Callable[[str], object]) -> None:
-        self._say, self._count = say, 0
+        self._say = say
+        self._count = 0
 
     @property
     def is_among_the_first(self) -> bool:

@@ -82,7 +82,8 @@ def perform(payload: bytes, stretch: float, seconds_left: float, call_seconds: f
 
     No call of the user's code may last over `call_seconds`. `note` is the file of `notes.open_note`.
     """
-    deadline, start = time.monotonic() + seconds_left, time.perf_counter()
+    deadline = time.monotonic() + seconds_left
+    start = time.perf_counter()
     os.dup2(note, _last_words(), inheritable=False)
     try:
         with limited(deadline=0.0, patience=call_seconds, say=partial(add_line, note), named=NOTED_AFTER):

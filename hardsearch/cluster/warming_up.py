@@ -26,7 +26,8 @@ def warm_up(key: str, load: Callable[[], None]) -> None:
     """Call `load`, unless this process has done so. `key` is an invocation, a space, and the kind of task."""
     if key in _warm:
         return
-    root, must_load = cache_root(), True
+    root = cache_root()
+    must_load = True
     recent = root and root / f"warm-{short_digest(compiler_key(), key.partition(' ')[2])}.txt"
     if recent and key not in _lines(recent):
         with _in_turn(recent) as is_alone:
@@ -49,7 +50,8 @@ def warm_up(key: str, load: Callable[[], None]) -> None:
 def _in_turn(recent: Path) -> Iterator[bool]:
     """Hold the file's lock and show a pulse. The `with` body runs even without the lock, and is told
     which."""
-    pulse, done = recent.with_suffix(".pulse"), Event()
+    pulse = recent.with_suffix(".pulse")
+    done = Event()
     with ExitStack() as stack:
         if is_alone := _lock(stack, recent.with_suffix(".lock"), pulse):
             stack.callback(done.set)

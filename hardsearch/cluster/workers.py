@@ -180,7 +180,8 @@ class Workers(Generic[T]):
 
     def collect(self, timeout: float) -> list[tuple[T, Report]]:
         """The tasks that have ended, after waiting at most so long for any news."""
-        scheduler, now = self._scheduler, time.monotonic()
+        scheduler = self._scheduler
+        now = time.monotonic()
         scheduler.advance(min(now - self._time, LONGEST_STEP))
         self._time = now
         with suppress(Empty):

@@ -103,7 +103,8 @@ def betting_margin(mean: float, variance: float, samples: int, failure: float = 
     while stakes[-1] ** 2 * samples > 160:
         stakes.append(stakes[-1] / 2)
     needed = math.log(len(stakes) / failure) / samples
-    spread, margin = variance * (samples - 1) / samples / shortfall**2, shortfall
+    spread = variance * (samples - 1) / samples / shortfall**2
+    margin = shortfall
     for stake in stakes:  # s x - c (x^2 + spread (1 + x)^2) = needed, where m = shortfall / (1 + x)
         curve = -math.log1p(-stake) - stake
         square, linear, constant = curve * (1 + spread), stake - 2 * curve * spread, needed + curve * spread

@@ -22,7 +22,8 @@ def matchings_sampler(instance: Instance, algorithm: Algorithm) -> Sampler:
 def unmatched_rates(instance: Instance, algorithm: Algorithm, samples: int, seed: int) -> Values:
     """For each vertex, the share of the samples that leave it unmatched."""
     check_whole("samples", samples, 1)
-    sampler, seed = matchings_sampler(instance, algorithm), checked_seed(seed)
+    sampler = matchings_sampler(instance, algorithm)
+    seed = checked_seed(seed)
 
     def count(first: int, count: int) -> np.ndarray:
         return (sampler.matchings(seed, first, count) < 0).sum(axis=0)

@@ -140,7 +140,8 @@ class Estimator:
 
     def forecast(self) -> Forecast:
         """These samples as a pilot for others. A few may be all alike, so they get a usual variance."""
-        variance, n = self.stderr**2 * self.samples, self._sampler.vertices
+        variance = self.stderr**2 * self.samples
+        n = self._sampler.vertices
         if self.samples < MIN_SAMPLES:
             variance = max(variance, TYPICAL_VARIANCE * 4 / n)
         return Forecast(self.ratio, variance, 1 - self._floor, n if self._lemma else None, self.most)

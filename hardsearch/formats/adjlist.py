@@ -27,7 +27,8 @@ def read(text: str, options: ReadOptions) -> Found:
 
 def _graph(table: Table, options: ReadOptions) -> Reading:
     index: dict[str, int] = {}
-    listed, rows = Listed(), list(table.rows())
+    listed = Listed()
+    rows = list(table.rows())
     above = [(row.line, " ".join(row.cells)) for row in rows[:1] if _holds_counts(row, rows[1:])]
     for line, cells, attributes in rows[len(above) if options.header else 0 :]:
         if attributes is not None or any(map(_NO_LABEL.fullmatch, cells)):

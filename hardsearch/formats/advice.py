@@ -37,7 +37,8 @@ class Remedy(NamedTuple):
 
     def applied(self, options: ReadOptions) -> Iterator[ReadOptions]:
         """The options with these flags, once for each value that they offer."""
-        choices, words = [options], iter(shlex.split(self.flags))
+        choices = [options]
+        words = iter(shlex.split(self.flags))
         for flag in words:
             option = next(o for o in fields(options) if flag in o.metadata["flag"].split("/"))
             values: list[str] | list[bool]

@@ -169,7 +169,8 @@ def _merged(
     chosen = rows[np.unique(edge_of[rows], return_index=True)[1]]
     merged = values[chosen]
     if rule is None and (differs := values != merged[edge_of]).any():
-        row, earlier = differs.argmax(), chosen[edge_of[differs.argmax()]]
+        row = differs.argmax()
+        earlier = chosen[edge_of[differs.argmax()]]
         cause = f"this edge has {name} {values[row]}, but {values[earlier]} on line {lines[earlier]}"
         sides = [Remedy("--two-mode", "for ends of two kinds")] if tails[row] != tails[earlier] else []
         raise fault(lines[row], cause, "--duplicates first|last|min|max|sum", "--values ignore", *sides)
@@ -199,7 +200,8 @@ def _usable(
             "--values weight",
             "--values ignore",
         )
-    weights, lenient = values.get("weight"), isinstance(options, ObjectOptions) and not options.values
+    weights = values.get("weight")
+    lenient = isinstance(options, ObjectOptions) and not options.values
     if weights is not None and lenient and (weights <= 0).any():
         lowest = weights.argmin()
         notes.append(f"{UNWEIGHTED}the weight {weights[lowest]:g} (line {lines[lowest]}) is not positive")

@@ -68,7 +68,8 @@ def from_attributes(
     """`own` are the graph's attributes. A vertex without `preferences` takes its row of `adjacency`."""
     numbers = _Numbers(vertex for vertex, _ in nodes)
     notes = [*notes, *([DIRECTIONS] if directed else [])]
-    listed, data = Listed(), []
+    listed = Listed()
+    data = []
     for line, tail, head, attributes in edges:
         v, u = numbers.of(tail), numbers.of(head)
         if v < 0 or u < 0:
@@ -129,8 +130,10 @@ def as_preferences(lists: Mapping[Any, Any], options: ReadOptions) -> Reading | 
 
 def from_lists(lists: Mapping[Any, Any], options: ReadOptions, lines: Sequence[int] = ()) -> Reading:
     """From each vertex's neighbours, favourite first, as a list or as the keys to their edges' data."""
-    numbers, mutual = _Numbers(lists), options.input_format != "adjlist"
-    names, lines = numbers.labels, lines or range(1, len(lists) + 1)
+    numbers = _Numbers(lists)
+    mutual = options.input_format != "adjlist"
+    names = numbers.labels
+    lines = lines or range(1, len(lists) + 1)
     rows: list[dict[int, Any]] = [{} for _ in lists]
     for v, pairs in enumerate(_with_data(lists)):
         for other, payload in pairs:
@@ -140,7 +143,8 @@ def from_lists(lists: Mapping[Any, Any], options: ReadOptions, lines: Sequence[i
             if mutual and u in rows[v]:
                 raise fault(lines[v], f"repeated preference: {shown(names[v])} lists {shown(names[u])} twice")
             rows[v][numbers.add(other) if u < 0 else u] = payload
-    listed, data = Listed(), []
+    listed = Listed()
+    data = []
     for v, row in enumerate(rows):
         for u, payload in row.items():
             returned = u < len(rows) and v in rows[u]
@@ -179,9 +183,11 @@ def ranked(graph: Graph, rows: Mapping[int, Iterable[int]]) -> Graph:
     """The graph with these vertices' neighbours in the order of their rows, which may name others too."""
     if not rows:
         return graph
-    starts, ranks = graph.starts.tolist(), [0] * len(graph.neighbours)
+    starts = graph.starts.tolist()
+    ranks = [0] * len(graph.neighbours)
     for v, row in rows.items():
-        rank, arcs = {u: k for k, u in enumerate(row)}, slice(starts[v], starts[v + 1])
+        rank = {u: k for k, u in enumerate(row)}
+        arcs = slice(starts[v], starts[v + 1])
         ranks[arcs] = map(rank.__getitem__, graph.neighbours[arcs].tolist())
     return graph.with_arcs(np.argsort(ranks, kind="stable"))
 
@@ -244,7 +250,8 @@ def _with_own(graph: Graph, own: Attributes, numbers: _Numbers, notes: list[str]
         graph = replace(graph, order=np.array(list(map(numbers.of, order))))
     if not (scenarios := _listing(own, "scenarios", (), notes)):
         return graph
-    names, of = dict(enumerate(numbers.labels)), numbers.of
+    names = dict(enumerate(numbers.labels))
+    of = numbers.of
     try:
         given = [(float(p), [(names[of(v)], names[of(u)]) for v, u in edges]) for p, edges in scenarios]
     except (TypeError, ValueError, KeyError):

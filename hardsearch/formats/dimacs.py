@@ -102,7 +102,10 @@ def keep_numbers(listed: Listed, numbers: list[str], options: ReadOptions, notes
 
 
 def _edges(lines: _Lines, n: int, notes: list[str]) -> tuple[Listed, list[str]]:
-    listed, numbers, others, weighted = Listed(), [], 0, False
+    listed = Listed()
+    numbers = []
+    others = 0
+    weighted = False
     for line, words in lines:
         if words[0] in ("n", "v", "d", "x"):  # vertices' weights, places and roles
             others += 1

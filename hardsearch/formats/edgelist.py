@@ -43,7 +43,8 @@ _END_MARK = re.compile(r"[ \t]*(-1|0)(?:[ \t,;]+\1(?:\.0*)?)*\s*")
 
 def write(graph: Graph) -> str:
     """One edge a line, under a comment that names the columns and that other readers skip."""
-    arcs, labels = graph.edge_arcs(), [quoted(label) for label in graph.labels]
+    arcs = graph.edge_arcs()
+    labels = [quoted(label) for label in graph.labels]
     columns = {
         "source": [labels[v] for v in graph.owners[arcs].tolist()],
         "target": [labels[v] for v in graph.neighbours[arcs].tolist()],
@@ -122,7 +123,8 @@ def from_rows(
     (ends, values), delimiter = choose_columns(heading, options), table.delimiter if table else ","
     index: dict[str, int] = {}
     words: dict[str, list[str]] = {what: [] for what in values}
-    listed, data = Listed(), []
+    listed = Listed()
+    data = []
     for line, cells, extra in _edge_rows(rows, heading, options, notes, table):
         for what, k in values.items():
             words[what].append(cells[k] if k < len(cells) else "")

@@ -234,7 +234,9 @@ def _matrix(frame: "DataFrame", options: ReadOptions, notes: list[str]) -> Read 
         notes.append(f"{counted(int(gaps.sum()), 'missing value')} of the cross table stood for no edge")
     rows, columns = matrix.without_totals(grid, left, right, notes) if labelled else grid.shape
     totalled = (rows, columns) != grid.shape
-    grid, left, names = grid[:rows, :columns], left[:rows], names and names[:columns]
+    grid = grid[:rows, :columns]
+    left = left[:rows]
+    names = names and names[:columns]
     typed = not all(dtype.kind in "biuf" for dtype in frame.dtypes)
     try:
         if not (square or totalled or is_matrix(grid, options, bool(names), labelled)):

@@ -45,7 +45,8 @@ def read(text: str, options: ReadOptions) -> Iterator[Reading]:
 
 def _prepared(text: str) -> str:
     """The text with the same lines, in which the graph is a multigraph and each edge says where it stands."""
-    line, counted_to = line_at(text, 0), 0
+    line = line_at(text, 0)
+    counted_to = 0
 
     def piece(found: re.Match[str]) -> str:
         nonlocal line, counted_to

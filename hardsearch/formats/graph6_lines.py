@@ -48,7 +48,9 @@ def _decode(text: Characters, starts: Table) -> tuple[Ids, Table]:
 @lean_helper
 def _read_all(text: Characters, starts: Table, adjacent: Ids, vertices: Table) -> None:
     for line in range(len(vertices)):
-        n, rows, sparse = vertices[line], adjacent[line], text[starts[line]] == ord(":")
+        n = vertices[line]
+        rows = adjacent[line]
+        sparse = text[starts[line]] == ord(":")
         end = starts[line + 1] - 1
         body = text[starts[line] + 1 + sparse : end - (text[end - 1] == 13)]
         sound = n > 0

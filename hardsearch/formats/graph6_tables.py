@@ -66,7 +66,8 @@ def from_rows(rows: Iterable[Row], options: ReadOptions) -> Found | None:
     if len(sample) == 1 and (asked or sample[0].cells[2:]) and all(map(is_graph6_string, sample[0].cells)):
         sample = [Row(sample[0].line, [code]) for code in sample[0].cells]
     top, found = _layout(sample)
-    header, body = sample[top - 1].cells if top else [], sample[top:]
+    header = sample[top - 1].cells if top else []
+    body = sample[top:]
     again = {cell for row in sample if row.cells != header for cell in row.cells} & set(header)
     vertex = again and any(is_name(c) and (c in again or not (header[2:] or "6" in c)) for c in header)
     indexed = len(body[0].cells) > len(header) and 0 not in found  # pandas and R give an index no name
@@ -115,7 +116,8 @@ def _is_word(cell: str) -> bool:
 
 def _are_graphs(header: list[str], body: list[Row], k: int) -> bool:
     """Words such as CA, Cu and Dog are codes by chance. As vertices they come again, or meet other names."""
-    codes, others = _column(body, k), {cell for row in body for cell in row.cells[:k] + row.cells[k + 1 :]}
+    codes = _column(body, k)
+    others = {cell for row in body for cell in row.cells[:k] + row.cells[k + 1 :]}
     if named_ends(header) or names_two_kinds(header, (0, 1)) or set(codes) & {*header, *others}:
         return False
     if any(map(is_name, header)) or any(is_graph6_string(c) and not re.fullmatch(r":?\w+", c) for c in codes):

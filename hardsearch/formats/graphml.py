@@ -79,7 +79,8 @@ def read(text: str, options: ReadOptions) -> Found:
 
 def _parse(text: str) -> Element:
     """The tree, with each element's line. Entities are refused: they can expand without bound."""
-    parser, tree = expat.ParserCreate(), TreeBuilder()
+    parser = expat.ParserCreate()
+    tree = TreeBuilder()
     skipped = text.count("\n", 0, len(text) - len(text.lstrip()))
 
     def enter(tag: str, attributes: dict[str, str]) -> None:

@@ -80,7 +80,8 @@ def without_comments(text: str) -> str:
 
 
 def _decoded(text: str) -> Iterator[object]:
-    decoder, place = json.JSONDecoder(object_pairs_hook=_without_repeats), 0
+    decoder = json.JSONDecoder(object_pairs_hook=_without_repeats)
+    place = 0
     while (gap := _GAP.match(text, place)) and gap.end() < len(text):
         value, place = decoder.raw_decode(text, gap.end())
         yield value

@@ -74,7 +74,8 @@ def _graph(rows: list[Row], table: Table, options: ReadOptions) -> Reading:
         even = shape[0] != shape[1] and len(set(np.diff(cuts))) == 1 and cuts[1] > 1 and not table.comments
         doubt = WARNING if even else ""
         notes.append(f"{doubt}rows with gaps between were read as one graph (see --many-graphs)")
-    listed, words = Listed(), []
+    listed = Listed()
+    words = []
     for i, row in enumerate(rows):
         zeros = set(filter(ZERO.fullmatch, set(row.cells)))
         for j, word in enumerate(row.cells):
@@ -140,14 +141,16 @@ def _is_symmetric(entries: list[list[str]]) -> bool:
 
 def _stacked(rows: Iterator[Row]) -> list[list[Row]]:
     """Several adjacency matrices, one under the other and perhaps under titles; or else nothing."""
-    found, titles = [], 0
+    found = []
+    titles = 0
     for row in rows:
         if not ZERO.fullmatch(row.cells[0]):
             if (titles := titles + 1) > 2 or (len(row.cells) > 1 and NUMBER.fullmatch(row.cells[0])):
                 return []
             continue
         found.append(square := [row, *islice(rows, len(row.cells) - 1)])
-        entries, titles = [row.cells for row in square], 0
+        entries = [row.cells for row in square]
+        titles = 0
         if not (set(map(len, entries)) == {len(square)} and _is_hollow(entries) and _is_symmetric(entries)):
             return []
     return found if len(found) > 1 and max(map(len, found)) > 2 and not titles else []
@@ -236,7 +239,8 @@ def from_entries(
     if left and right and left != right and set(left) == set(right):
         heads[:] = np.argsort(left)[np.argsort(np.argsort(right))][heads]
         right = left
-    adjacency, two_mode = n == m and listed.is_adjacency(), options.two_mode
+    adjacency = n == m and listed.is_adjacency()
+    two_mode = options.two_mode
     if two_mode is None:
         two_mode = n != m or bool(left and right and left != right and not adjacency)
         if not (two_mode or adjacency):

@@ -38,7 +38,9 @@ def read(text: str, options: ReadOptions) -> Iterator[Reading]:
     if (count := declared[0] if declared else stored) > 2 * MAX_EDGES:
         check_size(0, count)
     places = ((i, j) for j in range(columns) for i in range(0 if symmetry == "general" else j + skip, rows))
-    listed, numbers, cells = Listed(), [], width + 2 if declared else width
+    listed = Listed()
+    numbers = []
+    cells = width + 2 if declared else width
     for line, words in lines:
         if len(listed) == count:
             cause = f"more entries than the {count:,} declared"

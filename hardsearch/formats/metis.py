@@ -121,7 +121,8 @@ def _arcs(
     n = int(header[1])
     sized, vertex_weighted, edge_weighted = (digit == "1" for digit in (header[3] or "").zfill(3))
     leading = sized + (int(header[4] or 0) or vertex_weighted)
-    listed, numbers = Listed(), []
+    listed = Listed()
+    numbers = []
     for v, (line, words) in enumerate(rows):
         rest = words[leading:]
         if 0 < len(words) < leading or (edge_weighted and len(rest) % 2):

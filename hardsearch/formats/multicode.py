@@ -44,7 +44,8 @@ def _graphs(text: str) -> Iterator[tuple[int, set[tuple[int, int]]]]:
     for number, first in enumerate(octets, 1):
         numbers = octets if first else shorts
         n = first or next(shorts, 0)
-        arcs, ended = set(), chain(numbers, [-1])
+        arcs = set()
+        ended = chain(numbers, [-1])
         for v in range(1, n + planar):
             for u in takewhile(bool, ended):
                 if not (0 < u <= n and (u > v or (planar and u != v))):

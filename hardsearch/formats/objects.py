@@ -51,7 +51,8 @@ def members(value: object) -> tuple[Any, bool]:
     whole = whole or frames.is_indexed_series(value)
     if whole or isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
         return value, False
-    rest, seen = iter(_in_order(value)), []
+    rest = iter(_in_order(value))
+    seen = []
     for first in rest:
         seen.append(first)
         if not isinstance(first, list | tuple | Set) or first:  # an empty one may be a graph or a row

@@ -111,7 +111,8 @@ class ReadOptions:
 
     def __post_init__(self) -> None:
         for option in fields(self):
-            value, choices = getattr(self, option.name), option.metadata["choices"]
+            value = getattr(self, option.name)
+            choices = option.metadata["choices"]
             if value is not None and choices and value not in choices:
                 raise unknown(f"value of {option.metadata['flag']}", value, choices)
             kind = "a bool" if option.type == bool | None else "text"
@@ -124,7 +125,8 @@ class ReadOptions:
         """The words of a command line that gives these options."""
         words = []
         for option in fields(self):
-            value, flags = getattr(self, option.name), option.metadata["flag"].split("/")
+            value = getattr(self, option.name)
+            flags = option.metadata["flag"].split("/")
             if isinstance(value, str):
                 words += [flags[0], value]
             elif value is not None:

@@ -95,14 +95,16 @@ def _graph(rows: _Rows, titles: list[Line], options: ReadOptions) -> Reading:
         notes.append(f"line {lines[0]} is likely a title, but {kept}")
     if "0" not in rows and all(row[-1:] == ["0"] for row in lists.values()):
         if are_mutual(ended := {v: row[:-1] for v, row in lists.items()}):
-            lists, notes = ended, [*notes, "the 0 that ends each list is no vertex"]
+            lists = ended
+            notes = [*notes, "the 0 that ends each list is no vertex"]
         elif options.input_format != "adjlist":
             raise fault(lines[0], "each list ends in 0: remove it, or if it is a vertex, give it a list")
     if lines[-1] - lines[0] >= len(lines) and not options.one_graph:
         notes.append("lists with gaps between were read as one graph (see --many-graphs)")
     reading = as_preferences(lists, options) or from_lists(lists, options, lines)
     size = Size(reading.instance.vertices, reading.instance.edges, reading.instance.edges)
-    above, below = title_notes(titles, size), _invariant_notes(invariants, size)
+    above = title_notes(titles, size)
+    below = _invariant_notes(invariants, size)
     return replace(reading, notes=(*above, *notes, *reading.notes, *below))
 
 

@@ -144,7 +144,8 @@ def _content_readings(data: bytes, name: str, options: ReadOptions) -> Iterator[
     notes: list[str] = []
     data = unpacked(data)
     if multicode.is_multicode(data, name, options):
-        text, format = data.decode("latin-1"), "multicode"
+        text = data.decode("latin-1")
+        format = "multicode"
     else:
         text = as_text(data, options.encoding, notes)
         format = detection.choose_format(text, name, options)
@@ -212,14 +213,17 @@ def warn_of_losses(notes: Iterable[str], of_file: bool = False, stacklevel: int 
 
 def with_neighbours(found: Iterator[_Graph | str]) -> Iterator[tuple[_Graph, list[str], bool]]:
     """Each graph, the names of the graphs skipped beside it, and whether it is the only one."""
-    held, skipped, alone = None, [], True
+    held = None
+    skipped = []
+    alone = True
     for item in found:
         if isinstance(item, str):
             skipped.append(item)
             continue
         if held is not None:
             yield held, skipped, False
-            skipped, alone = [], False
+            skipped = []
+            alone = False
         held = item
     if held is None:
         raise NoEdgesError(NO_EDGES if skipped else "there is no graph in it")

@@ -47,7 +47,8 @@ def read(text: str, options: ReadOptions) -> Found:
 
 def _graph(line: int, n: int, pairs: _Pairs, options: ReadOptions) -> Reading:
     first = max(max(map(max, pairs), default=0) - n + 1, 0)  # -o numbers the vertices from elsewhere
-    listed, arcs = Listed(), set(pairs)
+    listed = Listed()
+    arcs = set(pairs)
     for v, u in sorted(pairs):
         if v <= u or (u, v) not in arcs:
             listed.add(v - first, u - first, line)
@@ -63,7 +64,8 @@ def _graphs(text: str) -> Iterator[tuple[int, int, str, _Pairs]]:
     """Each graph's line, order, form and edges. The form is "own" where no other format looks like it."""
     end, last, line = 0, 0, 1
     while (start := _after_gap(text, end)) < len(text):
-        line, last = line + text.count("\n", last, start), start
+        line = line + text.count("\n", last, start)
+        last = start
         if not (title := TITLE.match(text, start) or _ORDER.match(text, start)):
             raise fault(line, f"expected the next of nauty's graphs, not {shown(text[start : start + 70])}")
         n = int(title[title.lastindex or 1])

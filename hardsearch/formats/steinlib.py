@@ -22,7 +22,9 @@ from hardsearch.instances.caps import check_size
 
 def read(text: str, options: ReadOptions) -> Iterator[Reading]:
     counts: dict[str, int] = {}
-    listed, numbers, sections = Listed(), [], [""]
+    listed = Listed()
+    numbers = []
+    sections = [""]
     for line, words in worded_lines(text):
         key = words[0].lower()
         if key == "section":

@@ -54,7 +54,8 @@ class LinkTable(NamedTuple):
     @property
     def partners(self) -> NDArray[np.int64] | None:
         """By type, the one that it has a pair link to, or else -1. None if some type has two."""
-        partners, paired = np.full(len(self.starts) - 1, -1), self.links["by_index"]
+        partners = np.full(len(self.starts) - 1, -1)
+        paired = self.links["by_index"]
         partners[self.owners[paired]] = self.links["target"][paired]
         return partners if (partners >= 0).sum() == paired.sum() else None
 

@@ -20,7 +20,8 @@ SLICE = 10_000_000  # arcs between two returns to Python, where Ctrl-C is heard
 def largest_matching(starts: NDArray[np.int64], neighbours: Ints) -> Ints:
     """Each vertex's partner in a maximum matching, or -1. It can be interrupted."""
     mate = _greedy_start(starts, neighbours)
-    state, root = np.zeros(len(mate), np.int32), 0
+    state = np.zeros(len(mate), np.int32)
+    root = 0
     while root < len(mate):
         root = _search(starts, neighbours, mate, state, root, SLICE)
     return mate
@@ -38,8 +39,10 @@ def blossom_matching(starts: NDArray[np.int64], neighbours: Ints) -> Ints:
 def _greedy_start(starts: NDArray[np.int64], neighbours: Ints) -> Ints:
     """Match a vertex with one free neighbour if there is one, and else the next, to its least wanted one."""
     n = len(starts) - 1
-    mate, degree = np.full(n, -1, np.int32), np.empty(n, np.int32)
-    leaves, count = np.empty(n, np.int32), 0
+    mate = np.full(n, -1, np.int32)
+    degree = np.empty(n, np.int32)
+    leaves = np.empty(n, np.int32)
+    count = 0
     for v in range(n):
         degree[v] = starts[v + 1] - starts[v]
         if degree[v] == 1:
@@ -77,7 +80,8 @@ def _search(
     n = len(mate)
     base = np.arange(n).astype(np.int32)
     parent, queue = np.empty(n, np.int32), np.empty(n, np.int32)
-    visited, visit = np.zeros(n, np.int64), 0
+    visited = np.zeros(n, np.int64)
+    visit = 0
     for root in range(first, n):
         if mate[root] >= 0:
             continue

@@ -194,7 +194,8 @@ class Blueprint(Drawable):
 
     def connected(self, by: Callable[[Link], bool]) -> list[list[int]]:
         """The numbers of the types, in the groups that such links connect."""
-        unseen, groups = dict.fromkeys(range(len(self.types))), []
+        unseen = dict.fromkeys(range(len(self.types)))
+        groups = []
         while unseen:
             groups.append(group := [next(iter(unseen))])
             del unseen[group[0]]
@@ -249,7 +250,8 @@ class Blueprint(Drawable):
             if self.weighted:
                 row = np.repeat([link.weight for link in vertex_type.links], [p.shape[1] for p in parts])
                 weights.append(np.broadcast_to(row, table.shape)[table >= 0])
-        counts, vertex_weights = np.diff(self.offsets), np.array([t.weight for t in self.types])
+        counts = np.diff(self.offsets)
+        vertex_weights = np.array([t.weight for t in self.types])
         return Graph(
             labels=tuple(f"{t.name}.{i}" for t in self.types for i in range(t.count)),
             starts=np.cumsum(np.concatenate([[0], *degrees])),
@@ -321,7 +323,8 @@ def type_sides(blueprint: Blueprint) -> list[Side] | None:
     for turn in blueprint.turns:
         if index[turn.type] in sides:
             continue
-        colours, queue = {index[turn.type]: 0}, [index[turn.type]]
+        colours = {index[turn.type]: 0}
+        queue = [index[turn.type]]
         cliques, pieces = [], []  # of the types joined to themselves; what each other link falls into
         for a in queue:
             for link in types[a].links:

@@ -275,7 +275,8 @@ class Graph(Drawable):
         return InputError(message.format(*map(repr, ends)))
 
     def _check_lists(self) -> None:
-        n, arcs = self.vertices, len(self.neighbours)
+        n = self.vertices
+        arcs = len(self.neighbours)
         check_size(n, self.edges)
         if arcs == 0:
             raise InputError("the graph has no edges, so it has no ratio")

@@ -13,9 +13,11 @@ Masks = NDArray[np.integer]  # a mask for each vertex of a graph, or a row of th
 @allocating_kernel
 def maximum_size(rows: Masks, n: int) -> int:
     """The number of edges in a maximum matching."""
-    starts, neighbours = np.zeros(n + 1, np.int64), np.empty(n * n, np.int32)
+    starts = np.zeros(n + 1, np.int64)
+    neighbours = np.empty(n * n, np.int32)
     for v in range(n):
-        end, rest = starts[v], signed(rows[v])
+        end = starts[v]
+        rest = signed(rows[v])
         while rest:
             neighbours[end], end, rest = lowest_bit(rest), end + 1, rest & (rest - 1)
         starts[v + 1] = end

@@ -13,7 +13,8 @@ from hardsearch.instances.links import Link
 
 def grains(blueprint: Blueprint) -> list[int]:
     """For each type, what its count must be a multiple of: the most blocks of any join of its gadget."""
-    types, most = blueprint.types, [1] * len(blueprint.types)
+    types = blueprint.types
+    most = [1] * len(blueprint.types)
     for gadget in blueprint.gadgets:
         grain = max((link.blocks for a in gadget for link in types[a].links), default=1)
         for a in gadget:

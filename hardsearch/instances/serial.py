@@ -127,7 +127,8 @@ def _blueprint_model(blueprint: Blueprint) -> _Blueprint:
 
 
 def _graph_model(graph: Graph) -> _Graph:
-    labels, arcs = graph.labels, graph.edge_arcs()
+    labels = graph.labels
+    arcs = graph.edge_arcs()
 
     def ends(arc: int) -> tuple[str, str]:
         return labels[graph.owners[arc]], labels[graph.neighbours[arc]]

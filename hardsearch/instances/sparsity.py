@@ -65,7 +65,8 @@ def shortest_cycle(
                 degrees[u] -= 1
                 if degrees[u] == 1:
                     leaves.append(u)
-        depths, queue = {root: 0}, [(root, root)] if degrees[root] > 1 else []
+        depths = {root: 0}
+        queue = [(root, root)] if degrees[root] > 1 else []
         for v, parent in queue:
             if 2 * depths[v] + 1 >= under or under <= floor:
                 break

@@ -89,7 +89,8 @@ def _best_exchange(counts: list[int], weights: Mapping[Ends, int], amounts: Coun
     meaning = {
         (v, u): (a, b) for a, b in weights for v, u in ([ports[a]] if a == b else product(ports[a], ports[b]))
     }
-    rest, free = amounts.copy(), list(counts)
+    rest = amounts.copy()
+    free = list(counts)
     offered: list[list[int]] = [[] for _ in counts]
     for ends, amount in amounts.items():
         for a in ends:

@@ -304,7 +304,8 @@ class Forest:
         if not offers:
             return
         offer, _, v = min(offers)
-        blossom, tree = matching.top(u), matching.top(v).tree
+        blossom = matching.top(u)
+        tree = matching.top(v).tree
         if offer + price[u] > self.now:
             self._wake(u, offer + price[u])
         elif matching.mate[blossom.base] == NOBODY:
@@ -326,7 +327,8 @@ class Forest:
         """Make a blossom of the cycle that this edge closes. Both ends climb in turn until they meet."""
         top = self.matching.top
         paths = [self._step_up(top(v))], [self._step_up(top(u))]
-        seen, side = {top(v), top(u)}, 0
+        seen = {top(v), top(u)}
+        side = 0
         while True:
             if (above := paths[side][-1][2]) != NOBODY:
                 paths[side].append(self._step_up(meeting := top(above)))
@@ -344,7 +346,9 @@ class Forest:
 
     def _expand(self, blossom: Blossom) -> None:
         """Undo an odd blossom of price 0. The way of even length round to its base stays in the tree."""
-        matching, cycle, tree = self.matching, blossom.cycle, blossom.tree
+        matching = self.matching
+        cycle = blossom.cycle
+        tree = blossom.tree
         self._set_place(blossom, OUTSIDE)
         matching.split(blossom)
         entered = matching.top(blossom.entry[1])

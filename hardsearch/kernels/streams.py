@@ -47,7 +47,8 @@ def below(stream: U, place: int | U, bound: int | np.unsignedinteger) -> U:
 
     This is the upper half of word x bound, in 32-bit pieces so that it runs in vector lanes.
     """
-    z, half = word(stream, place), U(0xFFFFFFFF)
+    z = word(stream, place)
+    half = U(0xFFFFFFFF)
     return ((z >> U(32)) * (U(bound) & half) + ((z & half) * (U(bound) & half) >> U(32))) >> U(32)
 
 
@@ -60,7 +61,8 @@ def uniform(stream: U, place: int | U) -> float:
 @inlined
 def rising_ranks(ranks: NDArray[np.float64], stream: U) -> None:
     """Fill with uniform ranks in rising order, which are running sums of exponential gaps, rescaled."""
-    n, length = len(ranks), 0.0
+    n = len(ranks)
+    length = 0.0
     for rank in range(n + 1):
         length -= math.log(1 - uniform(stream, n + rank))
         if rank < n:
@@ -82,7 +84,8 @@ def deal(deck: Ids, picks: Ids, stream: U, dealt: int) -> int:
     for k in range(count if len(deck) > CACHED else 0):
         prefetch(deck, picks[U(k)])
     for k in range(count):
-        here, there = U(dealt + k), picks[U(k)]
+        here = U(dealt + k)
+        there = picks[U(k)]
         deck[here], deck[there] = deck[there], deck[here]
     return count
 

@@ -38,7 +38,8 @@ def _patterns(links: Records) -> NDArray[np.bool_]:
 @kernel
 def in_turns(arrays: Arrays, turns: NDArray[np.uint32]) -> NDArray[np.uint32]:
     """The decision order in which the types take these turns."""
-    order, place = np.empty(arrays.offsets[-1], np.uint32), 0
+    order = np.empty(arrays.offsets[-1], np.uint32)
+    place = 0
     for t in turns:
         for v in range(arrays.offsets[t], arrays.offsets[t + 1]):
             order[place], place = v, place + 1
@@ -51,13 +52,16 @@ def two_sides(table: LinkTable, turns: NDArray[np.uint32]) -> NDArray[np.int8]:
 
     It is empty if the links between the types make an odd cycle.
     """
-    sides, queue, end = np.full(len(turns), -1, np.int8), np.empty(len(turns), np.int64), 0
+    sides = np.full(len(turns), -1, np.int8)
+    queue = np.empty(len(turns), np.int64)
+    end = 0
     for first in turns:
         if sides[first] >= 0:
             continue
         sides[first], queue[end], place, end = 0, first, end, end + 1
         while place < end:
-            t, place = queue[place], place + 1
+            t = queue[place]
+            place = place + 1
             for link in table.links[table.starts[t] : table.starts[t + 1]]:
                 if sides[link.target] == sides[t]:
                     return sides[:0]
@@ -82,14 +86,17 @@ class Flat(NamedTuple):
 @kernel
 def flat(arrays: Arrays) -> Flat:
     offsets, (starts, links) = arrays
-    types, most_pairs, most_joins = len(starts) - 1, 1, 1
+    types = len(starts) - 1
+    most_pairs = 1
+    most_joins = 1
     for t in range(types):
         pairs = 0
         for link in links[starts[t] : starts[t + 1]]:
             pairs += link.by_index
         most_pairs, most_joins = max(most_pairs, pairs), max(most_joins, starts[t + 1] - starts[t] - pairs)
     type_of = np.empty(offsets[-1], np.uint16)
-    shifts, joins = np.zeros((types, most_pairs), np.int64), np.full((types, most_joins), types, np.uint32)
+    shifts = np.zeros((types, most_pairs), np.int64)
+    joins = np.full((types, most_joins), types, np.uint32)
     for t in range(types):
         type_of[offsets[t] : offsets[t + 1]] = t
         paired = joined = 0

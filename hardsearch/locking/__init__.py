@@ -88,7 +88,8 @@ def _held(path: Path, wait: float, say: Say) -> Iterator[Marker]:
             if time.monotonic() >= deadline:
                 raise BusyError
             time.sleep(POLL)
-        marker, observer = Marker(path), Observer(path, say)
+        marker = Marker(path)
+        observer = Observer(path, say)
         stack.callback(marker.give_up)
         while not marker.take():
             while holder := observer.holder():

@@ -79,7 +79,8 @@ class Marker:
     """One process's claim to a lock. While it is the holder, it has its `folder`."""
 
     def __init__(self, lock: Path) -> None:
-        self._home, self._name = home_of(lock), uuid.uuid4().hex
+        self._home = home_of(lock)
+        self._name = uuid.uuid4().hex
         self.folder = self._home / HELD / self._name
         self._done = threading.Event()
         self._beating = threading.Thread(target=self._beat, name="hardsearch lock", daemon=True)
@@ -145,14 +146,18 @@ class Observer:
     """Watches a lock's holders, and takes the lock from those that have died."""
 
     def __init__(self, lock: Path, say: Callable[[str], object]) -> None:
-        self._home, self._say = home_of(lock), say
+        self._home = home_of(lock)
+        self._say = say
         self._seen: dict[Path, bytes] = {}
-        self._silence, self._looked = 0.0, time.monotonic()
+        self._silence = 0.0
+        self._looked = time.monotonic()
         self.has_seen_life = False
 
     def holder(self) -> str | None:
         """The lock's holder in words, or None if the lock is free now."""
-        now, signs, before = time.monotonic(), _signs(self._home), self._silence
+        now = time.monotonic()
+        signs = _signs(self._home)
+        before = self._silence
         if signs == self._seen:
             self._silence += min(now - self._looked, BEAT)  # we may have been held up ourselves
         else:

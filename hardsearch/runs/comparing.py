@@ -82,7 +82,8 @@ def _leads(runs: Sequence[AnyRun]) -> list[str | None]:
     def lead(best: Best) -> str:
         if best is lowest:
             return "the lowest"
-        gap, error = best.ratio - lowest.ratio, math.hypot(best.error or 0, lowest.error or 0)
+        gap = best.ratio - lowest.ratio
+        error = math.hypot(best.error or 0, lowest.error or 0)
         return "+" + (" ± ".join(to_its_error(gap, error)) if error else f"{gap:.6f}")
 
     return [lead(fresh[run.name]) if run.name in fresh else None for run in runs]

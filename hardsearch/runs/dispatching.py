@@ -71,7 +71,8 @@ class Work(ABC, Generic[Tag]):
     """The tasks of one invocation of a run, as the driver hands them out and takes their results in."""
 
     def __init__(self, clock: Clock) -> None:
-        self.clock, self.pace = clock, Pace()
+        self.clock = clock
+        self.pace = Pace()
 
     @abstractmethod
     def next_task(self, in_flight: int) -> Assignment[Tag] | None:

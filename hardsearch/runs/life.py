@@ -62,7 +62,9 @@ class Job(ABC, Generic[Settings, Result]):
         check_same(self.folder, self.differences_from(stored))
         if stored.zoo and not self.settings.zoo:
             self.zoo = Zoo(stored.zoo)
-        self.workers, self.settings, self.repeated = self.settings.workers, stored, True
+        self.workers = self.settings.workers
+        self.settings = stored
+        self.repeated = True
         return self.resume()
 
     def plan(self) -> None:
@@ -115,7 +117,8 @@ class Job(ABC, Generic[Settings, Result]):
 
         `travelling` are further classes whose modules a worker may lack.
         """
-        most, code = self.workers or self.settings.workers, [*self.subject.functions, *travelling]
+        most = self.workers or self.settings.workers
+        code = [*self.subject.functions, *travelling]
         with (
             started_workers(self.address, most, code, self.stop) as workers,
             recording_nodes(self.folder, lambda: workers.accounts) as store_nodes,

@@ -34,7 +34,8 @@ class NodeRecord(StoredModel):
 
     def extended(self, accounts: Iterable[Account]) -> list[Account]:
         """With those of a later invocation. A machine that has worked before keeps its one account."""
-        untouched, extended = list(self.nodes), []
+        untouched = list(self.nodes)
+        extended = []
         for account in accounts:
             if earlier := next((one for one in untouched if one.name == account.name), None):
                 untouched.remove(earlier)
@@ -46,12 +47,14 @@ class NodeRecord(StoredModel):
 @contextmanager
 def recording_nodes(folder: Path, accounts: Callable[[], list[Account]]) -> Iterator[Callable[[], None]]:
     """Store the accounts at the end of the block. The function that it gets does so too, when due."""
-    earlier, due = NodeRecord.read(folder), 0.0
+    earlier = NodeRecord.read(folder)
+    due = 0.0
     stored: list[str] = []
 
     def store() -> None:
         nonlocal due, stored
-        due, stored = time.monotonic() + SAVING_SECONDS, [account.dropped for account in accounts()]
+        due = time.monotonic() + SAVING_SECONDS
+        stored = [account.dropped for account in accounts()]
         if stored:
             rounded = [replace(one, seconds=round(one.seconds, 3)) for one in earlier.extended(accounts())]
             with suppress(InputError):

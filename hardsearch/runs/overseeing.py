@@ -25,8 +25,12 @@ class Overseen(Work[Tag]):
     def __init__(
         self, work: Work[Tag], folder: Path, progress: Progress, store_nodes: Callable[[], None]
     ) -> None:
-        self._work, self.clock, self.pace = work, work.clock, work.pace
-        self._folder, self._name, self._store_nodes = folder, Sparingly(progress), store_nodes
+        self._work = work
+        self.clock = work.clock
+        self.pace = work.pace
+        self._folder = folder
+        self._name = Sparingly(progress)
+        self._store_nodes = store_nodes
 
     def next_task(self, in_flight: int) -> Assignment[Tag] | None:
         return self._work.next_task(in_flight)

@@ -43,7 +43,8 @@ class StoredRun(ABC, Generic[Settings]):
     SETTINGS: type[Settings]
 
     def __init__(self, folder: Path) -> None:
-        self.name, self.folder = folder.name, folder
+        self.name = folder.name
+        self.folder = folder
         self.options = self.SETTINGS.read(folder)
         self.settings: dict[str, Any] = self.options.model_dump(mode="json", by_alias=True)
         self._ledger = Ledger.read(folder)
@@ -99,7 +100,8 @@ class StoredRun(ABC, Generic[Settings]):
 
     def nodes_table(self) -> Table | None:
         """The first few `nodes`. One node alone gets none, unless it had trouble."""
-        shown, dropped = self.nodes[:MOST_NODES], sum(bool(one.dropped) for one in self.nodes)
+        shown = self.nodes[:MOST_NODES]
+        dropped = sum(bool(one.dropped) for one in self.nodes)
         if len(shown) <= 1 and not any(one.dropped or one.absences for one in shown):
             return None
         counts = (
@@ -241,7 +243,8 @@ class StoredRun(ABC, Generic[Settings]):
             return recorded
         if (stored := self.entry(id)) is None:
             return None
-        folder, entry = stored[0].parent, stored[1]
+        folder = stored[0].parent
+        entry = stored[1]
         listed = folder.name != RETIRED
         trial = entry.origin.trial if entry.origin.run == self.name else None
         return Finding.of(entry, folder if listed else folder.parent, trial, listed)

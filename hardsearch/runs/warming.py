@@ -40,7 +40,9 @@ class WarmedFirst(Work[Sent[Tag]]):
     """
 
     def __init__(self, work: Work[Tag]) -> None:
-        self._work, self.clock, self.pace = work, work.clock, work.pace
+        self._work = work
+        self.clock = work.clock
+        self.pace = work.pace
         self._warm: set[str] = set()
         self._warming = Counter[str]()  # the warm-ups in flight, of each kind that is not yet warm
         self._ready = deque[Assignment[Tag]]()

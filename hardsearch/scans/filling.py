@@ -35,7 +35,9 @@ class Filling(Work[Key]):
 
     def __init__(self, folder: Path, rows: list[Row], scanned: Scanned, progress: Progress) -> None:
         super().__init__(Clock())
-        self._folder, self._rows, self._scanned = folder, rows, Shared(scanned)
+        self._folder = folder
+        self._rows = rows
+        self._scanned = Shared(scanned)
         open_for_appending(folder / EVALUATIONS)
         self.ended, damaged = read_evaluations(folder)
         keys = [(number, draw) for number, row in enumerate(rows) for draw in range(len(row.draws))]
@@ -50,7 +52,8 @@ class Filling(Work[Key]):
         self._losses = Counter[Key]()
         self._unwritten: list[Evaluation] = []
         self._written_at = -math.inf
-        self._rows_done, self._lowest = 0, math.inf
+        self._rows_done = 0
+        self._lowest = math.inf
         for number in range(len(rows)):
             self._count_if_done(number)
 
@@ -88,7 +91,8 @@ class Filling(Work[Key]):
     def flush(self, last: bool) -> None:
         if self._unwritten and (last or time.monotonic() > self._written_at + HELD_SECONDS):
             add_evaluations(self._folder, self._unwritten)
-            self._unwritten, self._written_at = [], time.monotonic()
+            self._unwritten = []
+            self._written_at = time.monotonic()
 
     def status(self, load: Load | None) -> Tally:
         lowest = self._lowest if self._lowest < math.inf else None
@@ -115,7 +119,8 @@ class WhileQuicker(OwnProcess[Key]):
         self._seconds = 0.0
 
     def collect(self, timeout: float) -> list[tuple[Key, Report]]:
-        start, start_of_cpu = time.perf_counter(), time.process_time()
+        start = time.perf_counter()
+        start_of_cpu = time.process_time()
         try:
             with stopping_on_signals(self._stop, at_once=True):
                 ended = super().collect(timeout)

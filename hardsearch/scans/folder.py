@@ -98,7 +98,8 @@ class Evaluation(BaseModel):
 
 def read_evaluations(folder: Path) -> tuple[dict[Key, Evaluation], list[int]]:
     """The evaluations that have ended, by key, and the numbers of the journal's damaged lines."""
-    ended, damaged = {}, []
+    ended = {}
+    damaged = []
     for number, text in enumerate(record_texts(folder / EVALUATIONS), 1):
         try:
             evaluation = Evaluation.model_validate_json(text or b"")

@@ -154,7 +154,9 @@ def spaced(low: float, high: float, points: int, whole: bool, log: bool) -> list
     """
     if whole and high - low < points:
         return list(range(int(low), int(high) + 1))
-    start, end, shares = Fraction(str(low)), Fraction(str(high)), range(1, points - 1)
+    start = Fraction(str(low))
+    end = Fraction(str(high))
+    shares = range(1, points - 1)
     if log:
         with localcontext(prec=20 + len(str(math.ceil(high)))):  # a count may have more digits than a float
             factor = (Decimal(str(high)) / Decimal(str(low))) ** (Decimal(1) / (points - 1))

@@ -111,7 +111,8 @@ class ScanResult:
     @classmethod
     def read(cls, folder: Path, settings: ScanSettings | None = None) -> Self:
         """`settings` may show it in another way than the stored ones."""
-        settings, ended = settings or ScanSettings.read(folder), read_evaluations(folder)[0]
+        settings = settings or ScanSettings.read(folder)
+        ended = read_evaluations(folder)[0]
         rows = [with_evaluations(row, number, ended) for number, row in enumerate(rows_of(settings))]
         return cls(folder, settings, rows, sum(evaluation.seconds for evaluation in ended.values()))
 
@@ -143,7 +144,8 @@ class ScanResult:
 
 def rows_of(settings: ScanSettings) -> list[Row]:
     """Every row, without evaluations. Their order is part of the format, as the journal numbers them."""
-    grid, rows = settings.grid, []
+    grid = settings.grid
+    rows = []
     draws: dict[tuple[str, ...], list[Draw]] = {(): [Draw({}, settings.samples, settings.seed)]}
     for point in grid.points():
         if (averaged := grid.averaged_at(point)) not in draws:
@@ -168,8 +170,10 @@ def mean_of(results: Sequence[Result]) -> Result:
     It is an estimate even where each draw is exact, and has no rigorous bound. A solver's error need not
     average out, so the mean of those is added. The sizes are means too.
     """
-    first, count = results[0], len(results)
-    ratio, spread = mean(one.ratio for one in results), stdev(one.ratio for one in results) / math.sqrt(count)
+    first = results[0]
+    count = len(results)
+    ratio = mean(one.ratio for one in results)
+    spread = stdev(one.ratio for one in results) / math.sqrt(count)
     numerical = fmean(one.stderr for one in results) if first.method == "limit" else 0.0
     margin = interval_margin(spread, count, 1.0 if first.weighted else 0.5) + 2 * numerical
     notes = [note for one in results for note in one.notes]

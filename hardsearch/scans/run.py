@@ -38,7 +38,8 @@ class Scan(Job[ScanSettings, ScanResult]):
 
     @cached_property
     def scanned(self) -> Scanned:
-        settings, labels = self.settings, (algorithm.label for algorithm in self.settings.algorithms)
+        settings = self.settings
+        labels = (algorithm.label for algorithm in self.settings.algorithms)
         return Scanned(
             self.subject.family or self.given or self._stored_instance(),
             dict(zip(labels, self.algorithms, strict=True)),
@@ -65,7 +66,8 @@ class Scan(Job[ScanSettings, ScanResult]):
             check_versions({"algorithm": stored.code}, {"algorithm": algorithm.code}, run)
         if not (family := self.subject.own_family):
             return
-        defaults, checked = self.settings.grid.defaults, set()
+        defaults = self.settings.grid.defaults
+        checked = set()
         if [parameter.name for parameter in family.parameters] != list(defaults):
             raise EditedError("family", run, "it has other parameters")
         for (number, draw), evaluation in read_evaluations(self.folder)[0].items():

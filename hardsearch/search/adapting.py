@@ -35,7 +35,8 @@ def reshaped(blueprint: Blueprint, ratio: float, scorer: Scorer, seconds: float,
 
     It may be no harder. Block joins are taken only by a scorer that samples.
     """
-    algorithm, base = scorer.algorithm, None if scorer.asymptotic else scorer.growth.base
+    algorithm = scorer.algorithm
+    base = None if scorer.asymptotic else scorer.growth.base
     if (genome := encode(blueprint, algorithm, base, scorer.takes_any_link)) is None:
         raise InputError(
             f"adapting needs a blueprint of at most {MAX_TYPES} types, with no blocks, whose types pair off "

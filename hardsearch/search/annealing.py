@@ -81,7 +81,8 @@ class Annealer:
         The schedule follows `seconds` of modelled time, so that a trial is reproducible. Only where that
         would overrun the `deadline` on `time.monotonic` does it follow the clock.
         """
-        start, budget = time.monotonic(), max(1, int(seconds * 1e9))
+        start = time.monotonic()
+        budget = max(1, int(seconds * 1e9))
         spent = self.phase(first, 0)
         while True:
             done = spent / budget
@@ -99,7 +100,8 @@ class Annealer:
         if not scorer.noisy:
             self._state = self._state or scorer.state(self._start, temperature, budget, self._rng)
             return self._walk(self._state, temperature, budget)
-        spent, rng = 0, np.random.default_rng(choosing_seed(int(uniform(walker.rng) * 2**53)))
+        spent = 0
+        rng = np.random.default_rng(choosing_seed(int(uniform(walker.rng) * 2**53)))
         while spent <= budget:
             state = scorer.state(self._start, temperature, budget, rng)
             walker.scores[HERE], walker.steps[STARTED] = math.inf, 0  # so that it is scored again
@@ -112,7 +114,8 @@ class Annealer:
         return spent
 
     def _walk(self, state: State, temperature: float, budget: int) -> int:
-        spent, steps = 0, self.walker.steps
+        spent = 0
+        steps = self.walker.steps
         watched_walk = self._scorer.algorithm.watched(walk, f"on a pattern of {self._start.types} types")
         while spent <= budget:
             spent += watched_walk(state, self.walker, temperature, budget - spent)

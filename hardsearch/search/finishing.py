@@ -49,7 +49,8 @@ def archive(
     waited for only a little longer than the trials took, and less once there has been one.
     """
     slowest = max(records[find.trial].seconds for find in finds)
-    patience, left = max(PATIENCE, SHARE * records[-1].elapsed, slowest), list(finds)
+    patience = max(PATIENCE, SHARE * records[-1].elapsed, slowest)
+    left = list(finds)
     after_stop = max(AFTER_SIGNAL, min(slowest, PATIENCE))
     enter = partial(_enter, records=records, spaces=spaces, run=folder.name, zoo=zoo)
     while True:
@@ -59,7 +60,8 @@ def archive(
                 admissions = [(best, enter(best, share=None))]
             break
         except StuckError as error:
-            left, patience = [find for find in left if find is not best], max(AFTER_SIGNAL, slowest)
+            left = [find for find in left if find is not best]
+            patience = max(AFTER_SIGNAL, slowest)
             if not left or len(finds) - len(left) == MOST_STUCK:
                 raise StuckError(f"{error}. Nothing was archived, and the finds stay in {folder}") from None
             mention(StuckError(f"{error}. The next best find is tried", error.seconds))
@@ -95,8 +97,11 @@ def _enter(
     find: Find, share: float | None, records: Sequence[Record], spaces: list[Space], run: str, zoo: Zoo
 ) -> Admission:
     """Simplify a find and admit it. All but the best get only a `share` of the time for simplifying."""
-    space, objective, is_best = _space_of(find, spaces), spaces[0].objective, share is None
-    options, instance = objective.options, find.instance
+    space = _space_of(find, spaces)
+    objective = spaces[0].objective
+    is_best = share is None
+    options = objective.options
+    instance = find.instance
     if space.simplifies:
         reach("simplifying the best find")
         seconds = SHRINK_SECONDS * share / 2 if share and not objective.of_limit else SHRINK_SECONDS
@@ -133,10 +138,13 @@ def simplified(find: Find, objective: Objective, seconds: float, keep_vertices: 
 
     An exact ratio may not rise.
     """
-    original, options, scoring = find.instance, objective.options, objective.scoring
+    original = find.instance
+    options = objective.options
+    scoring = objective.scoring
     tolerance = min(8 * find.stderr, 5e-4) or scoring.limit_scorer.tolerance * isinstance(original, Blueprint)
     keep_vertices |= original.vertices == options.min_vertices
-    floor, seed = min(options.sizes[0], _linked_vertices(original)), options.seed or 0
+    floor = min(options.sizes[0], _linked_vertices(original))
+    seed = options.seed or 0
     first, *steps = shrink_steps(original, scoring, tolerance, seconds, seed, keep_vertices)
     trail = [
         first,
@@ -161,7 +169,8 @@ def simplified(find: Find, objective: Objective, seconds: float, keep_vertices: 
 def winner(finds: list[Find], objective: Objective, seed: int) -> Find:
     """The simplest of those that tie. A sampled score may lead by luck, and that of block joins by an error
     of its model, so these have a run-off."""
-    best, scoring = finds[0], objective.scoring
+    best = finds[0]
+    scoring = objective.scoring
     doubt = BLOCK_DOUBT if _is_modelled(best, objective) else 3 * best.stderr
     if doubt == 0:
         slack = 1e-12 if isinstance(best.instance, Graph) else scoring.limit_scorer.tolerance / 4
@@ -187,7 +196,9 @@ def _types(find: Find) -> int:
 
 
 def _origin(find: Find, record: Record, space: Space, run: str) -> Origin:
-    options, values, note = space.objective.options, record.values, None
+    options = space.objective.options
+    values = record.values
+    note = None
     if record.note == LOST:
         note = "Its trial's parameters were lost with a damaged line of the run's journal."
     else:

@@ -75,7 +75,8 @@ class Objective:
             return str(error)
 
     def size_fault(self, instance: Instance) -> str | None:
-        options, types = self.options, len(instance.types) if isinstance(instance, Blueprint) else 0
+        options = self.options
+        types = len(instance.types) if isinstance(instance, Blueprint) else 0
         try:
             self.algorithm.check_reach(instance)
         except TooLargeError as error:
@@ -92,7 +93,8 @@ class Objective:
 
         A chain gains from its length, and so is always raced.
         """
-        scoring, sizes = self.scoring, self.options.sizes
+        scoring = self.scoring
+        sizes = self.options.sizes
         built = min(
             hints_for(self.algorithm).limit_vertices,
             sizes[-1],

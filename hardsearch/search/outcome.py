@@ -57,7 +57,8 @@ def frontier(finds: list[Find], size: Callable[[Find], int], lead: float) -> lis
 
     The finds come best first.
     """
-    kept, lowest = [], 1.0
+    kept = []
+    lowest = 1.0
     for _, find in sorted({size(find): find for find in reversed(finds)}.items()):
         if find.score < lowest - lead:
             kept.append(find)

@@ -37,7 +37,8 @@ class Proposer:
     """
 
     def __init__(self, space: Space, seed: Sequence[int], history: Iterable[Record]) -> None:
-        self.space, self.exhausted = space, False
+        self.space = space
+        self.exhausted = False
         self._rng = np.random.default_rng(seed)
         self._random = at_random(space.distributions, int(self._rng.integers(2**32)))
         self._recent: deque[Record] = deque(maxlen=RECENT)
@@ -90,7 +91,8 @@ class Proposer:
         ones."""
         if not self.space.seeds:
             return {}
-        values, best = next(self._random), min([*self._best, *self._recent], key=self._told, default=None)
+        values = next(self._random)
+        best = min([*self._best, *self._recent], key=self._told, default=None)
         if self._rng.random() < 0.5:
             values = (
                 best.values
@@ -101,7 +103,8 @@ class Proposer:
 
     def _ask_tpe(self) -> Values:
         if self.space.repeatable or time.monotonic() >= self._rested:
-            start, seed = time.monotonic(), int(self._rng.integers(2**32))
+            start = time.monotonic()
+            seed = int(self._rng.integers(2**32))
             sampler = optuna.samplers.TPESampler(seed=seed, n_startup_trials=6, constant_liar=False)
             study = optuna.create_study(sampler=sampler)
             ranges = {

@@ -70,8 +70,10 @@ class Race(OneSize):
 
     def finish(self, walked: Walked) -> tuple[Genome, Outcome]:
         """The find is scored by the bound that is expected of it."""
-        genome, growth = walked.annealed.genome, walked.scorer.growth
-        seeds, trial = np.random.default_rng(walked.seed), _trial_among(walked.rivals)
+        genome = walked.annealed.genome
+        growth = walked.scorer.growth
+        seeds = np.random.default_rng(walked.seed)
+        trial = _trial_among(walked.rivals)
         best = last = _runner(walked, genome, growth, int(seeds.integers(2**62)), 1 / 4)
         most = min(walked.objective.options.sizes[-1], max(LARGEST, growth.fewest))
         rungs: list[tuple[int, float]] = []
@@ -113,7 +115,8 @@ def _stretch(before: float, growth: Growth, values: Mapping[str, Any]) -> float:
 
 
 def _larger(walked: Walked, last: Runner, vertices: float, seeds: np.random.Generator) -> Runner:
-    objective, old = walked.objective, last.growth
+    objective = walked.objective
+    old = last.growth
     types = len(grow(last.genome, old, objective.scoring.algorithm).turns)
     copies = old.copies * (vertices / old.vertices) ** walked.values["copy_power"] if old.copies > 1 else 1
     room = min(objective.options.max_types or caps.MAX_TYPES, caps.MAX_TYPES) * old.copies // types

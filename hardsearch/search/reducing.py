@@ -84,13 +84,16 @@ def _with_fewer_types(blueprint: Blueprint, objective: Objective, most: int, sec
         easier = _cheapest(drop_pairs(blueprint), objective, start + seconds / math.ceil(excess / 2))
         if easier is None:
             break
-        blueprint, seconds = without_gaps(easier), seconds - (time.monotonic() - start)
+        blueprint = without_gaps(easier)
+        seconds = seconds - (time.monotonic() - start)
     return blueprint
 
 
 def _cheapest(steps: Iterable[Callable[[], Blueprint]], objective: Objective, end: float) -> Blueprint | None:
     """The hardest of those that are scored by the time `end`, or else the first that can be scored."""
-    scoring, best, lowest = objective.scoring, None, math.inf
+    scoring = objective.scoring
+    best = None
+    lowest = math.inf
     for step in steps:
         if best and time.monotonic() > end:
             break

@@ -182,8 +182,10 @@ class Search(BudgetedJob[SearchOptions, SearchResult]):
             self.run_on_workers(trials, [*SCORERS, *self.spaces])
 
     def _archive(self, history: History, may_improve: bool = True) -> SearchResult:
-        interrupted, wanted = self.stop.is_set(), Blueprint if self.settings.wants_blueprints else object
-        finds, admitted = [find for find in history.pool.finds() if isinstance(find.instance, wanted)], []
+        interrupted = self.stop.is_set()
+        wanted = Blueprint if self.settings.wants_blueprints else object
+        finds = [find for find in history.pool.finds() if isinstance(find.instance, wanted)]
+        admitted = []
         if finds:
             self.progress("proving the best" if self.objective.proves else "confirming the best")
             admitted = archive(finds, history.records, self.spaces, self.folder, self.zoo)

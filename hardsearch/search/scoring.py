@@ -160,7 +160,9 @@ class _EachBuilt:
     effort: Effort
 
     def score(self, links: Links, traits: Traits, threshold: float) -> tuple[float, int]:
-        scorer, start, ratio = self.scorer, time.perf_counter_ns(), math.inf
+        scorer = self.scorer
+        start = time.perf_counter_ns()
+        ratio = math.inf
         with suppress(InputError):
             instance = build(Genome(links, traits), scorer.growth, scorer.algorithm)
             if scorer.scoring.within.untested.has(instance):

@@ -81,7 +81,8 @@ class Trials(Work[Proposal]):
             return None
         while proposer := choose(self._proposers, history.pool, self._given):
             if (values := proposer.propose()) is not None:
-                space, seed = proposer.space, int(self._rng.integers(2**48))
+                space = proposer.space
+                seed = int(self._rng.integers(2**48))
                 self._given[space.name] += 1
                 trial = space.trial(values, history.pool, seed)
                 return Assignment(Proposal(proposer, values, seed), trial.kind, trial)
@@ -108,7 +109,9 @@ class Trials(Work[Proposal]):
             self.record(assignment.tag, _done_here(assignment.task, time.monotonic() + self.clock.left), 1)
 
     def record(self, tag: Proposal, report: Report, workers: int) -> None:
-        history, space, outcome = self._history, tag.proposer.space, report.outcome
+        history = self._history
+        space = tag.proposer.space
+        outcome = report.outcome
         record = Record(
             number=len(history.records),
             state="failed",
@@ -166,7 +169,8 @@ class Trials(Work[Proposal]):
 
     def _with_outcome(self, record: Record, outcome: Outcome, space: Space) -> Record:
         """The record of a trial that ran to its end. Its find is offered to the pool."""
-        find, is_new = outcome.find, True
+        find = outcome.find
+        is_new = True
         if find:
             is_new = self._history.offer(
                 replace(find, trial=record.number, space=space.name),
@@ -188,7 +192,9 @@ class Trials(Work[Proposal]):
 def _done_here(task: Task, deadline: float) -> Report:
     start = time.perf_counter()
     try:
-        outcome, cause = task.run(1.0, deadline), ""
+        outcome = task.run(1.0, deadline)
+        cause = ""
     except HardsearchError as error:
-        outcome, cause = None, " ".join(str(error).split())
+        outcome = None
+        cause = " ".join(str(error).split())
     return Report(outcome, time.perf_counter() - start, cause)

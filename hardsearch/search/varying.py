@@ -197,7 +197,8 @@ class Varying:
 
     def _begin(self, member: _Member) -> None:
         """Build a neighbour, and give it its first estimate."""
-        objective, values = self._space.objective, self._values | {member.name: member.value}
+        objective = self._space.objective
+        values = self._values | {member.name: member.value}
         if member.skipped == TOO_LARGE:
             return
         instance = self._in_time(partial(self._space.rebuilt, self._find, values))
@@ -218,7 +219,8 @@ class Varying:
 
     def _skip_beyond(self, member: _Member) -> None:
         """Numbers further out would give larger instances still, which take long even to build."""
-        best, value = self._values[member.name], member.value
+        best = self._values[member.name]
+        value = member.value
         if member.name in self._space.seeds or isinstance(value, str):
             return
         for other in self._neighbours:
@@ -287,7 +289,8 @@ class Varying:
         )
 
     def _effect(self, name: str, distribution: BaseDistribution) -> Effect:
-        best, members = self._values[name], [member for member in self._neighbours if member.name == name]
+        best = self._values[name]
+        members = [member for member in self._neighbours if member.name == name]
         points = [self._point(member) for member in members if member.estimates or member.is_the_find]
         skipped = {m.value: m.skipped for m in members if not (m.estimates or m.is_the_find)}
         kind: Kind = "seed" if name in self._space.seeds else "number"
@@ -318,7 +321,9 @@ def other_values(distribution: BaseDistribution, best: Value, is_seed: bool, rng
         choices = [str(choice) for choice in distribution.choices if choice != best]
         return [choices[k] for k in sorted(rng.permutation(len(choices))[:MOST_CHOICES])]
     assert isinstance(distribution, IntDistribution | FloatDistribution)
-    low, high, whole = distribution.low, distribution.high, isinstance(distribution, IntDistribution)
+    low = distribution.low
+    high = distribution.high
+    whole = isinstance(distribution, IntDistribution)
     if isinstance(best, str):  # the run began with a list of values where it now has a range
         return []
     if whole and high - low < FEW_NUMBERS:

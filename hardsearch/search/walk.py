@@ -44,7 +44,8 @@ def walk(state: State, walker: Walker, temperature: float, budget: int) -> int:
 
 
 def steps(state: State, walker: Walker, temperature: float, budget: int) -> int:
-    spent, k = 0, walker.traits.shape[2]
+    spent = 0
+    k = walker.traits.shape[2]
     repairing = (600 + 8 * k * k) * (walker.moves.max_degree > 0 or walker.moves.girth > 3)
     while spent <= budget:
         threshold, penalty = _propose(walker, temperature)

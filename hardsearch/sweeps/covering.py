@@ -28,7 +28,9 @@ class Covering(Work[int]):
 
     def __init__(self, folder: Path, settings: SweepSettings, whole: Part, progress: Progress) -> None:
         super().__init__(Clock())
-        self._folder, self._whole, self._failures = folder, whole, Counter[int]()
+        self._folder = folder
+        self._whole = whole
+        self._failures = Counter[int]()
         open_for_appending(folder / PARTS)
         stamp = stamp_of(whole)
         self._own_stamp = None if stamp == settings.stamp else stamp

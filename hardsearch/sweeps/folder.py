@@ -60,7 +60,8 @@ class SweepSettings(RunSettings):
         """The settings that say what is swept. They give the class by its flags, and the user's test by its
         name.
         """
-        question, within = super().question(), self.within
+        question = super().question()
+        within = self.within
         del question["within"]
         return question | {flag: getattr(within, flag) for flag in ("graphs", "max_degree", "girth", "where")}
 

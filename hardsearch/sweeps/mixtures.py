@@ -97,11 +97,14 @@ def _is_member(game: AllStates, edges: int, within: GraphClass) -> bool:
 
 def _equilibrium(game: AllStates, members: Ints, progress: Progress) -> tuple[Values, Fraction]:
     """The hardest mixture, as each graph's weight, and the floor."""
-    most, start = game.labellings * game.optima[members], time.monotonic()
-    counts, ratios = list[Ints](), np.empty((0, len(members)))
+    most = game.labellings * game.optima[members]
+    start = time.monotonic()
+    counts = list[Ints]()
+    ratios = np.empty((0, len(members)))
     # A mixture is here each graph's share of the expected optimum, in which its ratio is linear.
     shares = hardest = recent = np.full(len(members), 1 / len(members))
-    lowest, active = math.inf, np.zeros(0, np.int64)
+    lowest = math.inf
+    active = np.zeros(0, np.int64)
 
     def weights(shares: Values) -> Values:
         return _spread(shares / most, members, len(game.graphs))
@@ -148,7 +151,8 @@ def _restricted(ratios: NDArray[np.float64], active: Ints) -> tuple[Values, Valu
 def _in_whole_parts(game: AllStates, mixture: Values) -> tuple[Graph, Fraction]:
     """The mixture in the fewest parts that are as hard, with its ratio by the recursion for one instance."""
     held = np.flatnonzero(mixture > 1e-9 * mixture.sum())
-    chances, ratio = mixture[held] / mixture[held].sum(), _ratio(game, mixture)
+    chances = mixture[held] / mixture[held].sum()
+    ratio = _ratio(game, mixture)
     counts = np.arange(1, games.MAX_PARTS + 1)
     errors = sum(np.abs((counts * chance).round() / counts - chance) for chance in chances)
     for count in counts[errors < np.minimum.accumulate(np.append(math.inf, errors)[:-1]) / 2]:

@@ -116,7 +116,9 @@ class Part:
         """Generate and score every graph of the part. Half a part is of no use, so both arguments are
         ignored.
         """
-        leaders, graphs, rejected = self.new_leaders(), 0, 0
+        leaders = self.new_leaders()
+        graphs = 0
+        rejected = 0
         with generated(self.generator, self.vertices, self.within, self.cut, self.number) as chunks:
             # With a solver it is one chunk, as a dense graph takes minutes until a hard one sets the cutoff.
             for chunk in filter(None, [chunks.whole()]) if self.algorithm.bounding else chunks:
@@ -146,7 +148,8 @@ class Part:
         return self._passing(self._of_girth(batch))
 
     def _passing(self, batch: Batch) -> Batch:
-        adjacent, n = batch.adjacent, self.vertices
+        adjacent = batch.adjacent
+        n = self.vertices
         if self.within.test:
             edges = (
                 [(u, v) for v, row in enumerate(lists_of(rows)) for u in row if u < v] for rows in adjacent
@@ -214,11 +217,14 @@ class Part:
 
     def worst_numbering(self, rows: Ids, every: Iterator[tuple[int, ...]]) -> Ids:
         """The graph, renumbered in the worst of these orders."""
-        n, lowest, worst = len(rows), math.inf, rows
+        n = len(rows)
+        lowest = math.inf
+        worst = rows
         matrix = rows[:, None] >> np.arange(n, dtype=np.uint32) & 1
         while len(orders := np.array(list(islice(every, ORDERS)))):
             renumbered = matrix[orders[:, :, None], orders[:, None]] @ (1 << np.arange(n, dtype=np.uint32))
             sizes = self.sizes(Batch(renumbered, np.full(len(orders), n)))
             if sizes.min() < lowest:
-                lowest, worst = sizes.min(), renumbered[sizes.argmin()]
+                lowest = sizes.min()
+                worst = renumbered[sizes.argmin()]
         return worst

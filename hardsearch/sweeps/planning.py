@@ -58,12 +58,14 @@ def _rounded(value: float) -> str:
 
 
 def plan(whole: Part) -> Plan:
-    n, sizes = whole.vertices, []
+    n = whole.vertices
+    sizes = []
     for k in range(n if whole.generator == ATLAS else min(n, 4), n + 1):
         start = time.perf_counter()
         with generated(whole.generator, k, whole.within) as chunks:
             text = chunks.whole()
-        seconds, sample = time.perf_counter() - start, decode(text).batch.adjacent
+        seconds = time.perf_counter() - start
+        sample = decode(text).batch.adjacent
         sizes.append(_Size(len(sample), seconds, np.bitwise_count(sample).sum() / 2 / len(sample)))
         if k >= 8 and _next(sizes).seconds > PILOT_SECONDS:
             break
@@ -92,7 +94,9 @@ def _next(sizes: list[_Size]) -> _Size:
 
 
 def _seconds_each(whole: Part, sample: np.ndarray, sizes: list[_Size]) -> float:
-    n, rng, count = whole.vertices, np.random.default_rng(0), 1
+    n = whole.vertices
+    rng = np.random.default_rng(0)
+    count = 1
     whole.warm_up()
     if whole.adversary.uses.online:
         return _seconds_online(whole, sample, rng)
@@ -122,7 +126,9 @@ def _seconds_online(whole: Part, sample: np.ndarray, rng: np.random.Generator) -
     """For all the arrivals of one graph, of which a few are timed."""
     graphs = [grown_bipartite(rows, whole.vertices, rng) for rows in rng.choice(sample, TIMED_GRAPHS)]
     counts = [count_numberings(rows, whole.adversary.uses_order) for rows in graphs]
-    end, seconds, timed = time.perf_counter() + PILOT_SECONDS / 2, 0.0, 0
+    end = time.perf_counter() + PILOT_SECONDS / 2
+    seconds = 0.0
+    timed = 0
     for rows, count in zip(graphs, counts, strict=True):
         for tried in TIMED_ORDERS:
             start = time.perf_counter()

@@ -67,7 +67,8 @@ def checked_settings(folder: Path, settings: SweepSettings, whole: Part) -> Swee
 def _check_candidates(folder: Path, whole: Part) -> None:
     found = (one for part in read_parts(folder)[0].values() for one in part["candidates"])
     for candidate in sorted(found)[:RESCORED]:
-        graph, run = whole.as_graph(candidate.graph), f"sweep {folder.name!r}"
+        graph = whole.as_graph(candidate.graph)
+        run = f"sweep {folder.name!r}"
         if not whole.within.has(graph):
             raise EditedError("test", run, "one of its hardest graphs now fails it")
         if whole.algorithm.function and not whole.aim:

@@ -61,7 +61,9 @@ def planned(asked: SweepSettings, subject: Subject, address: str | None, progres
 
     One that cannot be done, or would take too long, is refused.
     """
-    algorithm, within, vertices = subject.algorithm, subject.within, asked.vertices
+    algorithm = subject.algorithm
+    within = subject.within
+    vertices = asked.vertices
     if asked.mixtures:
         if subject.aim:
             raise InputError(f"--mixtures cannot be used with --{subject.aim.setting}")
@@ -105,7 +107,8 @@ class Sweep(Job[SweepSettings, SweepResult]):
 
     @cached_property
     def whole(self) -> Part:
-        settings, cut = self.settings, Cut(self.settings.parts, self.settings.deeper)
+        settings = self.settings
+        cut = Cut(self.settings.parts, self.settings.deeper)
         return part_for(
             self.subject.aim,
             self.subject.algorithm,
@@ -176,7 +179,8 @@ class Sweep(Job[SweepSettings, SweepResult]):
                 raise KeyboardInterrupt
             self.progress(tally)
 
-        start, vertices = time.perf_counter(), self.settings.vertices
+        start = time.perf_counter()
+        vertices = self.settings.vertices
         instance, _, floor, graphs = hardest_mixture(vertices, self.subject.within, report)
         add_part(
             self.folder,
@@ -206,7 +210,8 @@ class Sweep(Job[SweepSettings, SweepResult]):
 
     def _check_total(self, covering: Covering) -> None:
         """Against the known number of graphs. Format 2 did not record how many failed the user's test."""
-        vertices, within = self.settings.vertices, self.subject.within
+        vertices = self.settings.vertices
+        within = self.subject.within
         rejected = [part.get("rejected") for part in covering.done.values() if within.test]
         known = None if None in rejected else known_count(vertices, within)
         if known not in (None, total := covering.graphs + sum(filter(None, rejected))):
@@ -217,7 +222,8 @@ class Sweep(Job[SweepSettings, SweepResult]):
             )
 
     def _exactly(self, candidate: Candidate) -> Ranked:
-        graph, aim = self.whole.as_graph(candidate.graph), self.subject.aim
+        graph = self.whole.as_graph(candidate.graph)
+        aim = self.subject.aim
         exactly = partial(evaluate_instance, graph, method=None if self.settings.minimise else "exact")
         line = graph6.write(graph.expand()).strip()
         row = Ranked(

@@ -33,7 +33,9 @@ def sift(
             return lines, sizes, ratios_under(leaders.cutoff, lines.batch, sizes)
 
     score(b"A_\n")  # compiles, and fills the shared tables, before the threads all would
-    start, first, scored = time.monotonic(), 1, 0
+    start = time.monotonic()
+    first = 1
+    scored = 0
     for lines, sizes, ratios in in_order(score, chunks, threads):
         leaders.offer_ratios(ratios, first, lines.line)
         left = np.flatnonzero(~(sizes > 0)).tolist()

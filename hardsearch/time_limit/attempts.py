@@ -26,7 +26,8 @@ class _OutOfTime(BaseException):
 
 def in_time(call: Callable[[], T], seconds: float) -> T | None:
     """What it returns, or None if it had to be stopped after so many seconds of the processor."""
-    start, clock = time.monotonic(), _own_clock()
+    start = time.monotonic()
+    clock = _own_clock()
     ticks, stopped, running = 0, False, True
     last = used = clock()
 
@@ -86,7 +87,8 @@ def _by_alarm(is_late: Callable[[FrameType | None], bool]) -> Iterator[None]:
         if is_late(frame):
             raise _OutOfTime
 
-    start, handler = time.monotonic(), signal.signal(signal.SIGALRM, handle)
+    start = time.monotonic()
+    handler = signal.signal(signal.SIGALRM, handle)
     left, interval = signal.setitimer(signal.ITIMER_REAL, TICK, TICK)
     try:
         yield
@@ -100,7 +102,8 @@ def _by_alarm(is_late: Callable[[FrameType | None], bool]) -> Iterator[None]:
 @contextmanager
 def _by_thread(is_late: Callable[[FrameType | None], bool]) -> Iterator[None]:
     """Only the main thread gets signals. Any other is sent the exception by a thread that watches it."""
-    watched, done = threading.get_ident(), threading.Event()
+    watched = threading.get_ident()
+    done = threading.Event()
 
     def watch() -> None:
         while not done.wait(TICK):

@@ -135,7 +135,8 @@ class _Running:
 
     def post(self) -> None:
         """Tell the last resort of it."""
-        limit, spare = self.limit or Limit(), self.spare
+        limit = self.limit or Limit()
+        spare = self.spare
         patience = limit.lengthened(max(limit.patience, PATIENCE)) + spare
         seconds = math.inf if self.call.many else max(limit.deadline - time.monotonic(), patience)
         after_signal = limit.lengthened(PATIENCE if self.call.many else limit.after_stop or TICK)
@@ -165,7 +166,8 @@ def _set_beat(ticks: int) -> None:
 
 
 def _watch() -> None:
-    idle, last = 0, time.monotonic()
+    idle = 0
+    last = time.monotonic()
     while True:
         time.sleep(TICK)
         now = time.monotonic()

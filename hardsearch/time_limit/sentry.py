@@ -44,7 +44,8 @@ def keep_watch(
             byte[0] = NEWLINE
             _write(output, byte.ctypes.data, 1)
         age = age + STEP if notice[0] == number else 0.0
-        number, since_signal = notice[0], since_signal + STEP
+        number = notice[0]
+        since_signal = since_signal + STEP
         if number and age - STEP < early <= age and notice[1] < np.inf:
             _write(output, text.ctypes.data, int(notice[3]))
         if number and age and (age > notice[1] or min(age, since_signal) > notice[2]):

@@ -127,7 +127,8 @@ def _is_users(module: str) -> bool:
 
 def _is_library(names: dict[str, Any]) -> bool:
     """By a module's globals. A library may be installed anywhere, as by `pip install --user`."""
-    package, file = str(names.get("__name__")).partition(".")[0], str(names.get("__file__"))
+    package = str(names.get("__name__")).partition(".")[0]
+    file = str(names.get("__file__"))
     return (
         package in _PACKAGES or file.startswith(_LIBRARIES) or bool(re.search("(site|dist)-packages", file))
     )

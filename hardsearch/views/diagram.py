@@ -20,7 +20,8 @@ ARRIVING = RULE  # the fill of a node that arrives
 
 def lay_out(outline: Outline) -> Layout | None:
     """A place for each node of the outline, or None if there are too many nodes or ties to follow."""
-    nodes, edges = len(outline.labels), outline.edges
+    nodes = len(outline.labels)
+    edges = outline.edges
     if nodes > MAX_NODES or len(edges) > MAX_TIES:
         return None
     if not outline.rungs or len(edges) < 2.5 * nodes:

@@ -84,7 +84,8 @@ def pictures(
     layout: Layout | None = None,
 ) -> Pictures:
     instance = as_drawn(instance, algorithm)
-    outline, layout = _outline(instance, algorithm, in_font), layout or layout_of(instance, algorithm)
+    outline = _outline(instance, algorithm, in_font)
+    layout = layout or layout_of(instance, algorithm)
     if outline and not outline.partial:
         return _labelled(outline, layout)
     weighted = instance.weighted and (not algorithm or algorithm.uses_weights)
@@ -92,7 +93,9 @@ def pictures(
     if instance.has_arrivals:
         words += "; one side arrives"
     below = caption(words)
-    parts, thumbnail, pieces = [picture, below], picture, Pieces([(picture, words)], [], [])
+    parts = [picture, below]
+    thumbnail = picture
+    pieces = Pieces([(picture, words)], [], [])
     if outline:
         start, thumbnail, near = _labelled(outline, layout)
         title = f"The {len(outline.shown)} types nearest to {outline.labels[0]}; {REST} stands for any other"

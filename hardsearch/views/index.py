@@ -37,7 +37,8 @@ MOST_DRAWN = 16  # vertices or types
 
 def write_index(zoo: Zoo, progress: Callable[[int, int], None] | None = None) -> list[Entry]:
     """Write the index of the zoo's own folder, and return the entries that it lists."""
-    readme, own = zoo.folder / README, Zoo(zoo.folder)
+    readme = zoo.folder / README
+    own = Zoo(zoo.folder)
     with writing(readme):
         if readme.exists() and MARK.encode() not in readme.read_bytes():
             raise InputError(f"{readme} is not an index that hardsearch wrote, so it is left alone")
@@ -45,7 +46,8 @@ def write_index(zoo: Zoo, progress: Callable[[int, int], None] | None = None) ->
         raise InputError(f"{own.problems[0]}; no index is written without it")
     if not (entries := [entry for entry in own.entries() if entry.kept]):
         raise InputError(f"{zoo.folder} has no kept entry to index: `hardsearch zoo add` makes one")
-    known, surveys = read_surveys(zoo.folder), {}
+    known = read_surveys(zoo.folder)
+    surveys = {}
     for done, entry in enumerate(entries, 1):
         surveys[entry.id] = survey(entry, known.get(entry.id))
         if progress:
@@ -98,7 +100,8 @@ def index_files(entries: list[Entry], surveys: Mapping[str, Survey]) -> dict[str
             ),
         ]
     for record in _to_draw(held):
-        entry, algorithm = record.entry, algorithm_to_draw(record.entry)
+        entry = record.entry
+        algorithm = algorithm_to_draw(record.entry)
         name = f"{INDEX}/{entry.id}.svg"
         files[name] = to_svg(pictures(entry.instance, algorithm, layout=surveys[entry.id].layout)[0])
         claim = f"{_text(entry.algorithm_label)} gets at most {at_most(record.bound)}"
@@ -146,7 +149,8 @@ def _written_rows(written: Mapping[str, WrittenProof]) -> Iterator[list[str]]:
 
 
 def _entry_row(entry: Entry) -> list[str]:
-    result, outgrown = entry.result, outgrown_text(entry)
+    result = entry.result
+    outgrown = outgrown_text(entry)
     traits = {"weighted": result.weighted, "stochastic": entry.instance.stochastic, "own g": bool(result.g)}
     traits[f"{result.arrivals} arrivals"] = bool(result.arrivals)
     graph = ", ".join(["bipartite" if result.bipartite else "general", *filter(traits.get, traits)])

@@ -55,7 +55,8 @@ def _parts(row: Row) -> Iterator[Row]:
     for item in re.split(r"(?<=,) ", listed):
         if part and _letters(part + item) > PIECE_LINES * LETTERS_PER_LINE:
             yield *cells, part
-            cells, part = [""] * len(cells), ""
+            cells = [""] * len(cells)
+            part = ""
         part = f"{part} {item}".lstrip()
     yield *cells, part
 

@@ -154,7 +154,8 @@ def _anneal(
     nodes: int, ends: NDArray[np.int64], pull: NDArray[np.float64], dice: NDArray[np.float64]
 ) -> tuple[Places, float]:
     """The places, and their cost less that of the start. Each step reads one row of `dice`."""
-    places, cost = np.zeros((nodes, 2)), 0.0
+    places = np.zeros((nodes, 2))
+    cost = 0.0
     for v in range(nodes):
         places[v, 0], places[v, 1] = 2 * (v % 6) - 5, 4 * ROW * (v // 6 - nodes // 12)
     for step in range(len(dice)):

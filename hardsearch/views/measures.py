@@ -83,10 +83,13 @@ def losses(instance: Instance, algorithm: Algorithm) -> Losses:
         followed, vertices = _followed(algorithm.given(instance), algorithm)
     except InputError as error:
         return Losses(skipped=str(error))
-    names, rates = list(followed.unmatched), np.array(list(followed.unmatched.values()))
-    unit, sizes = "vertex", np.ones(len(names))
+    names = list(followed.unmatched)
+    rates = np.array(list(followed.unmatched.values()))
+    unit = "vertex"
+    sizes = np.ones(len(names))
     if isinstance(instance, Blueprint):
-        unit, sizes = "type", np.array([t.count / instance.vertices for t in instance.types])
+        unit = "type"
+        sizes = np.array([t.count / instance.vertices for t in instance.types])
     shares = rates * sizes / (rates @ sizes or 1)
     worst = np.argsort(-rates, kind="stable")[:MAX_ROWS].tolist()
     if isinstance(instance, Blueprint) and len(told := told_types(instance)) < len(names):

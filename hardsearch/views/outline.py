@@ -82,7 +82,8 @@ class Outline:
     def part(self, nodes: Sequence[int]) -> Outline:
         """These types alone, and a last node that stands for all the others, with a count of 0."""
         assert self.counts is not None
-        number, rest = {v: k for k, v in enumerate(nodes)}, len(nodes)
+        number = {v: k for k, v in enumerate(nodes)}
+        rest = len(nodes)
         ties = [[replace(tie, to=number.get(tie.to, rest)) for tie in self.ties[v]] for v in nodes]
         outside = (row for v, row in enumerate(self.ties) if v not in number)
         back = [replace(tie, to=number[tie.to]) for row in outside for tie in row if tie.to in number]
@@ -172,7 +173,8 @@ def _has_own_weights(instance: Instance) -> bool:
 
 def _of_graph(graph: Graph, labels: list[str], weighted: bool, ranked: bool, ordered: bool) -> Outline:
     mates = maximum_matching(graph, weighted)
-    chances, on_ties = graph.probabilities, weighted and _has_own_weights(graph)
+    chances = graph.probabilities
+    on_ties = weighted and _has_own_weights(graph)
     if graph.scenarios:
         chances = np.sum([scenario.probability * scenario.present for scenario in graph.scenarios], axis=0)
     ties: list[list[Tie]] = [[] for _ in graph.labels]
@@ -200,7 +202,8 @@ def _of_blueprint(
     blueprint: Blueprint, labels: list[str], weighted: bool, ranked: bool, ordered: bool
 ) -> Outline:
     mates = {a: b for pair in perfect_type_pairs(blueprint, weighted) or () for a, b in (pair, pair[::-1])}
-    index, on_ties = blueprint.index, weighted and _has_own_weights(blueprint)
+    index = blueprint.index
+    on_ties = weighted and _has_own_weights(blueprint)
     ties = [
         [
             Tie(

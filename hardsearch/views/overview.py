@@ -54,7 +54,9 @@ def _edges(graph: Graph) -> list[tuple[int, int]]:
 
 
 def _dots(graph: Graph, weighted: bool, layout: Layout) -> Scene:
-    edges, points, spread = _edges(graph), layout.points, np.array(layout.points)
+    edges = _edges(graph)
+    points = layout.points
+    spread = np.array(layout.points)
     dot = float(np.clip(0.4 * np.median([np.hypot(*(spread[v] - spread[u])) for v, u in edges]), 1.2, 3.6))
     mates = maximum_matching(graph, weighted)
     shapes: list[Shape] = [Line((points[v], points[u]), GREY, 0.4) for v, u in edges if mates[v] != u]

@@ -95,7 +95,9 @@ def _outline(text: str) -> tuple[str, float]:
     if not text.strip():
         return "", 0
     vertices, commands = text_to_path.get_text_path(FONT, text, ismath=False)
-    points, steps, k = [(float(x), float(y)) for x, y in vertices], [], 0
+    points = [(float(x), float(y)) for x, y in vertices]
+    steps = []
+    k = 0
     while k < len(points):
         if commands[k] == Path.CURVE3:  # the font's curves are quadratic, and PDF's are cubic
             before, (x, y), after = points[k - 1 : k + 2]

@@ -24,7 +24,8 @@ def check_free(folder: Path, names: Iterable[str]) -> dict[str, str | None]:
     """Refuse unless each of these files is absent, or as an earlier build left it. Gives `_present`."""
     with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
-        known, present = _manifest(folder), _present(folder, names)
+        known = _manifest(folder)
+        present = _present(folder, names)
         for name, digest in present.items():
             if digest not in known.get(name, ()):
                 raise InputError(

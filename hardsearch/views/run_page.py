@@ -70,7 +70,9 @@ def _write(path: Path, page: Callable[[Path], str]) -> Path:
 
 def _page(run: Run, folder: Path) -> str:
     """Its links lead from this `folder`."""
-    trials, finds, sensitivity = run.trials(), run.finds(), run.sensitivity()
+    trials = run.trials()
+    finds = run.finds()
+    sensitivity = run.sensitivity()
     bipartite = finds[0].instance.bipartite if finds else run.within.bipartite
     # The name of a user's algorithm is never loaded: looking at a run runs none of their code.
     name = run.options.algorithm

@@ -60,7 +60,8 @@ def score_limits(scores: pd.Series, mark: float | None = None) -> Limits:
     )
     low = best
     if mark is not None and (high == low or 2 * low - high <= mark <= 2 * high - low):
-        low, high = min(low, mark), max(high, mark)
+        low = min(low, mark)
+        high = max(high, mark)
     scale = 1.0 if 0.01 < abs(best) <= 1 else max(abs(low), abs(high)) or 1.0  # a function may have any
     margin = max(0.05 * (high - low), 2e-6 * scale) if high > low else 1e-4 * scale
     return low - margin, high + margin
@@ -188,7 +189,8 @@ def _draw_effect(effect: Effect, limits: Limits, axes: Axes) -> None:
 
 def _draw_scores(complete: pd.DataFrame, name: str, axes: Axes) -> None:
     """Choices stand in the order of their names, since a search's trials cannot rank them."""
-    limits, shown = score_limits(complete["score"]), _thinned(complete, MAX_POINTS)
+    limits = score_limits(complete["score"])
+    shown = _thinned(complete, MAX_POINTS)
     places = shown[name].infer_objects()
     if places.dtype.kind in "iuf":
         _number_axis(axes, list(places), wide=100)

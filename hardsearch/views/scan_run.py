@@ -53,10 +53,12 @@ class StoredScan(StoredRun[ScanSettings]):
 
 
 def table_of(result: ScanResult) -> Table:
-    sheet, axes = scan_table.sheet_of(result, result.settings.across), result.settings.grid.axes
+    sheet = scan_table.sheet_of(result, result.settings.across)
+    axes = result.settings.grid.axes
     numbers = [axis.name for axis in axes if axis.numeric] + [axis.parameter for axis in axes if axis.per]
     notes = [*scan_table.legend_of(result), *scan_table.remarks_on(result)]
-    before, after = [scan_table.title_of(result), ""], ["", *notes] if notes else []
+    before = [scan_table.title_of(result), ""]
+    after = ["", *notes] if notes else []
     return Table(sheet.head, sheet.lines, before, after, right=[*numbers, "vertices"])
 
 

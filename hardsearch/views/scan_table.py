@@ -87,7 +87,8 @@ def title_of(scan: ScanResult) -> str:
 
 def legend_of(scan: ScanResult) -> list[str]:
     """What the errors of a table are."""
-    results, lines = scan.results, []
+    results = scan.results
+    lines = []
     if scan.has_means:
         lines.append("The error of a mean is one standard error.")
     if counts := sorted({result.samples for result in results if result.samples}):
@@ -100,7 +101,8 @@ def legend_of(scan: ScanResult) -> list[str]:
 
 def remarks_on(scan: ScanResult) -> list[str]:
     """What the ratios are averaged over and what they are not, and the notes of the results."""
-    settings, lines = scan.settings, []
+    settings = scan.settings
+    lines = []
     grid = settings.grid
     if any(row.averaged for row in scan.rows):
         seeds = " and ".join(grid.averaged)

@@ -98,9 +98,11 @@ def flow(parts: Iterable[Scene], width: float, gap: Point, align: float = 0.5) -
             rows.append([])
         rows[-1].append(part)
     lengths = [sum(p.width + gap[0] for p in row) - gap[0] for row in rows]
-    scene, y = Scene(), 0.0
+    scene = Scene()
+    y = 0.0
     for row, length in zip(rows, lengths, strict=True):
-        x, height = align * (max(lengths) - length), max(p.height for p in row)
+        x = align * (max(lengths) - length)
+        height = max(p.height for p in row)
         for part in row:
             scene.place(part, x, y + align * (height - part.height))
             x += part.width + gap[0]

@@ -30,7 +30,8 @@ def chip(label: str, tie: Tie, width: float = 0) -> Scene:
         label += " >" if tie.pattern.later else " <"
     named = text_width(label) + 5 * tie.descending
     length = named + (text_width(tie.value, 6.6) + 3.5) * bool(tie.value)  # with room for a wide font
-    width, colour = max(width, length + 4), colour_of(tie)
+    width = max(width, length + 4)
+    colour = colour_of(tie)
     fill = tint(colour, 0.2) if tie.banded or tie.stepped else None
     border = colour if tie.matched or tie.single else None
     left = (width - length) / 2
@@ -71,7 +72,8 @@ def tie_matrix(outline: Outline) -> Scene:
     everyone = range(len(outline.labels))
     down, across = zip(*outline.rungs, strict=True) if outline.rungs else (everyone, everyone)
     widest = max(text_width(outline.labels[u], 6) for u in across)
-    numbered, cell = widest > 16, 9.5 if widest > 16 else max(widest + 2.5, 9)
+    numbered = widest > 16
+    cell = 9.5 if widest > 16 else max(widest + 2.5, 9)
     column = {u: (place + 0.5) * cell for place, u in enumerate(across)}
     shapes: list[Shape] = [
         Line(((0, 9 * i), (cell * len(across), 9 * i)), RULE, 0.4) for i in range(len(down) + 1)

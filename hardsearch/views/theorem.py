@@ -174,7 +174,8 @@ _KEYS = {
 
 
 def _link(link: Link, algorithm: Algorithm, growing: bool) -> str:
-    pattern, text = link.pattern, latex_text(link.to)
+    pattern = link.pattern
+    text = latex_text(link.to)
     if pattern.by_index:
         text += "$[" + (r"\ge " if pattern.later else "") + (r"\le " if pattern.earlier else "") + "i]$"
     elif link.blocks > 1:
@@ -222,7 +223,8 @@ def _scenarios(graph: Graph) -> list[str]:
         return []
     if len(graph.scenarios) * graph.edges > 10 * MAX_ROWS:
         return ["The edges that exist are drawn from the scenarios of its entry."]
-    arcs, rows = graph.edge_arcs(), []
+    arcs = graph.edge_arcs()
+    rows = []
     for chance, present in exact_scenarios(graph):
         ends = ((graph.owners[arc], graph.neighbours[arc]) for arc in arcs[present[arcs]])
         edges = ("--".join(latex_text(graph.labels[v]) for v in edge) for edge in ends)

@@ -16,7 +16,8 @@ def draw_timeline(instance: Instance, name: str, explanation: Explanation, forma
     """`name` is that of the source. The same explanation gives the same bytes."""
     timeline = explanation.timeline
     assert timeline
-    curves, unit = curves_of(instance, timeline.free), "type" if explanation.counts else "vertex"
+    curves = curves_of(instance, timeline.free)
+    unit = "type" if explanation.counts else "vertex"
     named = [curve for curve in curves if curve.name]
     with styled():
         figure = Figure(figsize=(6.5, 3.8), layout="constrained")

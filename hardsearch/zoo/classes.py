@@ -157,7 +157,8 @@ class GraphClass:
         The `instance` that this is, where there is one, is kept if the test does not return.
         """
         listed = list(edges)
-        graph, on = as_networkx(vertices, listed), f"on {graph_in_words(vertices, len(listed))}"
+        graph = as_networkx(vertices, listed)
+        on = f"on {graph_in_words(vertices, len(listed))}"
         call = UserCall(f"the test {self.where}", on, instance, partial(edges_in_words, listed))
         try:
             answer = call.run(self.test, graph) if self.test else True
@@ -202,9 +203,11 @@ def with_test(within: GraphClass, where: Where) -> GraphClass:
         return within
     if isinstance(where, str) and is_reference(where):
         anything_callable: Any = Callable
-        test, name = load_reference(where, anything_callable, "test"), where.rpartition(":")[2]
+        test = load_reference(where, anything_callable, "test")
+        name = where.rpartition(":")[2]
     elif callable(where):
-        test, name = where, getattr(where, "__name__", "test")
+        test = where
+        name = getattr(where, "__name__", "test")
     else:
         raise InputError(f"--where takes FILE.py:NAME, a function of a networkx graph, not {where!r}")
     return replace(within, where=name, test=test)

@@ -102,7 +102,8 @@ class Importer:
             self._check_claims(theirs, ours)
             if ours and _figures(combined([ours, theirs])) == _figures(ours):
                 return self._store(offered, theirs)
-            algorithm, aim = self._algorithm_of(theirs), self._aim_of(theirs)
+            algorithm = self._algorithm_of(theirs)
+            aim = self._aim_of(theirs)
             if algorithm is None or (theirs.sought and aim is None):
                 if self._unchecked:
                     return self._store(offered, theirs, "not checked, as its algorithm was not given")
@@ -169,7 +170,8 @@ class Importer:
     def _on_labels_of(self, twin: Entry, theirs: Entry, algorithm: Algorithm) -> Entry:
         """The twin with their notes, and with evidence as strong as theirs, which must replay on its
         labels."""
-        joined, wanted = twin, theirs.result
+        joined = twin
+        wanted = theirs.result
         if is_stronger(wanted, twin.result):
             result = replayed(wanted, twin.instance, algorithm, self._threads)
             joined = replace(joined, result=replace(result, code=twin.result.code))
@@ -183,7 +185,8 @@ class Importer:
         """An entry that is listed on either side is listed afterwards."""
         zoo = self._zoo
         with zoo.locked():
-            ours, listed = self._stored(theirs.id), zoo.files.current(theirs.id).entries.get(theirs.id)
+            ours = self._stored(theirs.id)
+            listed = zoo.files.current(theirs.id).entries.get(theirs.id)
             entry = combined([ours, theirs]) if ours else theirs
             is_revived = (
                 bool(ours) and not listed and not offered.retired and not self._has_listed_twin(entry)

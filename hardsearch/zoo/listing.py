@@ -78,7 +78,8 @@ def sought_text(entry: Entry) -> str | None:
 
 
 def exhaustive_text(entry: Entry) -> str | None:
-    n, arriving = entry.result.vertices, ""
+    n = entry.result.vertices
+    arriving = ""
     if entry.instance.has_arrivals:
         arriving = ", with either side arriving" + " in any order" * any(
             one.arrivals == "adversarial" for one in (entry.result, entry.versus) if one

@@ -72,7 +72,8 @@ def _by_walks(graph: _Digraph) -> Colours:
     """A colour for each node, from its numbers of short walks, which tell regular graphs apart."""
     adjacent = np.zeros((len(graph.nodes), len(graph.nodes)), np.uint64)
     adjacent[graph.tails, graph.heads] = 1
-    walks, colours = adjacent, _mix(adjacent + 2 * np.eye(len(adjacent), dtype=np.uint64))
+    walks = adjacent
+    colours = _mix(adjacent + 2 * np.eye(len(adjacent), dtype=np.uint64))
     for _ in range(4):
         walks = walks @ adjacent
         colours = _mix(colours + walks)
@@ -152,7 +153,8 @@ def _of_types(blueprint: Blueprint, algorithm: Algorithm | None) -> _Digraph:
 
 def _tied_ends(link: Link, low: int, far: int) -> list[tuple[int, int]]:
     """Arcs between the ends of two types, which the mirrorings that preserve the link preserve too."""
-    high, pattern = low + 1, link.pattern
+    high = low + 1
+    pattern = link.pattern
     if pattern.stepped:  # between the two ends that see everything
         return [(low, far + 1)] if pattern.later else [(high, far)]
     if pattern is JOIN:
@@ -179,12 +181,15 @@ def _mix(x: Colours) -> Colours:
 
 def _refined(graph: _Digraph) -> Colours:
     """Colours that every isomorphism preserves, refined until no class splits."""
-    colours, classes = graph.nodes, 0
+    colours = graph.nodes
+    classes = 0
     for _ in range(MAX_ROUNDS):
         sums = _mix(colours)
         np.add.at(sums, graph.tails, _mix(_mix(colours[graph.heads]) + graph.arcs))
         np.add.at(sums, graph.heads, _mix(_mix(~colours[graph.tails]) + graph.arcs))
-        colours, before, classes = sums, classes, len(np.unique(sums))
+        colours = sums
+        before = classes
+        classes = len(np.unique(sums))
         if classes in (before, len(colours)):
             break
     return colours

@@ -160,7 +160,8 @@ def algorithm_to_draw(entry: Entry) -> Algorithm | None:
     """
     result = entry.result
     if entry.sought:  # the user's code may read anything
-        algorithm, aim = built_in_algorithm(entry), stored_aim(entry.sought)
+        algorithm = built_in_algorithm(entry)
+        aim = stored_aim(entry.sought)
         return aim.together_with(algorithm) if algorithm and aim else None
     if entry.built_in or not result.arrivals:
         return built_in_algorithm(entry)
@@ -181,7 +182,8 @@ def load_sources(
 
     A name is tried as a family, then as a file, then as a zoo id.
     """
-    given, options = dict(params or {}), as_options(options)
+    given = dict(params or {})
+    options = as_options(options)
     if names_a_family(source):
         found = iter([_unread(_from_family(get_family(source), given), options)])
     elif isinstance(source, str | os.PathLike):

@@ -63,7 +63,8 @@ def is_in_zoo(file: Path) -> bool:
 
 def finds_among(entries: Iterable[Entry]) -> frozenset[str]:
     """The ids of the user's own entries, where there are curated ones to tell them from."""
-    ids, curated = frozenset(entry.id for entry in entries), curated_ids()
+    ids = frozenset(entry.id for entry in entries)
+    curated = curated_ids()
     return ids - curated if ids & curated else frozenset()
 
 

@@ -46,7 +46,8 @@ class Tabulated(Written):
         both = not _ignores_second(self.function, self.setting)
         if both and most > MAX_DEGREE_OF_BOTH:
             raise TooLargeError(f"a rule that looks at both ends takes degrees up to 2,000, not {most:,}")
-        shape, known = (most, most if both else 1), self._known
+        shape = (most, most if both else 1)
+        known = self._known
         if not (known and self._still_gives(known.answers[:most, :most], shape)):
             self._known = known = self._checked(shape, both)
         return DegreeTable(*(np.ascontiguousarray(array[: most + 1, : most + 1]) for array in known.table))

@@ -16,7 +16,8 @@ MAX_VISITED = 200  # values, nearest first
 def states_of_generators(function: object) -> dict[str, object]:
     """By name: Python's and NumPy's global ones, and any that the function or a helper of its names."""
     states: dict[str, object] = {"`random`": random.getstate(), "`np.random`": _state(np.random)}
-    waiting, seen = [("function", function)], {id(function)}
+    waiting = [("function", function)]
+    seen = {id(function)}
     for name, value in waiting:
         if isinstance(value, random.Random | np.random.Generator | np.random.RandomState):
             states[f"the generator `{name}`"] = states.get(f"the generator `{name}`"), _state(value)

@@ -61,7 +61,8 @@ class UsersCompiledOrders(UsersOrders):
         from hardsearch.kernels.sampling.compiled_orders import lists_of
 
         shown = lists_of(graph.starts, graph.neighbours, graph.decision_order)
-        plain, lists = self._versions(shown).plain, as_plain(shown)
+        plain = self._versions(shown).plain
+        lists = as_plain(shown)
 
         def draw(rng: Generator) -> object:
             with np.errstate(all="ignore"):
@@ -82,7 +83,8 @@ class OrdersAlgorithm(UsersAlgorithm):
         graph = self.given(instance_of(given)).expand()
         if (left := steps - REALISATION * count_realisations(graph)) < 0:
             raise too_large("its edges have too many realisations")
-        value, best = self.exact(graph, left), Fraction()
+        value = self.exact(graph, left)
+        best = Fraction()
         certain = replace(graph, probabilities=None, scenarios=None)
         for chance, present in realisations(graph):
             if present.any():

@@ -23,7 +23,8 @@ def graphs_of_size(n: int) -> list[Edges]:
     def tree() -> Edges:
         return [(below(v), v) for v in range(1, n)]
 
-    half, width = n // 2, max(2, int(n**0.5))
+    half = n // 2
+    width = max(2, int(n**0.5))
     path, star = [(v - 1, v) for v in range(1, n)], [(0, v) for v in range(1, n)]
     cycle = [*path, (0, n - 1)]
     graphs = [

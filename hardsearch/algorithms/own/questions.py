@@ -49,7 +49,8 @@ def _ask_degrees(most: int, function: Any) -> str | None:
 @cache
 def _degrees(most: int) -> tuple[tuple[int, ...], ...]:
     """All pairs that a sweep can meet; past those, each degree at either end; and then ever fewer."""
-    rng, pairs = random.Random(0), list(product(range(1, min(most, 32) + 1), repeat=2))
+    rng = random.Random(0)
+    pairs = list(product(range(1, min(most, 32) + 1), repeat=2))
     degree = 33
     while degree <= most:
         small, near = 1 + int(32 * rng.random() ** 2), 1 + int(min(2 * degree, most) * rng.random())
@@ -81,9 +82,11 @@ def _ask_scores(weighted: bool, count: int, function: object) -> str | None:
 @cache
 def _edges(weighted: bool, count: int) -> tuple[tuple[float, ...], ...]:
     """Weights and ranks. Two edges in a row have one weight, so that the breaking of ties shows."""
-    uniform, edges = random.Random(count).random, []
+    uniform = random.Random(count).random
+    edges = []
     for band in range(count):
-        rank, weight = (band + uniform()) / count, 1.0
+        rank = (band + uniform()) / count
+        weight = 1.0
         if weighted:
             spread = (
                 1.0 + band // 8 % 128,
@@ -107,7 +110,8 @@ def _ask_online(reads: tuple[str, ...], weighted: bool, count: int, function: ob
 @cache
 def _arrivals(weighted: bool, count: int) -> tuple[tuple[float, ...], ...]:
     """Weights, ranks, times and counts. Two neighbours in a row have one weight and one count."""
-    uniform, neighbours = random.Random(count + 1).random, []
+    uniform = random.Random(count + 1).random
+    neighbours = []
     for place, (weight, low, high) in enumerate(zip(*_edges(weighted, count), strict=True)):
         if place % 2 == 0:
             seen = place // 4 % 32 if place % 4 else int(4096 * uniform() ** 3)

@@ -66,7 +66,8 @@ def check(name: str, graph: Lists, versions: Versions) -> None:
 
 
 def _is_slow(versions: Versions, graph: Lists) -> bool:
-    rng, start = rng_of(0), time.thread_time()
+    rng = rng_of(0)
+    start = time.thread_time()
     outcome(versions.compiled, graph, rng)
     return time.thread_time() - start > SLOW and graph.vertices > 2 * PART
 
@@ -78,7 +79,8 @@ def _part(graph: Lists) -> Lists:
     numbers = np.full(graph.vertices, -1)
     numbers[kept] = np.arange(len(kept))
     rows = [numbers[graph.neighbours[graph.starts[v] : graph.starts[v + 1]]] for v in kept]
-    rows, order = [row[row >= 0] for row in rows], numbers[graph.decision_order]
+    rows = [row[row >= 0] for row in rows]
+    order = numbers[graph.decision_order]
     arrays = np.cumsum([0, *map(len, rows)]), np.concatenate(rows), order[order >= 0]
     return lists_of(*(new.astype(old.dtype) for new, old in zip(arrays, graph[2:], strict=True)))
 

@@ -59,7 +59,8 @@ def check(
     """Compare at those weights that are new. The highest in a new power of two always gets all the ranks."""
     if not isinstance(versions.returns, numba.types.Integer | numba.types.Float | numba.types.Boolean):
         raise InputError(f"algorithm {name} must return a number, whatever its arguments")
-    distinct, has_time = np.unique(weights), versions.has_time()
+    distinct = np.unique(weights)
+    has_time = versions.has_time()
     exponents = np.frexp(distinct)[1]
     highest = np.flatnonzero(np.diff(exponents, append=np.inf))
     octaves = {("octave", int(exponents[k])): float(distinct[k]) for k in highest}
@@ -111,7 +112,8 @@ def _rises(score: CompiledScore, weight: float, grid: int) -> bool:
 def rises_online(score: CompiledScore, weight: float, grid: int) -> bool:
     """Each time is tried with another count of earlier neighbours."""
     for step in range(grid):
-        time, seen = (step + 0.5) / grid, SEEN[step % len(SEEN)]
+        time = (step + 0.5) / grid
+        seen = SEEN[step % len(SEEN)]
         before = np.float64(call(score, weight, 0.5 / grid, time, seen))
         for place in range(1, grid):
             after = np.float64(call(score, weight, (place + 0.5) / grid, time, seen))

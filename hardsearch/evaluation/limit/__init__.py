@@ -93,7 +93,8 @@ class EquationSolver:
             masses = np.zeros((len(times), len(self._sizes)))
             if rows := equation.trace(*arguments, times, masses):
                 break
-        passed, parts = np.r_[0, -np.expm1(-times[:rows])], np.vstack([self._sizes, masses[:rows]])
+        passed = np.r_[0, -np.expm1(-times[:rows])]
+        parts = np.vstack([self._sizes, masses[:rows]])
         totals = np.array([parts[:, self._originals == a].sum(axis=1) for a in np.unique(self._originals)])
         shares = np.array([np.interp(ranks, passed, total / total[0]) for total in totals]).clip(0, 1)
         return np.maximum(np.minimum.accumulate(shares, axis=1), shares[:, -1:])  # without the steps' ripple
@@ -118,7 +119,8 @@ class EquationSolver:
 
 def solver_for(blueprint: Instance, algorithm: Algorithm, shuffled: bool = False) -> Solver | EquationSolver:
     """What cannot be solved is refused."""
-    solved, blueprint = check_has_limit(algorithm), algorithm.given(blueprint)
+    solved = check_has_limit(algorithm)
+    blueprint = algorithm.given(blueprint)
     if not isinstance(blueprint, Blueprint):
         raise InputError("the limit needs a blueprint, whose counts can grow, and this is an explicit graph")
     if (largest := max(map(len, blueprint.gadgets))) > memory.MAX_GADGET:

@@ -34,7 +34,9 @@ class Rule(NamedTuple):
 @lean_kernel
 def solve(memory: Memory, states: States, table: LinkTable, sizes: Values, rule: Rule) -> float:
     """The share of the vertices that get matched, or infinity where the states outgrow the memory."""
-    tally, everything, time = memory.tally[0], 0.0, 0.0
+    tally = memory.tally[0]
+    everything = 0.0
+    time = 0.0
     for size in sizes:
         everything += size
     negligible = 1e-4 * rule.pace * everything / len(sizes)
@@ -60,7 +62,10 @@ def trace(
     Each time is replaced by the one that was reached, and the last row is for the end. Returns the number of
     rows, or 0 where the states outgrow the memory.
     """
-    tally, everything, time, rows = memory.tally[0], 0.0, 0.0, 0
+    tally = memory.tally[0]
+    everything = 0.0
+    time = 0.0
+    rows = 0
     for size in sizes:
         everything += size
     negligible = 1e-4 * rule.pace * everything / len(sizes)
@@ -91,10 +96,8 @@ def _note(memory: Memory, time: float, times: Values, free: Values, row: int) ->
     times[row] = time
     for a in range(memory.tally[0].types):
         vertex_type = memory.types[a]
-        gadget, mass = (
-            memory.gadgets[vertex_type.gadget],
-            -(vertex_type.owed[0] + vertex_type.owed[1]) * vertex_type.wanted,
-        )
+        gadget = memory.gadgets[vertex_type.gadget]
+        mass = -(vertex_type.owed[0] + vertex_type.owed[1]) * vertex_type.wanted
         for place in range(gadget.first_listed, gadget.listed_end):
             mass += memory.listed[place].held * (memory.listed[place].mask & vertex_type.bit != 0)
         free[row, a] = mass
@@ -140,7 +143,8 @@ def _end_phase(memory: Memory) -> None:
 def _total_lanes(memory: Memory) -> None:
     vectors = memory.mass.shape[1] // LANES
     for place in range(unsigned(memory.tally[0].listed)):
-        row, held = memory.listed[place], spread(0)
+        row = memory.listed[place]
+        held = spread(0)
         for vector in range(vectors):
             held = held + load(memory.mass, row.state * vectors + vector)
         row.held = total(held)
@@ -151,10 +155,8 @@ def _total_types(memory: Memory) -> None:
     """Sum the states' masses and decisions for each type that has an open join."""
     for a in range(unsigned(memory.tally[0].types)):
         vertex_type = memory.types[a]
-        gadget, is_open = (
-            memory.gadgets[vertex_type.gadget],
-            vertex_type.targets_end > vertex_type.first_target,
-        )
+        gadget = memory.gadgets[vertex_type.gadget]
+        is_open = vertex_type.targets_end > vertex_type.first_target
         free = joining = decided = np.float32(0)
         for place in range(unsigned(gadget.first_listed), unsigned(gadget.listed_end if is_open else 0)):
             row = memory.listed[place]
@@ -171,7 +173,9 @@ def _total_types(memory: Memory) -> None:
 @lean_inlined
 def _divide_demand(memory: Memory) -> None:
     """Set what each type is `asked` for. A type's `asking` goes to its targets by density times supply."""
-    types, targets, count = memory.types, memory.targets, unsigned(memory.tally[0].types)
+    types = memory.types
+    targets = memory.targets
+    count = unsigned(memory.tally[0].types)
     for b in range(count):
         types[b].asked[0] = types[b].asked[1] = 0
     for a in range(count):
@@ -192,7 +196,8 @@ def _divide_demand(memory: Memory) -> None:
 @lean_inlined
 def _plan(memory: Memory, rule: Rule, time: float, negligible: float) -> tuple[float, bool]:
     """The next step's length, and whether some type is spent in it. Half of its demand becomes owed now."""
-    types, count = memory.types, unsigned(memory.tally[0].types)
+    types = memory.types
+    count = unsigned(memory.tally[0].types)
     for a in range(count):
         vertex_type = types[a]
         vertex_type.supply = max(0.0, vertex_type.free - vertex_type.owed[0] - vertex_type.owed[1])
@@ -200,7 +205,9 @@ def _plan(memory: Memory, rule: Rule, time: float, negligible: float) -> tuple[f
             vertex_type.joining * vertex_type.supply / vertex_type.free if vertex_type.free > 0 else 0
         )
     _divide_demand(memory)
-    step, near, last = min(rule.pace * math.exp(time), 4 * rule.pace), rule.pace / 4, False
+    step = min(rule.pace * math.exp(time), 4 * rule.pace)
+    near = rule.pace / 4
+    last = False
     for b in range(count):
         vertex_type = types[b]
         if vertex_type.targets_end > vertex_type.first_target:
@@ -241,9 +248,15 @@ def _pay(memory: Memory, rule: Rule) -> None:
 @lean_helper
 def _decide(memory: Memory, step: float) -> None:
     """Let the states decide for this long, largest first, with inflow taken as even over the step."""
-    tally, listed, survival = memory.tally[0], memory.listed, memory.survival
-    mass, inflow, vectors = memory.mass, memory.inflow, memory.mass.shape[1] // LANES
-    largest, stays, decay = 0, 1.0, math.exp(-step)
+    tally = memory.tally[0]
+    listed = memory.listed
+    survival = memory.survival
+    mass = memory.mass
+    inflow = memory.inflow
+    vectors = memory.mass.shape[1] // LANES
+    largest = 0
+    stays = 1.0
+    decay = math.exp(-step)
     for number in range(tally.gadgets):
         largest = max(largest, memory.gadgets[number].size)
     survival[0, 0] = survival[0, 1] = 1
@@ -256,7 +269,8 @@ def _decide(memory: Memory, step: float) -> None:
         k = unsigned(0)
         for place in range(unsigned(tally.listed)):
             row = listed[place]
-            cell, size = row.state * vectors + vector, count_bits(row.mask)
+            cell = row.state * vectors + vector
+            size = count_bits(row.mask)
             active = unsigned(size * ((size > 1) | (row.joining != 0)))
             old, new = load(mass, cell), load(inflow, cell)
             left = old * spread(survival[active, 0]) + new * spread(survival[active, 1])
@@ -279,7 +293,8 @@ def _owe(memory: Memory, last: bool) -> None:
     It is divided by the supplies in the middle of the step. But a type that is spent gives up all that it
     has, so a phase's last step keeps the division that planned it, and nothing is removed unasked.
     """
-    types, count = memory.types, unsigned(memory.tally[0].types)
+    types = memory.types
+    count = unsigned(memory.tally[0].types)
     for a in range(count):
         vertex_type = types[a]
         vertex_type.asking = vertex_type.decided

@@ -42,7 +42,8 @@ class Solver:
     """One blueprint's ratio, for any number of particles and any lattice."""
 
     def __init__(self, blueprint: Blueprint, algorithm: Algorithm) -> None:
-        self._name, types = algorithm.name, blueprint.types
+        self._name = algorithm.name
+        types = blueprint.types
         self._ranked = [True] * len(types)
         if algorithm.follows([PerturbedOnOneSide]):
             if (side := lasting_side(blueprint)) is None:

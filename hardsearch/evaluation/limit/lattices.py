@@ -39,7 +39,8 @@ def lattice(count: int, dimensions: int, variant: int = 0) -> Lattice:
 
 
 def _lattice(count: int, dimensions: int, variant: int) -> Lattice:
-    everyone, rng = np.arange(count), np.random.default_rng([count, variant])
+    everyone = np.arange(count)
+    rng = np.random.default_rng([count, variant])
     rows = [everyone * step % count for step in _steps(count, dimensions, variant)]
     places = np.array(rows + [rng.permutation(count) for _ in rows], np.int32)
     particles = np.empty_like(places)

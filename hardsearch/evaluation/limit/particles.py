@@ -116,7 +116,9 @@ def solve(given: Particles, table: LinkTable, turns: NDArray[np.uint32], rule: R
 
 @lean_inlined
 def _merge(given: Particles, table: LinkTable, factors: Values) -> tuple[float, int]:
-    count, left, cursors = given.lattice.places.shape[1], given.left, given.cursors
+    count = given.lattice.places.shape[1]
+    left = given.left
+    cursors = given.cursors
     size, total, probes = 0, 0.0, 0
     for a in range(len(table.starts) - 1):
         for arc in range(table.starts[a], table.starts[a + 1] if given.types[a].ranked else 0):
@@ -126,8 +128,11 @@ def _merge(given: Particles, table: LinkTable, factors: Values) -> tuple[float, 
         _sink(cursors, table, slot, size)
     while size:
         cursor, link = cursors[unsigned(cursors[0].heap)], table.links[unsigned(cursors[0].heap)]
-        a, b, place = signed(cursor.owner), signed(link.target), cursor.rank >> BITS
-        index, probes = _index_of(given, a, place), probes + 1
+        a = signed(cursor.owner)
+        b = signed(link.target)
+        place = cursor.rank >> BITS
+        index = _index_of(given, a, place)
+        probes = probes + 1
         while left[unsigned(a * count + place)] > 0:
             if link.by_index and not (link.earlier or link.later):
                 far = _place_of(given, b, index)
@@ -163,7 +168,8 @@ def _sink(cursors: Records, table: LinkTable, slot: int, size: int) -> None:
     moved = signed(cursors[unsigned(slot)].heap)
     while 2 * slot + 1 < size:
         child = 2 * slot + 1
-        first, second = cursors[unsigned(child)].heap, cursors[unsigned(min(child + 1, size - 1))].heap
+        first = cursors[unsigned(child)].heap
+        second = cursors[unsigned(min(child + 1, size - 1))].heap
         child += signed(_before(cursors, table, signed(second), signed(first)))
         if not _before(cursors, table, signed(cursors[unsigned(child)].heap), moved):
             break
@@ -186,7 +192,8 @@ def _before(cursors: Records, table: LinkTable, one: int, other: int) -> bool:
 @lean_inlined
 def _match(given: Particles, a: int, place: int, b: int, far: int) -> float:
     """Use up the lighter of two ends, and return the mass of the matches."""
-    count, left = given.lattice.places.shape[1], given.left
+    count = given.lattice.places.shape[1]
+    left = given.left
     own, other = unsigned(a * count + place), unsigned(b * count + far)
     amount: float = min(left[own], left[other])
     left[own], left[other] = left[own] - amount, left[other] - amount
@@ -199,11 +206,15 @@ def _match(given: Particles, a: int, place: int, b: int, far: int) -> float:
 
 @lean_inlined
 def _run(given: Particles, table: LinkTable, turns: NDArray[np.uint32], rule: Rule) -> tuple[float, int]:
-    k, count, total, work = len(turns), given.lattice.places.shape[1], 0.0, 0
+    k = len(turns)
+    count = given.lattice.places.shape[1]
+    total = 0.0
+    work = 0
     outer, inner = (k, count) if rule.order == IN_TURNS else (count, k)
     for i in range(outer):
         for j in range(inner):
-            a, place = signed(turns[j if rule.order != IN_TURNS else i]), i
+            a = signed(turns[j if rule.order != IN_TURNS else i])
+            place = i
             if rule.order == IN_TURNS:
                 place = _place_of(given, a, count - 1 - j if given.types[a].backward else j)
             if given.left[unsigned(a * count + place)] > 0 and not (rule.score and given.types[a].waits):
@@ -215,7 +226,9 @@ def _run(given: Particles, table: LinkTable, turns: NDArray[np.uint32], rule: Ru
 @lean_inlined
 def _settle(given: Particles, table: LinkTable, rule: Rule, a: int, place: int) -> tuple[float, int]:
     """Match until this end is used up or has no free neighbour."""
-    count, left, path = given.lattice.places.shape[1], given.left, given.path
+    count = given.lattice.places.shape[1]
+    left = given.left
+    path = given.path
     total, looks, depth = 0.0, 0, 1
     path[0, 0], path[1, 0], path[1, 1] = -1, a, place
     while depth:
@@ -251,8 +264,14 @@ def _best_edge(given: Particles, table: LinkTable, rule: Rule, a: int, place: in
     """The type and place of the other end, and the weight. The type is -1 if there is none, and then the
     place is -1 too if a score was NaN."""
     count, own = given.lattice.places.shape[1], given.types[unsigned(a)]
-    index, rank, unit = _index_of(given, a, place), place * FINE + own.fine, 1 / (FINE * count)
-    best, lowest, heaviest, chosen, chosen_place = -np.inf, FINE * count, 0.0, -1, 0
+    index = _index_of(given, a, place)
+    rank = place * FINE + own.fine
+    unit = 1 / (FINE * count)
+    best = -np.inf
+    lowest = FINE * count
+    heaviest = 0.0
+    chosen = -1
+    chosen_place = 0
     for arc in range(unsigned(table.starts[a]), unsigned(table.starts[a + 1])):
         link = table.links[arc]
         b = signed(link.target)
@@ -266,7 +285,8 @@ def _best_edge(given: Particles, table: LinkTable, rule: Rule, a: int, place: in
             far = _lowest_free(given, b, low, high)
             if far == count:
                 continue
-        value, tie = 0.0, far * FINE + far_type.fine
+        value = 0.0
+        tie = far * FINE + far_type.fine
         if rule.order == BY_BOTH_RANKS:
             y, z = (min(rank, tie) + 0.5) * unit, (max(rank, tie) + 0.5) * unit
             value = _call(rule.score, link.weight, y, z, rule.numbers)
@@ -276,7 +296,11 @@ def _best_edge(given: Particles, table: LinkTable, rule: Rule, a: int, place: in
         if value != value:
             return -1, -1, 0.0
         if value > best or (value == best and (tie < lowest or (tie == lowest and link.weight > heaviest))):
-            best, lowest, heaviest, chosen, chosen_place = value, tie, link.weight, b, far
+            best = value
+            lowest = tie
+            heaviest = link.weight
+            chosen = b
+            chosen_place = far
     return chosen, chosen_place, heaviest
 
 
@@ -304,7 +328,8 @@ def _begin(given: Particles, table: LinkTable, turns: NDArray[np.uint32], rule: 
     turn sees one more of it. A lattice would make those too unlike each other, so then the rows are shuffles.
     """
     k, (rows, count), types = len(table.starts) - 1, given.lattice.places.shape, given.types
-    by_index, shuffled = rule.order == IN_TURNS or rule.order == BY_ONE_RANK, False
+    by_index = rule.order == IN_TURNS or rule.order == BY_ONE_RANK
+    shuffled = False
     for a in range(k):
         for link in table.links[table.starts[a] : table.starts[a + 1]]:
             by_index |= link.earlier or link.later
@@ -325,7 +350,8 @@ def _begin(given: Particles, table: LinkTable, turns: NDArray[np.uint32], rule: 
     for root in range(k):
         given.path[0, 0], reached, done, row = root, signed(types[root].row < 0), 0, signed(by_index)
         while done < reached:
-            a, done = given.path[done, 0], done + 1
+            a = given.path[done, 0]
+            done = done + 1
             types[a].row = (row if types[a].ranked else 0) + shuffled * (rows // 2)
             row += types[a].ranked
             for link in table.links[table.starts[a] : table.starts[a + 1]]:
@@ -336,7 +362,8 @@ def _begin(given: Particles, table: LinkTable, turns: NDArray[np.uint32], rule: 
             return False
     for a in range(k):
         if types[a].ranged:
-            tree, leaves = given.trees[a], given.trees.shape[1] // 2
+            tree = given.trees[a]
+            leaves = given.trees.shape[1] // 2
             for index in range(leaves):
                 tree[leaves + index] = _place_of(given, a, index) if index < count else count
             for node in range(leaves - 1, 0, -1):
@@ -346,7 +373,8 @@ def _begin(given: Particles, table: LinkTable, turns: NDArray[np.uint32], rule: 
 
 @lean_inlined
 def _place_of(given: Particles, a: int, index: int) -> int:
-    own, places = given.types[unsigned(a)], given.lattice.places
+    own = given.types[unsigned(a)]
+    places = given.lattice.places
     place = places[unsigned(own.row), unsigned(index)] - own.shift
     return signed(place + (places.shape[1] if place < 0 else 0))
 
@@ -377,7 +405,8 @@ def _lowest_free(given: Particles, b: int, low: int, high: int) -> int:
             front += 1
         own.front = front
         return signed(front)
-    lowest, leaves = count, given.trees.shape[1] // 2
+    lowest = count
+    leaves = given.trees.shape[1] // 2
     low, high = low + leaves, high + leaves
     while low < high:
         lowest = min(
@@ -390,15 +419,18 @@ def _lowest_free(given: Particles, b: int, low: int, high: int) -> int:
 @lean_inlined
 def _first_free(given: Particles, link: np.record, low: int, high: int) -> int:
     """The place of the first free end in this range, in the order that the link is read in, or N."""
-    count, b = given.lattice.places.shape[1], signed(link.target)
-    own, back = given.types[unsigned(b)], signed(link.descending)
+    count = given.lattice.places.shape[1]
+    b = signed(link.target)
+    own = given.types[unsigned(b)]
+    back = signed(link.descending)
     if high == count if back else low == 0:
         index = own.last if back else own.first
         while 0 <= index < count and given.left[unsigned(b * count + _place_of(given, b, index))] == 0:
             index += 1 - 2 * back
         own.first, own.last = (own.first, index) if back else (index, own.last)
     else:
-        tree, leaves = given.trees[b], given.trees.shape[1] // 2
+        tree = given.trees[b]
+        leaves = given.trees.shape[1] // 2
         node = leaves + (high - 1 if back else low)
         while tree[node] == count:  # on to the next subtree
             while node > 1 and node & 1 != back:

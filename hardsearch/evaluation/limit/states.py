@@ -17,7 +17,8 @@ from hardsearch.kernels.values import Values
 @lean_helper
 def begin(memory: Memory, states: States, table: LinkTable, sizes: Values) -> None:
     """Start with every copy of every gadget whole, and all of a gadget's mass in its first lane."""
-    tally, types = memory.tally[0], memory.types
+    tally = memory.tally[0]
+    types = memory.types
     for used in range(tally.slots):
         states.splits[states.slots[used]].mask = 0
     tally.gadgets = tally.states = tally.slots = tally.pieces = tally.phase = tally.work = tally.full = 0
@@ -37,7 +38,9 @@ def begin(memory: Memory, states: States, table: LinkTable, sizes: Values) -> No
 @lean_inlined
 def _gather_gadget(memory: Memory, table: LinkTable, root: int, first: int) -> int:
     """Make a gadget of the types that pair links connect to `root`, and return their number."""
-    tally, types, members = memory.tally[0], memory.types, memory.members
+    tally = memory.tally[0]
+    types = memory.types
+    members = memory.members
     members[first], types[root].gadget, types[root].bit = root, tally.gadgets, 1
     size, place = 1, 0
     while place < size:
@@ -62,8 +65,12 @@ def _gather_gadget(memory: Memory, table: LinkTable, root: int, first: int) -> i
 @lean_helper
 def list_flows(memory: Memory, states: States, table: LinkTable, uniform: bool) -> bool:
     """List the states that a new phase can reach, and their flows. Returns whether any join is open."""
-    tally, listed, known = memory.tally[0], memory.listed, states.known
-    any_open, before, place = _aim(memory, table, uniform), tally.listed, 0
+    tally = memory.tally[0]
+    listed = memory.listed
+    known = states.known
+    any_open = _aim(memory, table, uniform)
+    before = tally.listed
+    place = 0
     for k in range(before):
         states.earlier[k] = listed[k].state
     tally.phase += 1
@@ -100,7 +107,8 @@ def _aim(memory: Memory, table: LinkTable, uniform: bool) -> bool:
 
     A uniform choice never falls on a pair link while a join is open, as that has infinitely more to offer.
     """
-    types, count = memory.types, 0
+    types = memory.types
+    count = 0
     for a in range(memory.tally[0].types):
         types[a].wanted = types[a].spent = False
         memory.gadgets[types[a].gadget].wanted = 0
@@ -133,7 +141,8 @@ def _list_decisions(memory: Memory, states: States, table: LinkTable, state: int
     mask = rest = states.known[state].mask
     joining = 0
     while rest:
-        a, bit = memory.members[gadget.first_member + lowest_bit(rest)], rest & -rest
+        a = memory.members[gadget.first_member + lowest_bit(rest)]
+        bit = rest & -rest
         decider = memory.types[a]
         rest ^= bit
         options = decider.tried_first & mask
@@ -166,7 +175,8 @@ def _reach(memory: Memory, states: States, source: int, mask: int, share: float)
     """Queue the pieces of `mask` and, unless the share is 0, list a flow from `source` to each."""
     if mask == 0:
         return
-    tally, gadget = memory.tally[0], states.known[source].gadget
+    tally = memory.tally[0]
+    gadget = states.known[source].gadget
     split = states.splits[_slot(states, gadget, mask)]
     if split.mask == 0:
         _register(memory, states, gadget, mask)
@@ -195,13 +205,16 @@ def _enqueue(states: States, number: int, phase: int) -> None:
 @lean_helper
 def _register(memory: Memory, states: States, gadget: int, mask: int) -> None:
     """Split a new mask into its connected pieces, with a new, empty state for each that has none."""
-    tally, size, vectors = memory.tally[0], count_bits(mask), memory.mass.shape[1] // LANES
+    tally = memory.tally[0]
+    size = count_bits(mask)
+    vectors = memory.mass.shape[1] // LANES
     tally.full |= tally.states + size > len(states.known) or tally.slots + size >= len(states.slots)
     tally.full |= tally.pieces + size > len(states.pieces)
     if tally.full:
         return
     tally.work += 20 + 4 * size
-    first, rest = tally.pieces, mask
+    first = tally.pieces
+    rest = mask
     while rest:
         piece = _connected_part(memory, gadget, rest)
         rest ^= piece
@@ -246,7 +259,8 @@ def _enter(
 @lean_inlined
 def _slot(states: States, gadget: int, mask: int) -> int:
     """Where the hash table has this mask, or would put it."""
-    splits, key = states.splits, mask + 1021 * gadget
+    splits = states.splits
+    key = mask + 1021 * gadget
     slot = (key * 0x1E3779B97F4A7C15 >> 40 ^ key >> 32) & (len(splits) - 1)
     while splits[slot].mask and (splits[slot].mask != mask or splits[slot].gadget != gadget):
         slot = (slot + 1) & (len(splits) - 1)

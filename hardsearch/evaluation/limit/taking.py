@@ -29,7 +29,9 @@ def take_from_end(memory: Memory, b: int, descending: bool, amount: float) -> No
     """Take this much of type b's free vertices, from the lowest index or from the highest."""
     number, bit = memory.types[b].gadget, memory.types[b].bit
     gadget, segments = memory.gadgets[number], memory.segments[number]
-    shares, free, vectors = memory.by_lane[0], memory.by_lane[1], memory.mass.shape[1] // LANES
+    shares = memory.by_lane[0]
+    free = memory.by_lane[1]
+    vectors = memory.mass.shape[1] // LANES
     spare = gadget.segments if gadget.segments < len(shares) else _merge(memory, number)
     for vector in range(vectors):
         held = spread(0)
@@ -60,7 +62,9 @@ def take_from_end(memory: Memory, b: int, descending: bool, amount: float) -> No
 @lean_inlined
 def _remove(memory: Memory, b: int) -> None:
     """In each lane, remove the share `by_lane[0]` of type b from every state that holds it."""
-    mass, taken, vectors = memory.mass, memory.types[b], memory.mass.shape[1] // LANES
+    mass = memory.mass
+    taken = memory.types[b]
+    vectors = memory.mass.shape[1] // LANES
     gadget = memory.gadgets[taken.gadget]
     for vector in range(vectors):
         share = load(memory.by_lane[0], vector)
@@ -88,7 +92,8 @@ def _insert(memory: Memory, number: int, position: int, lane: int, passed: int, 
 @lean_inlined
 def _move(memory: Memory, number: int, source: int, target: int, share: float) -> None:
     """Move this share of one lane's mass into another."""
-    mass, gadget = memory.mass, memory.gadgets[number]
+    mass = memory.mass
+    gadget = memory.gadgets[number]
     for place in range(unsigned(gadget.first_listed), unsigned(gadget.listed_end)):
         state = memory.listed[place].state
         moved = mass[state, unsigned(source)] * np.float32(share)
@@ -100,7 +105,8 @@ def _move(memory: Memory, number: int, source: int, target: int, share: float) -
 def _merge(memory: Memory, number: int) -> int:
     """Merge two neighbouring segments, and return the lane that this frees."""
     gadget, segments = memory.gadgets[number], memory.segments[number]
-    best, lowest = 0, np.inf
+    best = 0
+    lowest = np.inf
     for position in range(gadget.segments - 1):
         left, right = segments[position], segments[position + 1]
         blur = left.width * right.width * (left.width + right.width)

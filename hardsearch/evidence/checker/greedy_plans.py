@@ -101,11 +101,13 @@ _CALLS = {
 
 
 def greedy_plan(instance: Instance, result: Result, exact: bool) -> Plan:
-    calls, setup = _CALLS[result.algorithm], () if exact else tuple(_g_source(result))
+    calls = _CALLS[result.algorithm]
+    setup = () if exact else tuple(_g_source(result))
     if isinstance(instance, Blueprint) and _runs_on_types(instance, result, exact):
         run, cost = calls.on_types, calls.cost
         if calls.in_runs and instance.patterns - {PAIR, JOIN}:
-            run, cost = calls.in_runs, costs.IN_A_TREE
+            run = calls.in_runs
+            cost = costs.IN_A_TREE
         return Plan(run, costs.steps_on_types(instance, cost), exact, on_types=True, setup=setup)
     run = (calls.exact if exact else calls.on_lists).format(graph=graph_name(instance))
     return Plan(run, listed_steps(instance, calls.by_degrees and not exact), exact, setup=setup)

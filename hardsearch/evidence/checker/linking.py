@@ -62,7 +62,8 @@ def _pieces() -> tuple[dict[str, _Definition], dict[str, str | None]]:
         lines = files(_PIECES).joinpath(f"{module}.py").read_text(encoding="utf-8").splitlines()
         end = 0
         for node in ast.parse("\n".join(lines)).body:
-            source, end = "\n".join(lines[end : node.end_lineno]).strip(), node.end_lineno or 0
+            source = "\n".join(lines[end : node.end_lineno]).strip()
+            end = node.end_lineno or 0
             match node:
                 case ast.Import(names=names):
                     imports |= dict.fromkeys(alias.name for alias in names)

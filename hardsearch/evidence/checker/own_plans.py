@@ -33,7 +33,9 @@ _FALLING = "The check ASSUMES that the score never rises with a rank, and tests 
 
 
 def edge_score_plan(instance: Instance, rule: OwnSource, weighted: bool, exact: bool) -> Plan:
-    key, weights, graph = key_by_score(rule.function), weights_of(instance, weighted), graph_name(instance)
+    key = key_by_score(rule.function)
+    weights = weights_of(instance, weighted)
+    graph = graph_name(instance)
     rule.tried(lambda: [key(w, y, z) for w in weights for y, z in combinations(rank_grid(8), 2)])
     setup = "KEY = key_by_score(RULE)"
     meaning = (
@@ -67,7 +69,8 @@ def edge_score_plan(instance: Instance, rule: OwnSource, weighted: bool, exact: 
 def adaptive_plan(instance: Instance, rule: OwnSource, by_degrees: ByDegrees, exact: bool) -> Plan:
     rule.tried(rule.function, 1, 1)
     both_ends = by_degrees.function.table(2).chances.shape[1] > 1
-    graph, setup = graph_name(instance), ("ODDS = odds_by(RULE)",)
+    graph = graph_name(instance)
+    setup = ("ODDS = odds_by(RULE)",)
     remarks = (
         "RULE(degree, other) is asked about each remaining edge from both ends, with their numbers of free "
         "neighbours. It returns a chance, or a priority and a chance. The next edge is drawn from those of "
@@ -90,9 +93,12 @@ def adaptive_plan(instance: Instance, rule: OwnSource, by_degrees: ByDegrees, ex
 
 
 def orders_plan(instance: Instance, rule: OwnSource, drawn: DrawnOrders, exact: bool) -> Plan:
-    steps, name = 10 + listed_steps(instance), graph_name(instance)
-    graph, is_compiled = instance.expand(), isinstance(drawn, CompiledOrders)
-    numbers, dtype = graph.decision_order.tolist(), "int64" if is_compiled else "int32"
+    steps = 10 + listed_steps(instance)
+    name = graph_name(instance)
+    graph = instance.expand()
+    is_compiled = isinstance(drawn, CompiledOrders)
+    numbers = graph.decision_order.tolist()
+    dtype = "int64" if is_compiled else "int32"
     shown = GraphShown(statements.lists_of(graph, False), [graph.labels[v] for v in numbers], numbers, dtype)
     orders = rule.tried(lambda: listed_orders(shown, rule.function(shown, np.random.default_rng(0))))
     if not is_compiled and orders != rule.tried(_orders_of_original, drawn, graph, shown):

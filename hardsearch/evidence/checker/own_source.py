@@ -34,7 +34,8 @@ class OwnSource:
 
     def check_answers(self) -> None:
         """Refuse unless the function answers the questions behind a version as the rule does."""
-        rule, questions = self.algorithm.written.plain, self.algorithm.questions
+        rule = self.algorithm.written.plain
+        questions = self.algorithm.questions
         own, copied = (identify(one, questions, patience=_PATIENCE) for one in (rule, self.function))
         if own.endswith("-"):
             cause = (

@@ -87,7 +87,8 @@ def checker_script(
 
 
 def _plan(instance: Instance, result: Result, algorithm: Algorithm, rule: OwnSource | None) -> Plan:
-    exact, weighted = result.fraction is not None, result.weighted and instance.weighted
+    exact = result.fraction is not None
+    weighted = result.weighted and instance.weighted
     if rule is None:
         if algorithm.uses.online:
             return online_plans.built_in_plan(instance, algorithm.name, weighted, exact)
@@ -106,7 +107,8 @@ def _plan(instance: Instance, result: Result, algorithm: Algorithm, rule: OwnSou
 
 
 def _head(instance: Instance, result: Result, plan: Plan, rule: OwnSource | None) -> str:
-    needs, remarks = "the standard library of Python 3.10 or newer", list(plan.remarks)
+    needs = "the standard library of Python 3.10 or newer"
+    remarks = list(plan.remarks)
     if rule:
         tried = f"Python {sys.version_info.major}.{sys.version_info.minor}"
         if rule.needs_numpy or isinstance(rule.algorithm.rule, DrawnOrders):
@@ -198,7 +200,8 @@ def _best(instance: Instance, result: Result, knows_labels: bool, bounds: Bounds
     if knows_labels and not instance.stochastic:  # it takes a maximum matching
         return _certain(instance, result, Plan("OPTIMUM", listed_steps(instance), exact=True), bounds, False)
     graph = instance.expand()
-    lines, outcomes = statements.preferences_source(graph, False), "[(Fraction(1), GRAPH)]"
+    lines = statements.preferences_source(graph, False)
+    outcomes = "[(Fraction(1), GRAPH)]"
     if graph.stochastic:
         lines += statements.chances_source(graph)
         outcomes = "every_scenario(GRAPH, SCENARIOS)" if graph.scenarios else "every_edge_set(GRAPH, CHANCES)"

@@ -23,7 +23,8 @@ MAX_SOLVED_VERTICES = 10_000  # where the proof takes a search with blossoms or 
 
 def preferences_source(graph: Graph, weighted: bool) -> list[str]:
     check_listable(graph.edges)
-    labels, lists = graph.labels, graph.lists()
+    labels = graph.labels
+    lists = graph.lists()
     rows = [f"{labels[v]!a}: {[labels[u] for u in lists[v]]!a}" for v in graph.decision_order]
     lines = [
         "# Neighbours, favourite first. The rows are in the decision order.",
@@ -103,7 +104,8 @@ def paired_optimum_source(blueprint: Blueprint, weighted: bool) -> list[str] | N
     lines = [_assignment("PAIRS", [ascii((names[a], names[b])) for a, b in pairs], "[]")]
     if weighted:
         rows = [f"{name!a}: {price!r}" for name, price in zip(names, _type_prices(blueprint), strict=True)]
-        lines, prices = [*lines, _assignment("PRICES", rows)], "PRICES"
+        lines = [*lines, _assignment("PRICES", rows)]
+        prices = "PRICES"
     return [*lines, f"OPTIMUM = paired_optimum(TYPES, PAIRS, {prices})"]
 
 

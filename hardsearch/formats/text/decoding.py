@@ -89,12 +89,14 @@ def as_text(data: bytes, encoding: str | None, notes: list[str]) -> str:
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
     """Every line with its number, split a chunk at a time so that a large file is not held twice."""
-    start, number = 0, line_at(text, 0)
+    start = 0
+    number = line_at(text, 0)
     while start < len(text):
         end = text.find("\n", start + _CHUNK)
         lines = text[start : len(text) if end < 0 else end].split("\n")
         yield from enumerate(lines, number)
-        start, number = len(text) if end < 0 else end + 1, number + len(lines)
+        start = len(text) if end < 0 else end + 1
+        number = number + len(lines)
 
 
 def content_lines(text: str) -> Iterator[tuple[int, str]]:

@@ -65,7 +65,8 @@ def split_graphs(text: str, format: str, options: ReadOptions) -> list[str]:
     if len(starts) < 2:
         return [text]
     parts: list[str] = []
-    line, cuts = 1, [0, *(found.start() for found in starts[1:]), len(text)]
+    line = 1
+    cuts = [0, *(found.start() for found in starts[1:]), len(text)]
     if not own and any(content_lines(text[: starts[0].start()])):
         cuts.insert(1, starts[0].start())
     for start, end in pairwise(cuts):

@@ -101,7 +101,8 @@ def find_heading(table: Table, options: ReadOptions, notes: list[str]) -> Headin
 
 def _has_row_names(table: Table, header: Row, rows: list[Row], options: ReadOptions) -> bool:
     """R's write.table starts each row with a name of its own, and leaves that column out of the header."""
-    names, firsts = header.cells, [row.cells[0] for row in rows]
+    names = header.cells
+    firsts = [row.cells[0] for row in rows]
     if len(names) < 2 or any(_shape(header)) or len(set(firsts)) < len(firsts):
         return False
     if any(len(row.cells) != len(names) + 1 for row in rows):
@@ -210,7 +211,8 @@ def _is_size_row(table: Table, row: Row, width: int) -> bool:
         return False
     *sides, edges = map(int, row.cells)
     later = (other for other in table.rows() if other.line > row.line)
-    arcs, worded = [], None
+    arcs = []
+    worded = None
     for other in later:
         arcs.append(tuple(other.cells[:2]))
         worded = not any(map(NUMBER.fullmatch, arcs[0])) if worded is None else worded

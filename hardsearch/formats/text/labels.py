@@ -43,7 +43,8 @@ def check_comments(table: Table, labels: list[str], start: int, width: int, note
     """Stop at a comment that may as well be an edge from a vertex such as #python."""
     if table.cut:
         notes.append(f"cut a comment from {counted(len(table.cut), 'row')} (line {min(table.cut)})")
-    known, numbered = set(labels), all(map(_WHOLE.fullmatch, labels))
+    known = set(labels)
+    numbered = all(map(_WHOLE.fullmatch, labels))
     like_edges = []
     for line, comment in table.comments.items():
         cells = cells_of(comment, table.delimiter)

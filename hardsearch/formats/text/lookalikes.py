@@ -134,7 +134,8 @@ def _several_edges(table: Table, rows: list[Row], options: ReadOptions) -> Itera
         if not all(whole.fullmatch(line) for _, line in lines):
             continue
         found = {number: re.findall(pair, line) for number, line in lines}
-        pairs, sizes = [p for some in found.values() for p in some], set(map(len, found.values()))
+        pairs = [p for some in found.values() for p in some]
+        sizes = set(map(len, found.values()))
         if (line := next((number for number, some in found.items() if some[1:]), None)) and 1 in sizes:
             raise fault(line, f"a line holds several edges: {_ONE_A_LINE}")
         # As many pairs on each line may be columns, and two may be two labels, which then come again.
@@ -181,7 +182,8 @@ def _doubts(table: Table, rows: list[Row], options: ReadOptions) -> Iterator[str
 def _brackets(rows: list[Row]) -> None:
     if any(len(row.cells) < 2 for row in rows):
         return
-    line, text = rows[0].line, shown(" ".join(rows[0].cells))
+    line = rows[0].line
+    text = shown(" ".join(rows[0].cells))
     opened = all(re.search(r"[(\[{<][^)\]}>]*$", row.cells[0]) for row in rows)
     if opened and all(row.cells[-1].rstrip(",;.")[-1:] in ")]}>" for row in rows):
         raise fault(line, f"the brackets in {text} would be part of the labels: write each edge as (0, 1)")

@@ -62,7 +62,8 @@ def in_brackets(lines: list[str]) -> bool:
 
 def bracketed_rows(lines: _Lines, many: bool | None = None) -> list[list[Row]]:
     """The rows of each graph. Lines above the first bracket are titles, and come as rows of one cell."""
-    rest, titles = iter(lines), []
+    rest = iter(lines)
+    titles = []
     for number, line in rest:
         if WRAPPER.match(line):
             break
@@ -116,7 +117,8 @@ def _groups(lines: _Lines) -> list[_Group]:
         if not stack and (wrapper := WRAPPER.match(line)):
             line = line[wrapper.end() :]
         for token in _TOKEN.finditer(NUMPY.sub(r"\1", line)):
-            token_type, text = token.lastgroup, token[0]
+            token_type = token.lastgroup
+            text = token[0]
             if token_type == "comment" or (token_type == "comma" and not stack):
                 continue
             if token_type == "open" and len(stack) < _MAX_DEPTH:

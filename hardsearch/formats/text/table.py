@@ -64,8 +64,10 @@ class Table:
             groups = [list(group) for _, group in groupby(rows, lambda row: bisect(cuts, row.line))]
         if len(groups) < 2:
             return [self._part(rows) for rows in groups] or [self]
-        first, lines = line_at(self.text, 0), self.text.split("\n")
-        parts, start = [], first
+        first = line_at(self.text, 0)
+        lines = self.text.split("\n")
+        parts = []
+        start = first
         for rows in groups:
             parts.append(part := self._part(rows))
             # A part has the lines since the last part, so that work on it does not grow with the file.
@@ -92,7 +94,8 @@ class Table:
                 continue
             attributes = None
             if "}" in line and (found := _ATTRIBUTES.search(line)):
-                line, attributes = line[: found.start()], attributes_of(found[1])
+                line = line[: found.start()]
+                attributes = attributes_of(found[1])
             if self._tail and '"' not in line and (found := self._tail.search(masked(line))):
                 line = self._without_comment(number, line, found)
             try:

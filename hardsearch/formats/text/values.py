@@ -80,7 +80,8 @@ def unnamed_values(values: Values, line: int, options: ReadOptions, notes: list[
     """The meaning of numbers that the file does not explain: weights, unless they look like times."""
     if options.values is not None:
         return {options.values: values}
-    low, high = values.min(), values.max()
+    low = values.min()
+    high = values.max()
     if any(start <= low and high <= end and (start > 1e8 or not (values % 1).any()) for start, end in _TIMES):
         raise fault(line, f"{values[0]:.0f} may be a weight or a time", "--values weight|ignore")
     other = "--values probability if they are probabilities" if low >= 0 and high <= 1 else "see --values"

@@ -52,7 +52,8 @@ def double_bomb(
     partner = dict(zip("ABCDEF", "BADCFE", strict=True))
 
     def links(name: str, mark: str, letter: str) -> list[Link]:
-        to, descending = letter.upper(), letter.islower()
+        to = letter.upper()
+        descending = letter.islower()
         if to == partner[name]:
             return [Link(to + mark, "pair")]
         if {name, to} == {"B", "E"}:

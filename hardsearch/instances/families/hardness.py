@@ -45,7 +45,8 @@ class HiddenBomb(Ensemble):
                 f"hidden-bomb has n! 2^n outcomes, which are listed up to n = {MAX_LISTED_PAIRS}; "
                 "past that only `eval` takes it"
             )
-        shuffles, coins = permutations(range(self.n)), product((False, True), repeat=self.n)
+        shuffles = permutations(range(self.n))
+        coins = product((False, True), repeat=self.n)
         outcomes = [self._cells(np.array(s), np.array(c)) for s, c in product(shuffles, coins)]
         scenarios = (Scenario(1 / len(outcomes), self.arcs_of(cells)) for cells in outcomes)
         return replace(self.complete(), scenarios=tuple(scenarios))

@@ -23,7 +23,8 @@ def two_hubs(n: int = 1200, s: float = 1.25, hubs: str = "independent") -> Bluep
     hubs: whether a hub has no edges inside it, or all
     """
     at_least(1, n=n)
-    m, types = _share("s", s, n), []
+    m = _share("s", s, n)
+    types = []
     for hub, other, side, far in ("XYPQ", "YXQP"):
         clique = [Link(hub, "join")] if hubs == "cliques" else []
         types += [

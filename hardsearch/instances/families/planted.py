@@ -26,7 +26,8 @@ def planted(
     """
     at_least(1, pairs=pairs)
     at_least(0, degree=degree, seed=seed)
-    n, extra = 2 * pairs, round(degree * pairs)
+    n = 2 * pairs
+    extra = round(degree * pairs)
     check_size(n, pairs + extra)
     rng = np.random.default_rng(seed)
     v, u = rng.integers(n, size=(2, extra))

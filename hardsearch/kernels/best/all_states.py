@@ -43,7 +43,9 @@ class AllStates:
     """Graph k is `graphs[k]` under each of the `labellings`, so a weight on it counts that many times."""
 
     def __init__(self, board: Board, budget: Budget) -> None:
-        self.board, self._lattice, self.labellings = board, Lattice(board, budget), symmetries(board)
+        self.board = board
+        self._lattice = Lattice(board, budget)
+        self.labellings = symmetries(board)
         self.graphs: Words = np.uint64(board.everything) & ~self._lattice.sets
         self.optima: Ints = optima(board, self.graphs)
         self._automorphisms = self.labellings // self._lattice.copies
@@ -65,7 +67,8 @@ class AllStates:
         visits, counts = np.zeros(self.states, np.int64), np.zeros(self.states, np.int64)
         visits[0] = 1
         for layer, probes in zip(self._layers, self._solve(mixture)[1], strict=True):
-            rows, here = np.arange(len(probes)), visits[layer.states]
+            rows = np.arange(len(probes))
+            here = visits[layer.states]
             np.add.at(counts, layer.hits[rows, probes], here)
             np.add.at(visits, layer.hits[rows, probes], here)
             np.add.at(visits, layer.misses[rows, probes], here)
@@ -75,7 +78,8 @@ class AllStates:
         term = counts[: len(self.graphs)] * self._automorphisms.astype(np.int64)
         total = term.copy()
         for more in range(1, len(self._lattice.levels) + 1):
-            last, term = term, np.zeros_like(term)
+            last = term
+            term = np.zeros_like(term)
             for level in self._lattice.levels[more - 1 :]:
                 term[level.sets] = last[level.without].sum(axis=1) // more
             total += term
@@ -83,7 +87,8 @@ class AllStates:
 
     def _solve(self, mixture: Numbers) -> tuple[Numbers, list[Ints]]:
         """Each state's value, and each layer's best probes."""
-        weights, probes = self._weights(mixture), []
+        weights = self._weights(mixture)
+        probes = []
         values, worth = np.zeros_like(weights), weights.copy()  # the worth of a hit has its edge too
         for layer in reversed(self._layers):
             outcomes = worth[layer.hits] + values[layer.misses]
@@ -94,9 +99,12 @@ class AllStates:
 
     def _weights(self, mixture: Numbers) -> Numbers:
         """A subset with k pairs fewer is reached by taking them away in any of k! orders."""
-        term, total, levels = mixture, mixture.copy(), self._lattice.levels
+        term = mixture
+        total = mixture.copy()
+        levels = self._lattice.levels
         for fewer in range(1, len(levels) + 1):
-            last, term = term, np.zeros_like(term)
+            last = term
+            term = np.zeros_like(term)
             for level in levels[: len(levels) + 1 - fewer]:
                 held = np.flatnonzero(last[level.sets])
                 size = level.without.shape[1]
@@ -111,14 +119,18 @@ class AllStates:
 
     def _add(self, states: Words, budget: Budget) -> Words:
         """Enter the states of k edges, given by falling number of probes left. Returns those of k + 1."""
-        first, left, order = self.states, self._left(states), states.argsort()
+        first = self.states
+        left = self._left(states)
+        order = states.argsort()
         self.states += len(states)
         budget.spend(PROBE_STEPS * int(np.bitwise_count(left).sum()))
-        ranked, rows = states[order], []
+        ranked = states[order]
+        rows = []
         cuts = np.flatnonzero(np.diff(np.bitwise_count(left), prepend=-1, append=-1)).tolist()
         for start, stop in pairwise(cuts):
             if count := int(left[start]).bit_count():
-                here, bits = states[start:stop, None], _ONE << members(left[start:stop], count)
+                here = states[start:stop, None]
+                bits = _ONE << members(left[start:stop], count)
                 misses = first + order[ranked.searchsorted(self._least(here | bits))].astype(np.int32)
                 rows.append((slice(first + start, first + stop), self._least(here | bits << _HALF), misses))
         if not rows:

@@ -56,7 +56,8 @@ def board_of(pairs: Sequence[Pair], kinds: Sequence[int]) -> Board:
 
 def unlabelled(sides: Sequence[int]) -> Board:
     """The board of an algorithm that knows only each vertex's side. With one side, it has every pair."""
-    n, one_side = len(sides), len(set(sides)) == 1
+    n = len(sides)
+    one_side = len(set(sides)) == 1
     return board_of(
         [(v, u) for v in range(n) for u in range(v + 1, n) if one_side or sides[v] != sides[u]], sides
     )
@@ -97,21 +98,27 @@ def renumbered(board: Board, absent: U, matched: U, choice: int, room: Words) ->
     Where vertices that are not twins stay tied, `choice` says which to single out. Whatever it is, the result
     is a renumbering of the state, so two states with one result are alike. The converse nearly always holds.
     """
-    n, choices, classes = len(board.kinds), 1, 0
+    n = len(board.kinds)
+    choices = 1
+    classes = 0
     rows, mates, colours, sums, places = room[0], room[1], room[2], room[3], room[4]
     list_neighbours(board, absent, rows)
     list_neighbours(board, matched, mates)
     for v in range(n):
         colours[v] = mix(U(1 + count_bits(rows[v]) + 128 * count_bits(mates[v]) + 256 * board.kinds[v]))
     while True:
-        before, classes, tied, least = classes, 0, U(0), ~U(0)
+        before = classes
+        classes = 0
+        tied = U(0)
+        least = ~U(0)
         for v in range(n):
             alike = U(0)
             for u in range(n):
                 alike |= U(colours[u] == colours[v]) << U(u)
             classes += lowest_bit(alike) == v
             if colours[v] < least and not are_twins(rows, mates, v, lowest_bit(alike)):
-                tied, least = alike, colours[v]
+                tied = alike
+                least = colours[v]
         if not tied:
             break
         if classes <= before:
@@ -121,14 +128,16 @@ def renumbered(board: Board, absent: U, matched: U, choice: int, room: Words) ->
             colours[lowest_bit(tied)] = mix(least + ONE)
             choice, choices = choice // count, choices * count
         for v in range(n):
-            total, rest = colours[v] * U(0x2545F4914F6CDD1D), rows[v]
+            total = colours[v] * U(0x2545F4914F6CDD1D)
+            rest = rows[v]
             while rest:
                 total, rest = total + colours[U(lowest_bit(rest))], rest & (rest - ONE)
             sums[v] = total + (colours[U(lowest_bit(mates[v]))] >> U(7) if mates[v] else U(0))
         for v in range(n):
             colours[v] = mix(sums[v])
     for v in range(n):
-        kind, earlier = U(0), 0
+        kind = U(0)
+        earlier = 0
         for u in range(n):
             same = board.kinds[u] == board.kinds[v]
             kind |= U(same) << U(u)
@@ -152,14 +161,19 @@ def _moved(board: Board, pairs: U, places: Words) -> U:
 @kernel
 def canonical(board: Board, absent: Words, matched: Words) -> tuple[Words, Words]:
     """Each state's least renumbering over all choices. Two states are alike just if these are equal."""
-    absent, matched, room = absent.copy(), matched.copy(), scratch(board)
+    absent = absent.copy()
+    matched = matched.copy()
+    room = scratch(board)
     for k in range(len(absent)):
-        least, choice, choices = (~U(0), ~U(0)), signed(0), 1
+        least = (~U(0), ~U(0))
+        choice = signed(0)
+        choices = 1
         while choice < choices:
             first, second, met = renumbered(board, absent[k], matched[k], choice, room)
             if first < least[0] or (first == least[0] and second < least[1]):
                 least = first, second
-            choice, choices = choice + 1, max(choices, met)
+            choice = choice + 1
+            choices = max(choices, met)
         absent[k], matched[k] = least
     return absent, matched
 
@@ -169,7 +183,9 @@ def has_matching(board: Board, edges: U, size: int, room: Words) -> bool:
     """Some maximum matching covers any given vertex that has an edge, so only its edges need be tried."""
     if size <= 0 or not edges:
         return size <= 0
-    left, untried, depth = room[0], room[1], 0
+    left = room[0]
+    untried = room[1]
+    depth = 0
     left[0], untried[0] = edges, edges & board.at[U(board.ends[U(lowest_bit(edges)), 0])]
     while depth >= 0 and depth + 1 < size:
         if not untried[depth]:
@@ -187,7 +203,8 @@ def has_matching(board: Board, edges: U, size: int, room: Words) -> bool:
 @kernel
 def optima(board: Board, graphs: Words) -> Ints:
     """The size of a maximum matching in each set of edges."""
-    sizes, room = np.zeros(len(graphs), np.int64), scratch(board)
+    sizes = np.zeros(len(graphs), np.int64)
+    room = scratch(board)
     for k in range(len(graphs)):
         while has_matching(board, graphs[k], sizes[k] + 1, room):
             sizes[k] += 1
@@ -210,12 +227,14 @@ def labellings(board: Board, edges: int) -> Words:
 @kernel
 def _swapped(board: Board, graphs: Words, vertices: Ints) -> Words:
     """The graphs with the last of these vertices swapped with each."""
-    swapped, by_byte = np.empty(len(vertices) * len(graphs), np.uint64), np.zeros((8, 256), np.uint64)
+    swapped = np.empty(len(vertices) * len(graphs), np.uint64)
+    by_byte = np.zeros((8, 256), np.uint64)
     for k, v in enumerate(vertices):
         places = np.arange(len(board.kinds)).astype(np.uint64)
         places[v], places[vertices[-1]] = vertices[-1], v
         for pair in range(len(board.ends)):
-            bit, image = 1 << pair % 8, _moved(board, ONE << U(pair), places)
+            bit = 1 << pair % 8
+            image = _moved(board, ONE << U(pair), places)
             for lower in range(bit):
                 by_byte[pair // 8, bit + lower] = by_byte[pair // 8, lower] | image
         for j, graph in enumerate(graphs):

@@ -63,7 +63,8 @@ def oblivious(instance: Instance, steps: int, width: int = MAX_PAIRS) -> Means:
     board, mixture = hidden(instance, budget)
     best = _mean_optimum(board, mixture)
     if not _fits(board, mixture) and len(board.ends) <= all_states.MAX_PAIRS:
-        game, unit = all_states.AllStates(board, budget), _unit(mixture.values())
+        game = all_states.AllStates(board, budget)
+        unit = _unit(mixture.values())
         weights = np.zeros(len(game.graphs), object)
         weights[game.find(np.array(list(mixture), np.uint64))] = [int(p * unit) for p in mixture.values()]
         return Means(Fraction(game.value(weights), unit * game.labellings), best)
@@ -74,7 +75,8 @@ def oblivious(instance: Instance, steps: int, width: int = MAX_PAIRS) -> Means:
 def informed(instance: Instance, steps: int) -> Means:
     if not instance.stochastic:
         return Means(best := optimum(instance), best)
-    budget, graph = Steps(steps), instance.expand()
+    budget = Steps(steps)
+    graph = instance.expand()
     budget.spend(PYTHON_STEPS * (graph.vertices + graph.edges))
     if graph.scenarios:
         board, mixture = shown(graph, budget)
@@ -133,7 +135,8 @@ def hidden(instance: Instance, budget: Budget) -> tuple[Board, Mixture]:
     sides = _sides(graph)
     if (pairs := sum(sides) * (len(sides) - sum(sides)) or math.comb(len(sides), 2)) > MAX_PAIRS:
         raise TooLargeError(f"it has {pairs} pairs of vertices to probe, past the limit of {MAX_PAIRS}")
-    board, mixture = unlabelled(sides), dict[int, Fraction]()
+    board = unlabelled(sides)
+    mixture = dict[int, Fraction]()
     outcomes = _outcomes(graph, board, budget)
     edges = np.array(list(outcomes), np.uint64)
     if len(edges) > 1:
@@ -181,7 +184,8 @@ def solver_of(board: Board, mixture: Mixture, budget: Budget, width: int = MAX_P
 
 def most_labellings(board: Board, mixture: Mixture) -> int:
     """A bound, from the symmetries that are swaps of twins."""
-    kinds, total = board.kinds.tolist(), symmetries(board)
+    kinds = board.kinds.tolist()
+    total = symmetries(board)
     if total == 1:
         return len(mixture)
     twins = (twin_kinds(len(kinds), dict.fromkeys(board.pairs_of(edges), True)) for edges in mixture)
@@ -212,7 +216,8 @@ def _outcomes(graph: Graph, board: Board, budget: Budget) -> Mixture:
             edges = int(np.bitwise_or.reduce(board.bits[graph.owners, graph.neighbours][present]))
             mixture[edges] = mixture.get(edges, 0) + chance
         return mixture
-    chances, mixture = chances_of(graph), {0: Fraction(1)}
+    chances = chances_of(graph)
+    mixture = {0: Fraction(1)}
     if (uncertain := sum(0 < p < 1 for p in chances.values())) > MAX_UNCERTAIN:
         raise TooLargeError(f"it has {uncertain} uncertain edges, past the limit of {MAX_UNCERTAIN}")
     budget.spend(10 * PYTHON_STEPS << uncertain)

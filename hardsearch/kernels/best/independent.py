@@ -32,7 +32,8 @@ class Independent:
     """The game on one board, for any chances that the board's symmetries keep."""
 
     def __init__(self, board: Board, budget: Budget) -> None:
-        self.board, self.lattice = board, Lattice(board, budget)
+        self.board = board
+        self.lattice = Lattice(board, budget)
 
     @classmethod
     def on(cls, vertices: int, chances: Mapping[Pair, object], budget: Budget) -> "Independent":
@@ -40,7 +41,8 @@ class Independent:
 
     @cached_property
     def _after_hit(self) -> list[NDArray[np.int32]]:
-        lattice, apart = self.lattice, ~self.board.touching()
+        lattice = self.lattice
+        apart = ~self.board.touching()
         return [lattice.find(lattice.sets[level.sets, None] & apart[level.pairs]) for level in lattice.levels]
 
     def means(self, chances: list[Fraction]) -> tuple[Fraction, Fraction]:
@@ -56,7 +58,9 @@ class Independent:
     def opening(self, chances: list[Fraction]) -> list[int]:
         """The pairs that the best algorithm probes, for as long as it misses."""
         (whole, unit), apart = _whole(chances), ~self.board.touching()
-        values, left, probes = self._values(whole, unit), self.board.everything, list[int]()
+        values = self._values(whole, unit)
+        left = self.board.everything
+        probes = list[int]()
         while left and all(chances[k] < 1 for k in probes):
             pairs = np.array([k for k in range(len(chances)) if left >> k & 1], np.uint64)
             hits = values[self.lattice.find(np.uint64(left) & apart[pairs])] + unit ** len(chances)
@@ -67,7 +71,8 @@ class Independent:
 
     def _values(self, chances: Numbers, unit: int) -> Numbers:
         """Chances are in parts of `unit`, and an edge counts as a power of it that keeps values whole."""
-        values, edge = np.zeros(len(self.lattice.sets), chances.dtype), unit ** len(chances)
+        values = np.zeros(len(self.lattice.sets), chances.dtype)
+        edge = unit ** len(chances)
         for level, after_hit in zip(self.lattice.levels, self._after_hit, strict=True):
             misses = values[level.without]
             best = (chances[level.pairs] * (edge + values[after_hit] - misses) + unit * misses).max(axis=1)

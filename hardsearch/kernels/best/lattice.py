@@ -54,7 +54,8 @@ class Lattice:
     def __init__(self, board: Board, budget: Budget) -> None:
         check_sets(board)
         copy(budget).spend(ARC_STEPS * fewest_sets(board) * len(board.ends) // 2)  # so as to refuse at once
-        self.board, self._symmetric = board, symmetries(board) > 1
+        self.board = board
+        self._symmetric = symmetries(board) > 1
         by_size, arcs = [np.array([board.everything], np.uint64)], []
         for size in range(len(board.ends), 0, -1):
             budget.spend(ARC_STEPS * size * len(by_size[-1]))

@@ -81,15 +81,20 @@ class Solver:
     """
 
     def __init__(self, board: Board, graphs: Graphs, budget: Budget, width: int = MAX_PAIRS) -> None:
-        self.board, self.graphs, self.states = board, graphs, 0
-        self._budget, self._width, self._table = budget, width, np.zeros(1 << 10, _SLOT)
+        self.board = board
+        self.graphs = graphs
+        self.states = 0
+        self._budget = budget
+        self._width = width
+        self._table = np.zeros(1 << 10, _SLOT)
 
     def possible(self, absent: int, matched: int) -> NDArray[np.bool_]:
         return np.asarray(self.graphs.edges & U(absent | matched) == U(matched))
 
     def value(self, absent: int = 0, matched: int = 0) -> int:
         """The weighted sum, over the possible graphs, of the edges that are matched from here on."""
-        board, kept = self.board, self.possible(absent, matched)
+        board = self.board
+        kept = self.possible(absent, matched)
         if not (count := int(kept.sum())):
             return 0
         room = count * (1 + int(self.graphs.optima.max()))  # of which only the written pages take memory
@@ -100,8 +105,10 @@ class Solver:
             graphs.edges[:count] &= ~np.bitwise_or.reduce(board.at[np.ravel(board.pairs_of(matched))])
             graphs.optima[:count] = optima(board, graphs.edges[:count])
         frames, probes = np.zeros(MAX_PAIRS + 3, _FRAME), np.zeros((MAX_PAIRS + 3, MAX_PAIRS + 1), _PROBE)
-        seen, work = np.empty(4 * count + 4, np.int32), scratch(board)
-        gains, recent = np.empty((1 << LAST_PAIRS, 8), np.int64), np.zeros((RECENT, 4), np.uint64)
+        seen = np.empty(4 * count + 4, np.int32)
+        work = scratch(board)
+        gains = np.empty((1 << LAST_PAIRS, 8), np.int64)
+        recent = np.zeros((RECENT, 4), np.uint64)
         frames[1]["ceiling"] = MAX_TOTAL
         frames[1]["absent"], frames[1]["matched"] = absent, matched
         frames[1]["stop"], frames[1]["spare"], frames[1]["cutoff"], frames[1]["probes"] = count, count, -1, -1
@@ -120,7 +127,8 @@ class Solver:
 
     def _grow(self) -> None:
         if len(self._table) < MAX_SLOTS:
-            old, self._table = self._table, np.zeros(min(4 * len(self._table), MAX_SLOTS), _SLOT)
+            old = self._table
+            self._table = np.zeros(min(4 * len(self._table), MAX_SLOTS), _SLOT)
             _copy(old, self._table)
         elif self.states >= 3 * MAX_SLOTS // 4:
             raise TooLargeError(f"it has over {self.states:,} states")
@@ -177,7 +185,8 @@ def _run(
             frames[depth]["answer"] = value
             continue
         probe, start, stop, spare = probes[depth, here["probe"]], here["start"], here["stop"], here["spare"]
-        hitting, pair = here["phase"] == _NEXT, probe["pair"]
+        hitting = here["phase"] == _NEXT
+        pair = probe["pair"]
         if here["phase"] == _AFTER_HIT:
             here["hit"] = probe["hits"] + here["answer"]
         elif here["phase"] == _AFTER_MISS:
@@ -244,10 +253,15 @@ def _recall(table: Records, absent: U, matched: U, ceiling: int) -> tuple[int, b
 @lean_helper
 def _survey(board: Board, graphs: Graphs, here: np.void, probes: Records, room: Words, gains: Ints) -> int:
     """List a new state's probes, the most promising first. Returns the steps that it took."""
-    start, stop, possible, total, most = here["start"], here["stop"], U(0), 0, 0
+    start = here["start"]
+    stop = here["stop"]
+    possible = U(0)
+    total = 0
+    most = 0
     for k in range(U(start), U(stop)):
         possible |= graphs.edges[k]
-        total, most = total + graphs.weights[k] * graphs.optima[k], max(most, graphs.optima[k])
+        total = total + graphs.weights[k] * graphs.optima[k]
+        most = max(most, graphs.optima[k])
     here["possible"], here["optima"], here["ceiling"] = possible, total, min(here["ceiling"], total)
     here["best"] = here["probes"] = here["probe"] = here["phase"] = 0
     if most <= 1:  # any order of probes finds an edge where there is one
@@ -260,8 +274,12 @@ def _survey(board: Board, graphs: Graphs, here: np.void, probes: Records, room: 
     here["probes"] = count = _list_probes(board, here, probes, room)
     for first in range(start, stop, BLOCK):
         for j in range(count):
-            probe, pair = probes[j], U(probes[j]["pair"])
-            hits, hit_optima, within, without = 0, 0, U(0), U(0)
+            probe = probes[j]
+            pair = U(probes[j]["pair"])
+            hits = 0
+            hit_optima = 0
+            within = U(0)
+            without = U(0)
             for k in range(U(first), U(min(first + BLOCK, stop))):
                 has = U(0) - (graphs.edges[k] >> pair & ONE)
                 weight = graphs.weights[k] & signed(has)
@@ -289,7 +307,11 @@ def _is_before(probe: np.void, other: np.void) -> bool:
 @lean_helper
 def _list_probes(board: Board, here: np.void, probes: Records, room: Words) -> int:
     """The possible pairs, but for those that a swap of twins makes of an earlier one."""
-    rows, mates, earlier_twins, count, rest = room[0], room[1], room[2], 0, here["possible"]
+    rows = room[0]
+    mates = room[1]
+    earlier_twins = room[2]
+    count = 0
+    rest = here["possible"]
     list_neighbours(board, here["absent"], rows)
     list_neighbours(board, here["matched"], mates)
     for v in range(len(rows)):
@@ -297,10 +319,12 @@ def _list_probes(board: Board, here: np.void, probes: Records, room: Words) -> i
         for u in range(v):
             earlier_twins[v] |= U(board.kinds[u] == board.kinds[v] and are_twins(rows, mates, v, u)) << U(u)
     while rest:
-        pair, rest = lowest_bit(rest), rest & (rest - ONE)
+        pair = lowest_bit(rest)
+        rest = rest & (rest - ONE)
         v, u = board.ends[pair, 0], board.ends[pair, 1]
         if not (earlier_twins[v] | earlier_twins[u]) & ~(ONE << U(v) | ONE << U(u)):
-            probe, count = probes[count], count + 1
+            probe = probes[count]
+            count = count + 1
             probe["pair"], probe["hits"], probe["hit_optima"] = pair, 0, 0
             probe["after_hit"] = probe["after_miss"] = 0
             probe["rivals"] = count_bits(here["possible"] & (board.at[v] | board.at[u]))

@@ -25,7 +25,10 @@ class Graphs(NamedTuple):
 @lean_helper
 def after_miss(graphs: Graphs, start: int, stop: int, pair: int) -> int:
     """Move the graphs without the pair to the front of their stretch, and return where those end."""
-    edges, weights, sizes, end = graphs.edges, graphs.weights, graphs.optima, U(start)
+    edges = graphs.edges
+    weights = graphs.weights
+    sizes = graphs.optima
+    end = U(start)
     for k in range(U(start), U(stop)):
         graph = edges[k]
         edges[k], edges[end] = edges[end], graph
@@ -76,14 +79,19 @@ def last_two(board: Board, graphs: Graphs, start: int, stop: int, possible: U, g
     Every graph gives one edge, and a second if its first hit leaves one. Row s of `gains` is for the graphs
     within the set s of pairs: the weight on which each probe gains that second edge, and last the best sum.
     """
-    count, first = count_bits(possible), 0
+    count = count_bits(possible)
+    first = 0
     for s in range(1 << count):
         for j in range(8):
             gains[s, j] = 0
     for k in range(start, stop):
-        edges, s, good, rest = graphs.edges[k], 0, 0, possible
+        edges = graphs.edges[k]
+        s = 0
+        good = 0
+        rest = possible
         for j in range(count):
-            pair, rest = U(lowest_bit(rest)), rest & (rest - ONE)
+            pair = U(lowest_bit(rest))
+            rest = rest & (rest - ONE)
             apart = edges & ~(board.at[U(board.ends[pair, 0])] | board.at[U(board.ends[pair, 1])])
             s, good = s | signed(edges >> pair & ONE) << j, good | signed(apart != 0) << j
         for j in range(count):
@@ -95,9 +103,11 @@ def last_two(board: Board, graphs: Graphs, start: int, stop: int, possible: U, g
                 for j in range(8):
                     gains[U(s), j] += gains[U(s ^ 1 << bit), j]
     for s in range(1, 1 << count):
-        best, left = 0, s
+        best = 0
+        left = s
         while left:
-            j, left = lowest_bit(left), left & (left - 1)
+            j = lowest_bit(left)
+            left = left & (left - 1)
             best = max(best, gains[U(s), U(j)] + gains[U(s ^ 1 << j), 7])
         gains[U(s), 7] = best
     return first + gains[(1 << count) - 1, 7]

@@ -31,7 +31,8 @@ class InFractions(ExactKernel[ByDegrees]):
         return sum_over_components(instance, steps, 64, self._connected)
 
     def _connected(self, lists: Lists, budget: Budget) -> Fraction:
-        table, adjacent = self.rule.function.table(max(map(len, lists))), neighbour_masks(lists)
+        table = self.rule.function.table(max(map(len, lists)))
+        adjacent = neighbour_masks(lists)
         matches = room_for_matches(len(lists))
 
         @cache

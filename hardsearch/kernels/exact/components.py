@@ -61,7 +61,8 @@ def renumbered(lists: Sequence[Sequence[int]], order: Sequence[int]) -> Lists:
 
 
 def _components(graph: Graph) -> Iterator[Lists]:
-    lists, turns = graph.lists(), graph.decision_order.argsort().tolist()
+    lists = graph.lists()
+    turns = graph.decision_order.argsort().tolist()
     for part in connected_parts(graph):
         if len(part) > 1:
             yield renumbered(lists, sorted(part, key=turns.__getitem__))

@@ -57,7 +57,8 @@ class InResidues(ExactKernel[VertexIterative | PerturbedWeights | RandomEdge]):
 
 def expected_size(decides: int, takes: int, lists: Lists, budget: Budget) -> Fraction:
     """On a connected graph that is numbered in decision order. ONE_SIDE is the side of vertex 0."""
-    n, edges = len(lists), sum(map(len, lists)) // 2
+    n = len(lists)
+    edges = sum(map(len, lists)) // 2
     denominator = _denominator(decides, takes, n, edges, max(map(len, lists)))
     primes, inverses, basis = _moduli((denominator * n).bit_length() // 30 + 1, max(n, edges).bit_length())
     deciders = _first_side(lists) if decides == ONE_SIDE else 2**n - 1
@@ -94,7 +95,8 @@ def _denominator(decides: int, takes: int, n: int, edges: int, degree: int) -> i
 @cache
 def _moduli(count: int, bits: int) -> tuple[Words, Words, list[int]]:
     """Primes of 31 bits, the inverses of the numbers under 2^bits, and the Chinese-remainder basis."""
-    odd, candidate = np.arange(3, 46_342, 2), 2**31 - 1
+    odd = np.arange(3, 46_342, 2)
+    candidate = 2**31 - 1
     primes: list[int] = []
     while len(primes) < count:
         if (candidate % odd).all():
@@ -131,7 +133,9 @@ def _flow(
     Returns the steps spent.
     """
     masks, chances, chain, waiting, _ = sets
-    n, width, steps = len(adjacent), len(primes), 0
+    n = len(adjacent)
+    width = len(primes)
+    steps = 0
     shares, takers = np.zeros((n, width), np.uint64), np.zeros(n, np.uint64)
     for size in range(n, 1, -1):
         while waiting[size]:

@@ -71,12 +71,15 @@ class InBulk(BulkKernel[VertexIterative | ByWeights | ByDegrees]):
 
     def sizes(self, batch: Batch) -> Values:
         """Where a rule by degrees comes to take nothing, the size is NaN."""
-        rule, mode = self.rule, BY_DEGREES
+        rule = self.rule
+        mode = BY_DEGREES
         if isinstance(rule, ByDegrees):
             table = rule.function.table(max(1, int(np.bitwise_count(batch.adjacent).max(initial=0))))
         else:  # MRG is the rule by degrees in which every vertex with an edge is as likely to decide
-            mode, table = _MODES.get((rule.order, rule.choice), BY_DEGREES), _UNIFORM
-        priorities, chances = np.full((32, 32), np.inf), np.zeros((32, 32))
+            mode = _MODES.get((rule.order, rule.choice), BY_DEGREES)
+            table = _UNIFORM
+        priorities = np.full((32, 32), np.inf)
+        chances = np.zeros((32, 32))
         most = len(table.chances)
         priorities[1:most, 1:most], chances[1:most, 1:most] = (array[1:, 1 - most :] for array in table)
         return _sizes(mode, of_edges(DegreeTable(priorities, chances)), batch)
@@ -94,10 +97,8 @@ def _sizes(mode: int, table: DegreeTable, batch: Batch) -> Values:
         if len(_tables) >= TABLES:
             _tables.clear()
         _tables[key] = known
-    sets, sizes = (
-        room(2 * MAX_SETS if batch.adjacent.shape[1] > CODED else 1, 1, float),
-        np.empty(len(batch.vertices)),
-    )
+    sets = room(2 * MAX_SETS if batch.adjacent.shape[1] > CODED else 1, 1, float)
+    sizes = np.empty(len(batch.vertices))
     _fill(rule, *batch, sets, room_for_matches(32), sizes)
     return sizes
 
@@ -123,28 +124,33 @@ def _pairs() -> Any:
 @inlined
 def _step(smaller: Callable[..., float], rule: _Rule, n: int, code: U) -> float:
     """One match, and then the mean of `smaller(rule, n - 2, what is left)`."""
-    edges, pairs = code, rule.pairs[U(n)]
+    edges = code
+    pairs = rule.pairs[U(n)]
     if rule.mode >= FIRST_AT_RANDOM and code:
-        star, v = pairs[0].first, 0
+        star = pairs[0].first
+        v = 0
         while not code & star:
             v += 1
             star = pairs[v * (v - 1) >> 1].second  # of the pair (0, v)
         edges &= star
         edges &= -edges if rule.mode == FIRST_FAVOURITE else edges
-    lowest, total, weight = np.inf, 0.0, 0.0
+    lowest = np.inf
+    total = 0.0
+    weight = 0.0
     while edges:
-        pair, below = pairs[U(lowest_bit(edges))], (edges & -edges) - ONE
+        pair = pairs[U(lowest_bit(edges))]
+        below = (edges & -edges) - ONE
         edges &= edges - ONE
         first, second = code & pair.first, code & pair.second
-        priority, chance = (
-            0.0,
-            float((first & below == 0) + (second & below == 0)) if rule.mode == FAVOURITE else 1.0,
-        )
+        priority = 0.0
+        chance = float((first & below == 0) + (second & below == 0)) if rule.mode == FAVOURITE else 1.0
         if rule.mode == BY_DEGREES:
             degrees = U(count_bits(first)), U(count_bits(second))
             priority, chance = rule.table.priorities[degrees], rule.table.chances[degrees]
         if not rule.plain and priority < lowest:
-            lowest, total, weight = priority, 0.0, 0.0
+            lowest = priority
+            total = 0.0
+            weight = 0.0
         if chance and (rule.plain or priority == lowest):
             rest = code & pair.kept
             for step in range(5):
@@ -182,7 +188,9 @@ def _tabulate(rule: _Rule) -> None:
 @lean_kernel
 def _fill(rule: _Rule, adjacent: Ids, vertices: Table, sets: Sets, moves: Matches, sizes: Values) -> None:
     for graph in range(len(sizes)):
-        rows, n, code = adjacent[graph], signed(vertices[graph]), U(0)
+        rows = adjacent[graph]
+        n = signed(vertices[graph])
+        code = U(0)
         for v in range(n if n <= CODED else 0):
             code |= U(rows[v] & (1 << v) - 1) << U(v * (v - 1) >> 1)
         sizes[graph] = _coded(rule, n, code) if n <= CODED else _flow(rule, rows, n, sets, moves)
@@ -211,7 +219,8 @@ def _flow(rule: _Rule, rows: Ids, n: int, sets: Sets, moves: Matches) -> float:
 @lean_helper
 def _list_in_order(mode: int, rows: Ids, free: U, moves: Matches) -> tuple[int, float]:
     """As `list_matches`, for a mode that goes by the vertices' numbers."""
-    count, deciders = 0, free if mode == FAVOURITE else free & -free
+    count = 0
+    deciders = free if mode == FAVOURITE else free & -free
     while deciders:
         options = U(rows[lowest_bit(deciders)]) & free
         options &= options if mode == FIRST_AT_RANDOM else -options
@@ -238,7 +247,10 @@ def _spread(rule: _Rule, rows: Ids, free: U, chance: float, sets: Sets) -> float
 
 @lean_inlined
 def _code_of(rows: Ids, part: U) -> U:
-    code, start, earlier, rest = U(0), 0, U(0), part
+    code = U(0)
+    start = 0
+    earlier = U(0)
+    rest = part
     while rest:
         near = U(rows[lowest_bit(rest)]) & earlier
         while near:

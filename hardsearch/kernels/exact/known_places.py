@@ -58,7 +58,8 @@ def _row(known: tuple[int, ...], rest: int) -> Row:
 
 def _compared(state: State) -> int:
     """The vertices among which the next rank is revealed, to find the first unknown favourite."""
-    group, before = next(rest for _, (known, rest) in state if not known), 0
+    group = next(rest for _, (known, rest) in state if not known)
+    before = 0
     while group != before:
         before = group
         for _, (_, rest) in state:

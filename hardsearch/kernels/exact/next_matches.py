@@ -36,24 +36,34 @@ def list_matches(
 ) -> tuple[int, float]:
     """List those of the lowest priority, from either end or just `once`. Returns their number and total
     odds."""
-    degrees, both = matches.degrees, table.chances.shape[1] > 1
-    lowest, rest = np.inf, free
+    degrees = matches.degrees
+    both = table.chances.shape[1] > 1
+    lowest = np.inf
+    rest = free
     while rest:
-        v, rest = U(lowest_bit(rest)), rest & (rest - ONE)
+        v = U(lowest_bit(rest))
+        rest = rest & (rest - ONE)
         degrees[v] = count_bits(adjacent[v] & free)
         lowest = min(lowest, table.priorities[degrees[v], 0])
-    count, total, rest = U(0), 0.0, free
+    count = U(0)
+    total = 0.0
+    rest = free
     while rest:
-        v, rest = U(lowest_bit(rest)), rest & (rest - ONE)
-        own, others = degrees[v], free ^ ONE << v
+        v = U(lowest_bit(rest))
+        rest = rest & (rest - ONE)
+        own = degrees[v]
+        others = free ^ ONE << v
         options = adjacent[v] & (rest if once else free) * U(both | (table.priorities[own, 0] == lowest))
         while options:
-            u, options = U(lowest_bit(options)), options & (options - ONE)
+            u = U(lowest_bit(options))
+            options = options & (options - ONE)
             odds = table.chances[own, 0]
             if both:
                 priority = table.priorities[own, degrees[u]]
                 if priority < lowest:
-                    lowest, count, total = priority, U(0), 0.0
+                    lowest = priority
+                    count = U(0)
+                    total = 0.0
                 odds = table.chances[own, degrees[u]] * (priority == lowest)
             matches.left[count], matches.odds[count] = others ^ ONE << u, odds
             count += U(odds > 0)

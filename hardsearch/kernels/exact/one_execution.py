@@ -20,7 +20,9 @@ class OneExecution(ExactKernel[HeaviestFirst]):
         arrays = lower_lists(instance) if isinstance(instance, Graph) else lower(instance)
         mates = InATournament(self.rule).on_blueprint(instance, arrays).matchings(0, 0, 1)[0]
         # Two types have at most one link, so the types of its ends tell which link an edge belongs to.
-        type_of, links, types = arrays.type_of().astype(np.int64), arrays.table.links, len(arrays.counts)
+        type_of = arrays.type_of().astype(np.int64)
+        links = arrays.table.links
+        types = len(arrays.counts)
         codes = arrays.table.owners * types + links["target"]
         order = codes.argsort()
         used = order[codes[order].searchsorted((type_of * types + type_of[mates])[mates >= 0])]

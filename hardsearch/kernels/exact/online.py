@@ -53,7 +53,8 @@ class OverArrivals(ExactKernel[OnlineScore]):
 
     def _chooser(self, weights: np.ndarray) -> Choose:
         """From the kinds of free neighbour and the time, to the kinds among which the lowest rank wins."""
-        score, name = self.rule.compiled(weights), self.rule.function.name
+        score = self.rule.compiled(weights)
+        name = self.rule.function.name
 
         @cache
         def extremes(kind: Likeness, time: float) -> tuple[float, float]:
@@ -80,7 +81,8 @@ class OverArrivals(ExactKernel[OnlineScore]):
 
 
 def _expected(graph: Graph, rule: OnlineScore, choose: Choose, budget: Budget) -> Fraction:
-    lists, online = graph.lists(), online_vertices(graph)
+    lists = graph.lists()
+    online = online_vertices(graph)
     arrivals = tuple(v for v in graph.decision_order.tolist() if online[v])
     has_weights = rule.uses.weights and graph.vertex_weights is not None
     weights = np.asarray(graph.vertex_weights).tolist() if has_weights else [1.0] * graph.vertices

@@ -60,7 +60,8 @@ class OverRankings(ExactKernel[VertexIterative | FallingScore], BulkKernel[Verte
 
 @kernel
 def _sizes(adjacent: Words, vertices: Table, in_rank_order: bool) -> Values:
-    sizes, stack = np.full(len(vertices), np.nan), np.zeros((MAX_IN_BULK**2, 4), np.uint64)
+    sizes = np.full(len(vertices), np.nan)
+    stack = np.zeros((MAX_IN_BULK**2, 4), np.uint64)
     for graph in np.flatnonzero(vertices <= MAX_IN_BULK):
         free = _with_a_neighbour(adjacent[graph], (ONE << U(vertices[graph])) - ONE)
         stack[0, 0], stack[0, 1], stack[0, 2], stack[0, 3] = free, 0, 0, _RANKINGS
@@ -105,9 +106,12 @@ def _root(n: int) -> Words:
 
 def _forecast(in_rank_order: bool, lists: Lists) -> int:
     """The steps of the whole walk, by Knuth's estimate from a few descents that are the same every time."""
-    adjacent, uniform, total = neighbour_masks(lists), random.Random(0).random, 0
+    adjacent = neighbour_masks(lists)
+    uniform = random.Random(0).random
+    total = 0
     for _ in range(DESCENTS):
-        stack, nodes = _root(len(lists)), 1
+        stack = _root(len(lists))
+        nodes = 1
         while nodes:
             children, _, steps = _walk(adjacent, in_rank_order, stack, 1, 1)
             total += nodes * steps
@@ -117,7 +121,8 @@ def _forecast(in_rank_order: bool, lists: Lists) -> int:
 
 
 def _walked(in_rank_order: bool, lists: Lists, budget: Budget) -> Fraction:
-    adjacent, stack = neighbour_masks(lists), _root(len(lists))
+    adjacent = neighbour_masks(lists)
+    stack = _root(len(lists))
     height, total = 1, 0
     while height:
         height, matches, steps = _walk(adjacent, in_rank_order, stack, height, min(SLICE, budget.steps + 1))
@@ -132,7 +137,8 @@ def _walk(adjacent: Words, in_rank_order: bool, stack: Words, height: int, limit
 
     A node is the free vertices, the revealed ones as a set and in order, and its number of permutations.
     """
-    matches, steps = U(0), 0
+    matches = U(0)
+    steps = 0
     while height and steps < limit:
         height -= 1
         free, shown, ranks, weight = stack[height, 0], stack[height, 1], stack[height, 2], stack[height, 3]
@@ -172,7 +178,8 @@ def _lowest_ranked(among: U, shown: U, ranks: U) -> int:
 
 @inlined
 def _with_a_neighbour(adjacent: Words, free: U) -> U:
-    seen, rest = U(0), free
+    seen = U(0)
+    rest = free
     while rest:
         seen |= adjacent[U(lowest_bit(rest))]
         rest &= rest - ONE

@@ -58,14 +58,18 @@ class WorstPreferences(BoundingKernel[VertexIterative]):
     max_vertices = 18  # past which the counts overflow
 
     def lower_bounds(self, batch: Batch) -> Values:
-        n, bounds = batch.adjacent.shape[1], np.empty(len(batch.vertices))
+        n = batch.adjacent.shape[1]
+        bounds = np.empty(len(batch.vertices))
         _root_bounds(batch.adjacent, _memory(n), math.factorial(n), bounds)
         return bounds / math.factorial(n)
 
     def solve(self, rows: Ids, most: float) -> tuple[float, list[list[int]]] | None:
-        n, orders = len(rows), math.factorial(len(rows))
-        memory, limit = _memory(n), int(min(most, n) * orders) + 1
-        height, best = 1, limit
+        n = len(rows)
+        orders = math.factorial(len(rows))
+        memory = _memory(n)
+        limit = int(min(most, n) * orders) + 1
+        height = 1
+        best = limit
         for _ in range(MAX_SLICES):
             height, best = _branch(rows, memory, orders, height, best)
             if not height:
@@ -92,7 +96,9 @@ def _root_bounds(adjacent: Ids, memory: _Memory, orders: int, bounds: Values) ->
 @lean_kernel
 def _branch(rows: Ids, memory: _Memory, orders: int, height: int, best: int) -> tuple[int, int]:
     """Work off the stack for a while. Returns its height, and the lowest count so far."""
-    n, sets, stack = len(rows), memory.sets[: _list_sets(rows, memory)], memory.stack
+    n = len(rows)
+    sets = memory.sets[: _list_sets(rows, memory)]
+    stack = memory.stack
     for _ in range(1 + SLICE // (len(sets) * n * n)):
         if height == 0:
             break
@@ -116,7 +122,10 @@ def _branch(rows: Ids, memory: _Memory, orders: int, height: int, best: int) -> 
 
 @lean_helper
 def _list_sets(rows: Ids, memory: _Memory) -> int:
-    sets, seen, done, count = memory.sets, memory.seen, U(0), ONE
+    sets = memory.sets
+    seen = memory.seen
+    done = U(0)
+    count = ONE
     sets[0] = (1 << len(rows)) - 1
     while done < count:
         rest = free = U(sets[done])
@@ -155,12 +164,14 @@ def _least(rows: Ids, above: Ids, sets: Ids, orders: int, values: Table) -> int:
 def _cheapest(rows: Ids, above: Ids, free: U, v: U, values: Table) -> U:
     """Of the free neighbours that may be v's favourite, the one that leaves the least."""
     options, others = U(rows[v]) & free, free ^ ONE << v
-    cheapest, least = U(0), 1 << 62
+    cheapest = U(0)
+    least = 1 << 62
     while options:
         u = U(lowest_bit(options))
         options &= options - ONE
         value = values[others ^ ONE << u] | signed(above[v, u] & free != 0) << 62
-        cheapest, least = u if value < least else cheapest, min(value, least)
+        cheapest = u if value < least else cheapest
+        least = min(value, least)
     return cheapest
 
 
@@ -169,41 +180,51 @@ def _complete(rows: Ids, above: Ids, memory: _Memory) -> None:
     """Extend each order, by what the first match would leave."""
     everyone = (ONE << U(len(rows))) - ONE
     for v in range(len(rows)):
-        placed, others = U(0), everyone ^ ONE << U(v)
+        placed = U(0)
+        others = everyone ^ ONE << U(v)
         for _ in range(count_bits(rows[v])):
-            rest, first, least = U(rows[v]) ^ placed, 0, 1 << 62
+            rest = U(rows[v]) ^ placed
+            first = 0
+            least = 1 << 62
             for u in range(len(rows)):
                 if (
                     rest >> U(u) & ONE
                     and not above[v, u] & rest
                     and memory.bounds[others ^ ONE << U(u)] < least
                 ):
-                    first, least = u, memory.bounds[others ^ ONE << U(u)]
+                    first = u
+                    least = memory.bounds[others ^ ONE << U(u)]
             memory.completed[v, first] = placed
             placed |= ONE << U(first)
 
 
 @lean_helper
 def _most_regretted(rows: Ids, above: Ids, sets: Ids, memory: _Memory) -> tuple[int, int, int]:
-    n, bounds, chances, regrets = len(rows), memory.bounds, memory.chances, memory.regrets
+    n = len(rows)
+    bounds = memory.bounds
+    chances = memory.chances
+    regrets = memory.regrets
     for place in range(regrets.size):
         regrets.flat[place] = 0
     chances[sets[0]], most, choice = 1.0, 0.0, (0, 0, 0)
     for place in range(len(sets)):
-        free, deciders = U(sets[place]), 0
+        free = U(sets[place])
+        deciders = 0
         chance, chances[free] = chances[free], 0
         for v in range(n if chance else 0):
             deciders += free >> U(v) & ONE != 0 and U(rows[v]) & free != 0
         for v in range(n if chance else 0):
             if free >> U(v) & ONE and U(rows[v]) & free:
                 u = _cheapest(rows, above, free, U(v), bounds)
-                w, others = _cheapest(rows, memory.completed, free, U(v), bounds), free ^ ONE << U(v)
+                w = _cheapest(rows, memory.completed, free, U(v), bounds)
+                others = free ^ ONE << U(v)
                 chances[others ^ ONE << w] += chance / deciders
                 regrets[v, u, w] += (
                     chance / deciders * (bounds[others ^ ONE << w] - bounds[others ^ ONE << u])
                 )
                 if regrets[v, u, w] > most:
-                    most, choice = regrets[v, u, w], (v, signed(u), signed(w))
+                    most = regrets[v, u, w]
+                    choice = (v, signed(u), signed(w))
     return choice
 
 

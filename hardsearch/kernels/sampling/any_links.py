@@ -61,7 +61,9 @@ def _sampler(run: Callable[..., None], arrays: Arrays, *options: object) -> Samp
 @inlined
 def span(offsets: Table, link: np.record, t: int, v: int) -> tuple[int, int]:
     """The vertices low <= u < high that vertex v of type t sees by one link. It is `Link.seen`, compiled."""
-    first, end, own = offsets[link.target], offsets[link.target + 1], v - offsets[t]
+    first = offsets[link.target]
+    end = offsets[link.target + 1]
+    own = v - offsets[t]
     if link.by_index:
         return (first if link.earlier else first + own), (end if link.later else first + own + 1)
     if link.blocks == 1:
@@ -83,10 +85,12 @@ def _by_count(
     mates: Mates,
 ) -> None:
     offsets, (starts, links) = arrays
-    n, leaves = len(type_of), 1
+    n = len(type_of)
+    leaves = 1
     while leaves <= n:
         leaves *= 2
-    deck, tree = np.empty(n, np.uint32), np.zeros(2 * leaves, np.int32)
+    deck = np.empty(n, np.uint32)
+    tree = np.zeros(2 * leaves, np.int32)
     before, seen = np.empty(len(links), np.int64), np.empty(len(links), np.int64)
     picks = np.empty(BATCH, np.uint32)
     for sample in range(len(sizes)):
@@ -100,7 +104,8 @@ def _by_count(
             if not tree[leaves + v]:
                 continue
             _uncount(tree, leaves + v)
-            t, degree = type_of[v], 0
+            t = type_of[v]
+            degree = 0
             for link in range(starts[t], starts[t + 1]):
                 low, high = span(offsets, links[link], t, v)
                 before[link] = _free_before(tree, leaves + low)
@@ -108,7 +113,8 @@ def _by_count(
                 degree += seen[link]
             if degree == 0:
                 continue
-            link, place = starts[t], np.int64(below(stream, n + v, degree)) if at_random else 0
+            link = starts[t]
+            place = np.int64(below(stream, n + v, degree)) if at_random else 0
             while place >= seen[link]:
                 place -= seen[link]
                 link += 1
@@ -164,7 +170,8 @@ def _by_rank(
             if tree[n + v] == n:
                 continue
             unrank(tree, n + v, n)
-            t, best = type_of[v], n
+            t = type_of[v]
+            best = n
             for link in range(starts[t], starts[t + 1]):
                 low, high = span(offsets, links[link], t, v)
                 best = min(best, lowest_rank(tree, n + low, n + high))

@@ -37,7 +37,9 @@ class ByGroups(ScoringKernel):
     stream = "groups"
 
     def on_arrays(self, arrays: Arrays, order: Ids) -> Sampler:
-        counts, links, finest = arrays.counts, arrays.table.links, arrays.table.finest
+        counts = arrays.counts
+        links = arrays.table.links
+        finest = arrays.table.finest
         sizes = np.repeat(counts // finest, finest)
         group_of = np.repeat(np.arange(len(sizes), dtype=np.uint32), sizes)
         groups = Groups(arrays, arrays.type_of(), group_of, np.r_[0, sizes.cumsum()], self.rule.uses.weights)
@@ -62,14 +64,17 @@ class _Scratch(NamedTuple):
 def _scratch(groups: Groups) -> _Scratch:
     n = len(groups.type_of)
     by_rank, rank_of, path = np.empty(n, np.uint32), np.empty(n, np.int64), np.empty(n + 1, np.int64)
-    ends, picks = groups.starts.copy(), np.empty(BATCH, np.uint32)
+    ends = groups.starts.copy()
+    picks = np.empty(BATCH, np.uint32)
     return _Scratch(by_rank, rank_of, np.arange(-n, n), np.empty(2 * n), path, ends, picks)
 
 
 @kernel
 def _draw(scratch: _Scratch, groups: Groups, seed: U, sample: int) -> None:
     by_rank, rank_of, free, free_ranks, _, ends, picks = scratch
-    stream, n, group_of = stream_of(seed, sample), len(by_rank), groups.group_of
+    stream = stream_of(seed, sample)
+    n = len(by_rank)
+    group_of = groups.group_of
     rank_vertices(by_rank, rank_of, picks, stream)
     rising_ranks(free_ranks[n:], stream)
     for group in range(len(ends)):
@@ -103,8 +108,13 @@ def _probe(score: CompiledScore, groups: Groups, seed: U, first: int, values: Va
         for root in range(n):
             path[1], depth = root, signed(rank_of[by_rank[root]] < n)
             while depth and total == total:
-                own, v = path[depth], signed(by_rank[path[depth]])
-                t, y, best, lowest, chosen = signed(type_of[v]), free_ranks[n + own], -np.inf, n, 0.0
+                own = path[depth]
+                v = signed(by_rank[path[depth]])
+                t = signed(type_of[v])
+                y = free_ranks[n + own]
+                best = -np.inf
+                lowest = n
+                chosen = 0.0
                 for arc in range(rows[t], rows[t + 1]):
                     weight = links[arc].weight if weighted else 1.0
                     low, high = span(offsets, links[arc], t, v)
@@ -117,12 +127,16 @@ def _probe(score: CompiledScore, groups: Groups, seed: U, first: int, values: Va
                                 z = free_ranks[at]
                                 value = np.float64(call(score, weight, min(y, z), max(y, z)))
                                 if not value <= best or (value == best and free[at] < lowest):
-                                    best, lowest, chosen = value, free[at], weight
+                                    best = value
+                                    lowest = free[at]
+                                    chosen = weight
                                     total = total if value == value else np.nan
                 if lowest == n:
                     depth -= 1
                 elif lowest == path[depth - 1]:
-                    total, depth, u = total + chosen, depth - 2, signed(by_rank[lowest])
+                    total = total + chosen
+                    depth = depth - 2
+                    u = signed(by_rank[lowest])
                     _remove(scratch, groups, v)
                     _remove(scratch, groups, u)
                     note_match(mates, sample, v, u)

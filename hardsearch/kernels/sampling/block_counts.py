@@ -94,10 +94,13 @@ class OnCounts(couples.OnCounts):
 
 
 def _sampler(arrays: Arrays, pairs: Table, finest: Table) -> Sampler:
-    rows, counts, n = arrays.table.rows(), arrays.counts, arrays.vertices
+    rows = arrays.table.rows()
+    counts = arrays.counts
+    n = arrays.vertices
     numbers = np.arange(len(rows))
     partners = np.where(pairs < 0, numbers, pairs)
-    pieces, homes = np.maximum(finest, finest[partners]), np.minimum(numbers, partners)
+    pieces = np.maximum(finest, finest[partners])
+    homes = np.minimum(numbers, partners)
     types, links = np.zeros(len(rows), TYPE), np.zeros((len(rows), padded_width(widest(arrays))), LINK)
     types["pieces"], types["size"], types["links"] = pieces, counts // pieces, np.diff(arrays.table.starts)
     types["couples"] = types["size"] * (partners != numbers)
@@ -172,7 +175,9 @@ def _size(walk: _Walk, batch: _Batch, stream: U) -> U:
 @lean_helper
 def _begin_epoch(walk: _Walk) -> U:
     """Set the slots. Returns those of the deciders, or 0 if no join is open."""
-    types, slots, any_open = walk.types, U(0), False
+    types = walk.types
+    slots = U(0)
+    any_open = False
     for own in types:
         own.fullest = _most(walk.free, U(own.first_piece), U(own.pieces if own.fullest else 0))
     walk.type_sums[0] = 0
@@ -207,7 +212,9 @@ def _propose(walk: _Walk, batch: _Batch, stream: U, made: U, count: U, slots: U)
     for k in range(count):
         place = high_product(batch.words[U(2) * k], slots)
         batch.type_of[k] = a = item_at(walk.type_sums, ONE, U(len(walk.type_sums) - 1), place)
-        own, decider, place = walk.types[a], batch.deciders[k], place - walk.type_sums[a]
+        own = walk.types[a]
+        decider = batch.deciders[k]
+        place = place - walk.type_sums[a]
         piece = quotient(place, own.slots)
         decider.piece, decider.couple = own.first_piece + piece, own.first_couple + piece
         decider.slot, decider.flag = place - piece * own.slots, own.open
@@ -217,7 +224,9 @@ def _propose(walk: _Walk, batch: _Batch, stream: U, made: U, count: U, slots: U)
 
 @lean_inlined
 def _propose_choice(walk: _Walk, batch: _Batch, k: U, drawn: U) -> None:
-    a, width, choice = U(batch.type_of[k]), U(walk.links.shape[1]), batch.choices[k]
+    a = U(batch.type_of[k])
+    width = U(walk.links.shape[1])
+    choice = batch.choices[k]
     place = high_product(drawn, walk.types[a].seen)
     link = walk.links[a, item_at(walk.link_sums, a * width, width, place)]
     place -= link.before
@@ -257,7 +266,10 @@ def _retry(walk: _Walk, batch: _Batch, k: U, in_couple: U, stream: U, retries: U
 @lean_helper
 def _choose_directly(walk: _Walk, batch: _Batch, k: U, in_couple: U, drawn: U) -> tuple[U, int]:
     """Count decider k's free neighbours, and take one if it can. Returns whether, and the pieces read."""
-    a, choice, options, read = batch.type_of[k], batch.choices[k], U(0), 0
+    a = batch.type_of[k]
+    choice = batch.choices[k]
+    options = U(0)
+    read = 0
     own = walk.types[a]
     for link in walk.links[a, : own.links]:
         first = link.first_piece + _first_seen(own, link, batch.deciders[k])

@@ -39,7 +39,8 @@ class OnLists(SamplingKernel[ByDegrees]):
     rules = (ByDegrees,)
 
     def sampler(self, instance: Instance) -> Sampler:
-        graph, name = instance.expand(), self.rule.function.name
+        graph = instance.expand()
+        name = self.rule.function.name
         degrees = np.diff(graph.starts)
         table = self.rule.function.table(int(degrees.max()))
         if table.chances.shape[1] == 1:
@@ -58,7 +59,8 @@ def _buckets(table: DegreeTable, degrees: Rows) -> _Buckets:
     priorities, order = table.priorities[:, 0], np.r_[1 + table.priorities[1:, 0].argsort(kind="stable"), 0]
     room = np.bincount(degrees)[::-1].cumsum()[::-1][order]  # degrees only fall
     rivals_end = np.searchsorted(priorities[order], priorities[order], side="right")
-    starts, odds = np.r_[0, room.cumsum()], order * table.chances[order, 0]
+    starts = np.r_[0, room.cumsum()]
+    odds = order * table.chances[order, 0]
     return _Buckets(order.argsort().astype(W), starts.astype(W), rivals_end.astype(W), odds)
 
 
@@ -79,7 +81,8 @@ def _by_buckets(
     members, ends = np.empty(buckets.starts[-1], W), np.empty(len(buckets.odds), W)
     state = _State(np.empty(n, W), np.empty(n, W), members, ends, np.empty(n, np.uint8), np.empty(2 * n, W))
     for sample in range(len(sizes)):
-        starts, stream = rows[min(sample, len(rows) - 1)], stream_of(seed, first + sample)
+        starts = rows[min(sample, len(rows) - 1)]
+        stream = stream_of(seed, first + sample)
         sizes[sample] = _empty_buckets(starts, neighbours, buckets, state, stream, mates, sample)
 
 
@@ -138,14 +141,16 @@ def _enter(state: _State, v: U, bucket: U) -> None:
 
 @lean_inlined
 def _leave(state: _State, v: U, bucket: U) -> None:
-    end, place = U(state.ends[bucket]) - ONE, state.places[v]
+    end = U(state.ends[bucket]) - ONE
+    place = state.places[v]
     moved = state.members[end]
     state.members[place], state.places[moved], state.ends[bucket] = moved, place, end
 
 
 @lean_inlined
 def _draw_bucket(buckets: _Buckets, ends: Ids, lowest: U, share: float) -> U:
-    total, drawn = 0.0, lowest
+    total = 0.0
+    drawn = lowest
     for bucket in range(lowest, U(buckets.rivals_end[lowest])):
         total += buckets.odds[bucket] * (ends[bucket] - buckets.starts[bucket])
     rest = share * total
@@ -162,13 +167,17 @@ def _draw_bucket(buckets: _Buckets, ends: Ids, lowest: U, share: float) -> U:
 def _by_tree(
     rows: Rows, neighbours: Ids, table: DegreeTable, seed: U, first: int, sizes: Values, mates: Mates
 ) -> None:
-    n, leaves = rows.shape[1] - 1, 1
+    n = rows.shape[1] - 1
+    leaves = 1
     while leaves < n:
         leaves *= 2
-    lowest, odds = np.full(2 * leaves, np.inf), np.zeros(2 * leaves)
+    lowest = np.full(2 * leaves, np.inf)
+    odds = np.zeros(2 * leaves)
     degrees, stale, marked = np.empty(n, np.int64), np.empty(n, np.int64), np.zeros(n, np.bool_)  # matched: 0
     for sample in range(len(sizes)):
-        starts, stream, size = rows[min(sample, len(rows) - 1)], stream_of(seed, first + sample), 0
+        starts = rows[min(sample, len(rows) - 1)]
+        stream = stream_of(seed, first + sample)
+        size = 0
         for v in range(n):
             degrees[v], stale[v] = starts[v + 1] - starts[v], v
         count = n
@@ -180,10 +189,12 @@ def _by_tree(
             if lowest[1] == np.inf:
                 break
             v = _draw_leaf(lowest, odds, uniform(stream, 3 * size)) - leaves
-            rest, u = uniform(stream, 3 * size + 1) * odds[leaves + v], -1
+            rest = uniform(stream, 3 * size + 1) * odds[leaves + v]
+            u = -1
             for w in neighbours[starts[v] : starts[v + 1]]:
                 if rest >= 0 and table.priorities[degrees[v], degrees[w]] == lowest[1]:
-                    rest, u = rest - table.chances[degrees[v], degrees[w]], signed(w)
+                    rest = rest - table.chances[degrees[v], degrees[w]]
+                    u = signed(w)
             count = _match(starts, neighbours, degrees, stale, marked, v, u)
             size += 1
             note_match(mates, sample, v, u)
@@ -193,7 +204,9 @@ def _by_tree(
 @inlined
 def _weigh(table: DegreeTable, degrees: Rows, row: Ids, v: int) -> tuple[float, float]:
     """The lowest priority of v's edges, and the chances that have it."""
-    least, total, own = np.inf, 0.0, U(degrees[v])
+    least = np.inf
+    total = 0.0
+    own = U(degrees[v])
     for u in row[: len(row) if own else 0]:
         priority, chance = table.priorities[own, U(degrees[u])], table.chances[own, U(degrees[u])]
         total = chance if priority < least else total + chance * (priority == least)
@@ -207,12 +220,14 @@ def _set_leaf(lowest: Values, odds: Values, node: int, least: float, total: floa
         lowest[node], odds[node] = least, total
         joint = min(least, lowest[node ^ 1])
         total = total * (least == joint) + odds[node ^ 1] * (lowest[node ^ 1] == joint)
-        node, least = node >> 1, joint
+        node = node >> 1
+        least = joint
 
 
 @inlined
 def _draw_leaf(lowest: Values, odds: Values, share: float) -> int:
-    node, rest = 1, share * odds[1]
+    node = 1
+    rest = share * odds[1]
     while 2 * node < len(odds):
         left = odds[2 * node] * (lowest[2 * node] == lowest[1])
         to_right = rest >= left and lowest[2 * node + 1] == lowest[1]

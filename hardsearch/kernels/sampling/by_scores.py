@@ -75,7 +75,8 @@ class OnTypes(ScoringKernel):
     def on_arrays(self, arrays: Arrays, order: Ids) -> Sampler:
         offsets, (starts, links) = arrays
         targets, weights, is_pair = (links[field].copy() for field in ("target", "weight", "by_index"))
-        edges, vertices = Edges(starts[None], targets, weights, offsets, is_pair), arrays.vertices
+        edges = Edges(starts[None], targets, weights, offsets, is_pair)
+        vertices = arrays.vertices
         run = blaming(self.rule.function.name, partial(_probe, self.score, edges), UNDEFINED)
         return Sampler(run, vertices, 50 + 30 * vertices + 6 * links_seen(arrays))
 
@@ -84,7 +85,8 @@ class OnLists(SamplingKernel[EdgeScore]):
     rules = EdgeScore, FallingScore
 
     def sampler(self, instance: Instance) -> Sampler:
-        score, graph = self.rule.compiled(counted_weights(instance, self.rule)), instance.expand()
+        score = self.rule.compiled(counted_weights(instance, self.rule))
+        graph = instance.expand()
         weights = link_weights(graph) if self.rule.uses.weights else np.ones(2 * graph.edges)
         no_types = np.empty(0, np.int64), np.empty(0, np.bool_)
 
@@ -120,7 +122,8 @@ def _scratch(edges: Edges) -> _Scratch:
 @kernel
 def _draw(scratch: _Scratch, offsets: Table, seed: U, sample: int) -> None:
     by_rank, rank_of, ranks, path, type_of, queues, heads = scratch
-    stream, n = stream_of(seed, sample), len(by_rank)
+    stream = stream_of(seed, sample)
+    n = len(by_rank)
     rank_vertices(by_rank, rank_of, path, stream)  # which needs room, and the path is not yet in use
     rising_ranks(ranks[:n], stream)
     for t in range(len(offsets) - 1):
@@ -138,14 +141,18 @@ def _probe(score: CompiledScore, edges: Edges, seed: U, first: int, values: Valu
     n = U(len(by_rank))
     for sample in range(len(values)):
         _draw(scratch, offsets, seed, first + sample)
-        starts, total = rows[min(sample, len(rows) - 1)], 0.0
+        starts = rows[min(sample, len(rows) - 1)]
+        total = 0.0
         path[0], undefined, visits = n, False, U(0)
         for root in by_rank:
             path[1], depth = root, U(rank_of[root] < n)
             while depth:
                 v = U(path[depth])
-                own, row = ranks[rank_of[v]], U(type_of[v]) if len(offsets) else v
-                best, lowest, chosen = -np.inf, n, U(0)
+                own = ranks[rank_of[v]]
+                row = U(type_of[v]) if len(offsets) else v
+                best = -np.inf
+                lowest = n
+                chosen = U(0)
                 for arc in range(U(starts[row]), U(starts[row + ONE])):
                     if not len(offsets):
                         other = U(rank_of[targets[arc]])
@@ -161,11 +168,9 @@ def _probe(score: CompiledScore, edges: Edges, seed: U, first: int, values: Valu
                     )
                     undefined |= value != value
                     better = (value > best) | ((value == best) & (other < lowest))
-                    best, lowest, chosen = (
-                        max(best, value),
-                        choose(better, other, lowest),
-                        choose(better, arc, chosen),
-                    )
+                    best = max(best, value)
+                    lowest = choose(better, other, lowest)
+                    chosen = choose(better, arc, chosen)
                 if lowest == n:
                     depth -= ONE
                 elif by_rank[lowest] == path[depth - ONE]:
@@ -178,14 +183,16 @@ def _probe(score: CompiledScore, edges: Edges, seed: U, first: int, values: Valu
                     depth, visits = depth + ONE, visits + ONE
                     path[depth] = by_rank[lowest]
                 else:  # only scores that change from call to call can lead in a circle
-                    undefined, depth = True, U(0)
+                    undefined = True
+                    depth = U(0)
         values[sample] = np.nan if undefined else total
 
 
 @inlined
 def _lowest_free(queues: Ids, heads: Table, offsets: Table, rank_of: Ids, b: int, v: U) -> U:
     """The lowest rank among the free vertices of type b other than v, or n."""
-    n, end = len(rank_of), offsets[b + 1]
+    n = len(rank_of)
+    end = offsets[b + 1]
     while heads[b] < end and rank_of[queues[heads[b]]] == n:
         heads[b] += 1
     place = heads[b]

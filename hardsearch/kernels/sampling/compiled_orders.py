@@ -44,7 +44,8 @@ class OnLists(SamplingKernel[DrawnOrders]):
 
     def sampler(self, instance: Instance) -> Sampler:
         """Under stochastic probing, the function sees every edge that may exist, and not those that do."""
-        graph, function = instance.expand(), self.rule.function
+        graph = instance.expand()
+        function = self.rule.function
         shown = lists_of(graph.starts, graph.neighbours, graph.decision_order)
         run = blaming(function.name, partial(_run, function.compiled(shown), shown))
         return on_lists(graph, run, cost=200 + 25 * graph.vertices + graph.edges)
@@ -70,17 +71,16 @@ def _form(kind: types.Type) -> Any:
 def _run(
     draw: Any, graph: Lists, rows: Rows, neighbours: Ids, seed: U, first: int, sizes: Values, mates: Mates
 ) -> None:
-    rng, marks, mate = (
-        Rng(np.zeros(2, U)),
-        np.empty(graph.vertices, np.uint32),
-        np.empty(graph.vertices, np.int32),
-    )
+    rng = Rng(np.zeros(2, U))
+    marks = np.empty(graph.vertices, np.uint32)
+    mate = np.empty(graph.vertices, np.int32)
     for sample in range(len(sizes)):
         rng.state[0], rng.state[1] = stream_of(seed, first + sample), 0
         order, preferences = call(draw, graph, rng)
         if not _invert(order, marks):
             raise ValueError(_BAD_ORDER)
-        starts, partners = rows[min(sample, len(rows) - 1)], mates[sample] if len(mates) else mate
+        starts = rows[min(sample, len(rows) - 1)]
+        partners = mates[sample] if len(mates) else mate
         sizes[sample] = _match(preferences, order, graph, starts, neighbours, marks, partners)
 
 
@@ -140,13 +140,16 @@ def _by_ranking(
 def _by_lists(
     lists: Any, order: Any, graph: Lists, starts: Rows, neighbours: Ids, places: Ids, mate: Mates
 ) -> int:
-    n, size = len(places), 0
+    n = len(places)
+    size = 0
     if len(lists) != n:
         raise ValueError(_BAD_LISTS)
     free = np.ones(n, np.bool_)
     places[:] = n
     for v in order:
-        row, true_row, best = lists[v], graph.neighbours[graph.starts[v] : graph.starts[v + 1]], n
+        row = lists[v]
+        true_row = graph.neighbours[graph.starts[v] : graph.starts[v + 1]]
+        best = n
         if len(row) != len(true_row) or (len(row) and (row.min() < 0 or row.max() >= n)):
             raise ValueError(_BAD_LISTS)
         for place, u in enumerate(row):

@@ -35,7 +35,8 @@ def permutation(rng: Rng, n: int) -> Rows:
 
 @kernel
 def uniforms(rng: Rng, count: int) -> Values:
-    stream, values = _next_stream(rng), np.empty(count)
+    stream = _next_stream(rng)
+    values = np.empty(count)
     for k in range(count):
         values[k] = uniform(stream, k)
     return values

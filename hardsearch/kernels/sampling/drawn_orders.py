@@ -25,9 +25,12 @@ class OnLists(SamplingKernel[DrawnOrders]):
 
     def sampler(self, instance: Instance) -> Sampler:
         """Under stochastic probing, the function sees every edge that may exist, and not those that do."""
-        graph, function = instance.expand(), self.rule.function
-        n, arcs = graph.vertices, 2 * graph.edges
-        shown, everything = read_only(graph), np.ones(arcs, np.bool_)
+        graph = instance.expand()
+        function = self.rule.function
+        n = graph.vertices
+        arcs = 2 * graph.edges
+        shown = read_only(graph)
+        everything = np.ones(arcs, np.bool_)
         _match(
             graph.starts, graph.neighbours, everything, np.arange(0), np.arange(arcs), np.empty(n, np.int32)
         )
@@ -65,7 +68,8 @@ def checked(graph: Graph, drawn: Any) -> tuple[Table, Table]:
     """The decision order, and for each arc a number that is lowest for its owner's favourite."""
     if not isinstance(drawn, tuple) or len(drawn) != 2:
         raise InputError("it must return a pair (order, preferences)")
-    order, preferences = _permutation(drawn[0], graph.vertices, "the decision order"), drawn[1]
+    order = _permutation(drawn[0], graph.vertices, "the decision order")
+    preferences = drawn[1]
     if preferences is None:
         return order, np.arange(2 * graph.edges)
     if isinstance(preferences, Mapping):

@@ -49,13 +49,16 @@ def _on_lists(rows: Rows, neighbours: Ids, seed: U, first: int, sizes: Values, m
     n = rows.shape[1] - 1
     deck, batch, free = np.empty(n, np.uint32), np.empty(BATCH, np.uint32), np.empty(n, np.uint8)
     for sample in range(len(sizes)):
-        stream, starts, size = stream_of(seed, first + sample), rows[min(sample, len(rows) - 1)], 0
+        stream = stream_of(seed, first + sample)
+        starts = rows[min(sample, len(rows) - 1)]
+        size = 0
         restack(deck)
         free[:] = 1
         for dealt in range(0, n, BATCH):
             for place in range(keep_free(batch, deck, dealt, deal(deck, batch, stream, dealt), free)):
                 v = U(batch[place])
-                arc, end = U(starts[v]), choose(free[v], starts[v + ONE], 0)
+                arc = U(starts[v])
+                end = choose(free[v], starts[v + ONE], 0)
                 while arc + U(4) <= end and not _any_of_four(free, neighbours, arc):
                     arc += U(4)
                 while arc < end and not free[neighbours[arc]]:
@@ -135,13 +138,20 @@ def _plan(arrays: Arrays) -> _Plan:
 @kernel
 def _on_blueprint(plan: _Plan, seed: U, first: int, sizes: Values, mates: Mates) -> None:
     counts, full, type_of, first_vertex, first_word, first_phase, scans, shifts, joined, in_couples = plan
-    n, no_join, width = counts.sum(), U(len(full) - 1), shifts.shape[1]
-    deck, batch, free = np.empty(n, np.uint32), np.zeros(BATCH + 1, np.uint32), np.empty(len(full), np.uint64)
+    n = counts.sum()
+    no_join = U(len(full) - 1)
+    width = shifts.shape[1]
+    deck = np.empty(n, np.uint32)
+    batch = np.zeros(BATCH + 1, np.uint32)
+    free = np.empty(len(full), np.uint64)
     phases, cursors = np.empty(len(counts), np.uint64), np.empty(len(counts), np.uint64)
     steps, nearest = np.empty(len(counts), np.int64), np.empty(len(counts), np.uint64)  # of the current phase
     lowest = np.empty(len(counts), np.int64)  # by type: no word before this one has a free vertex
     for sample in range(len(sizes)):
-        stream, size, open_join, filled = stream_of(seed, first + sample), 0, 0, 0
+        stream = stream_of(seed, first + sample)
+        size = 0
+        open_join = 0
+        filled = 0
         for k in range(len(full)):
             free[U(k)] = full[U(k)]
         for a in range(len(counts)):
@@ -161,7 +171,9 @@ def _on_blueprint(plan: _Plan, seed: U, first: int, sizes: Values, mates: Mates)
             next_type = type_of[following >> U(6)]
             for place in range(waiting):
                 v, t, following = following, next_type, U(batch[place + ONE])  # loaded a step ahead
-                next_type, home, bit = type_of[following >> U(6)], v >> U(6), ONE << (v & U(63))
+                next_type = type_of[following >> U(6)]
+                home = v >> U(6)
+                bit = ONE << (v & U(63))
                 decides = free[home] & bit != 0
                 free[home] &= ~bit  # if it finds no one, no one can take it either
                 word = cursors[t]
@@ -171,7 +183,8 @@ def _on_blueprint(plan: _Plan, seed: U, first: int, sizes: Values, mates: Mates)
                         phases[t] = phase = phases[t] + ONE
                         word, steps[t], nearest[t] = U(scans[phase, 0]), scans[phase, 2], shifts[phase, 0]
                     cursors[t] = word
-                options, other = free[word], home + nearest[t]
+                options = free[word]
+                other = home + nearest[t]
                 taken = choose(steps[t] < 0, ONE << U(highest_bit(options)), options & -options)
                 word, taken = choose(free[other] & bit, other, word), choose(free[other] & bit, bit, taken)
                 for pair in range(1, width):

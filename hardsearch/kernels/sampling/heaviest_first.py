@@ -69,7 +69,8 @@ class InATournament(BlueprintKernel[ByWeights]):
         order, ranked = (order, np.ones(n, np.bool_)) if ranked is None else (RANDOM_ORDER, ranked)
 
         def run(seed: U, first: int, values: Values, mates: Mates) -> None:
-            rows, kept = starts[None], links
+            rows = starts[None]
+            kept = links
             if probed is not None:
                 present = arcs_present(probed, seed, first, len(values))
                 rows, arcs = realised_lists(probed, present[:, by_weight])
@@ -99,8 +100,10 @@ def _probe(
     mates: Mates,
 ) -> None:
     n = len(type_of)
-    by_rank, rank_of = order.copy() if len(order) else np.empty(n, np.uint32), np.empty(n, np.uint32)
-    factors, picks = np.ones(n), np.empty(BATCH, np.uint32)
+    by_rank = order.copy() if len(order) else np.empty(n, np.uint32)
+    rank_of = np.empty(n, np.uint32)
+    factors = np.ones(n)
+    picks = np.empty(BATCH, np.uint32)
     tried, skips = np.empty(n, np.int64), np.empty((2, n + 2), np.uint32)
     # Positive floats are ordered like their bits. Key 0 means "out", so 1 is added to the others.
     keys, winners = np.zeros(2 * n, np.uint64), np.zeros(2 * n, np.uint64)
@@ -125,7 +128,9 @@ def _probe(
         while keys[1]:
             top = winners[1]
             v = by_rank[top]
-            t, link, u = type_of[v], tried[v], -1
+            t = type_of[v]
+            link = tried[v]
+            u = -1
             while link < starts[t + 1]:
                 u = _first_free(skips, offsets, links[U(link)], t, v)
                 if u >= 0:

@@ -40,7 +40,8 @@ class OnBits(BlueprintKernel[VertexIterative]):
     rules = OnLists.rules
 
     def on_arrays(self, arrays: Arrays, order: Ids) -> Sampler:
-        n, types = arrays.vertices, len(arrays.offsets) - 1
+        n = arrays.vertices
+        types = len(arrays.offsets) - 1
         fixed = order if len(order) else None  # None compiles a kernel of its own, without the look-ups
         cost = 100 + n * (6 + widest(arrays) + types / 8)
         return Sampler(partial(_on_blueprint, flat(arrays), fixed), n, cost)
@@ -57,7 +58,8 @@ def _on_lists(
     by_rank, rank_of, picks = np.empty(n, np.uint32), np.empty(n, np.uint32), np.empty(BATCH, np.uint32)
     for sample in range(len(sizes)):
         rank_vertices(by_rank, rank_of, picks, stream_of(seed, first + sample))
-        starts, deciders = rows[min(sample, len(rows) - 1)], order if len(order) else by_rank
+        starts = rows[min(sample, len(rows) - 1)]
+        deciders = order if len(order) else by_rank
         sizes[sample] = match_by_rank(deciders, by_rank, rank_of, starts, neighbours, mates, sample)
 
 
@@ -66,9 +68,11 @@ def match_by_rank(
     order: Ids, by_rank: Ids, rank_of: Ids, starts: Rows, neighbours: Ids, mates: Mates, sample: int
 ) -> int:
     """The size of the matching. A matched vertex gets the rank n."""
-    n, size = np.uint32(len(rank_of)), 0
+    n = np.uint32(len(rank_of))
+    size = 0
     for decider in order:
-        v, best = U(decider), n
+        v = U(decider)
+        best = n
         for arc in range(U(starts[v]), choose(rank_of[v] < n, starts[v + ONE], starts[v])):
             best = min(best, rank_of[neighbours[arc]])
         if best < n:
@@ -88,12 +92,18 @@ def _on_blueprint(links: Flat, order: Ids | None, seed: U, first: int, sizes: Va
     one loop looks up their pairs and drops the hopeless, and leaves little for the loop that must wait.
     """
     type_of, _, shifts, joins = links
-    n, types, words, width = len(type_of), len(joins), U((len(type_of) + 63) // 64), shifts.shape[1]
+    n = len(type_of)
+    types = len(joins)
+    words = U((len(type_of) + 63) // 64)
+    width = shifts.shape[1]
     by_rank, rank_of, picks = np.empty(n, np.uint32), np.empty(n, np.uint32), np.empty(BATCH, np.uint32)
-    free, type_at = np.empty(words + ONE, np.uint64), np.full((words + ONE, 64), types + 1, np.uint16)
+    free = np.empty(words + ONE, np.uint64)
+    type_at = np.full((words + ONE, 64), types + 1, np.uint16)
     cursors, sees = np.empty(types, np.uint64), np.empty(types, np.uint64)
     owns, paired = np.zeros(64, np.uint32), np.empty((width, 64), np.uint32)  # ranks, for the turns in hand
-    type_by_rank, nobody, across = type_at.reshape(-1), words * U(64), shifts.T.copy()
+    type_by_rank = type_at.reshape(-1)
+    nobody = words * U(64)
+    across = shifts.T.copy()
     for sample in range(len(sizes)):
         size = 0
         shuffle(by_rank, picks, stream_of(seed, first + sample))
@@ -105,7 +115,9 @@ def _on_blueprint(links: Flat, order: Ids | None, seed: U, first: int, sizes: Va
         for a in range(types):
             cursors[a], sees[a] = U(0), _joined_ranks(type_at, U(0), joins, U(a))
         for block in range(words):
-            start, turns, hopeful = U(block) * U(64), free[block], U(0)
+            start = U(block) * U(64)
+            turns = free[block]
+            hopeful = U(0)
             if order is None:
                 for a in range(types):
                     hopeful |= choose(cursors[a] != words, turns & equal_bits(type_at, block, a), 0)
@@ -116,7 +128,9 @@ def _on_blueprint(links: Flat, order: Ids | None, seed: U, first: int, sizes: Va
                     turns |= _has(free, own) << U(k)
                     hopeful |= (_has(free, own) & U(cursors[type_by_rank[own]] != words)) << U(k)
             for pair in range(width):
-                rest, ranks, shift_of = turns, paired[pair], across[pair]
+                rest = turns
+                ranks = paired[pair]
+                shift_of = across[pair]
                 while rest:
                     turn = U(lowest_bit(rest))
                     own = start + turn if order is None else U(owns[turn])
@@ -126,9 +140,11 @@ def _on_blueprint(links: Flat, order: Ids | None, seed: U, first: int, sizes: Va
             while hopeful:
                 turn = U(lowest_bit(hopeful))
                 own = start + turn if order is None else U(owns[turn])
-                t, bit = U(type_by_rank[own]), ONE << (own & U(63))
+                t = U(type_by_rank[own])
+                bit = ONE << (own & U(63))
                 if order is None:  # `turns` is this word of `free`, which spares a trip through memory
-                    decides, turns = True, turns & ~bit
+                    decides = True
+                    turns = turns & ~bit
                     free[block] = turns
                 else:
                     decides = free[own >> U(6)] & bit != 0

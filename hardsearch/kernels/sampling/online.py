@@ -93,7 +93,8 @@ class EveryNeighbour(OnlineKernel):
     rules = (OnlineScore,)
 
     def plan(self, arrays: Arrays) -> tuple[Callable[..., None], float]:
-        links, counts = arrays.table.links, arrays.counts
+        links = arrays.table.links
+        counts = arrays.counts
         reached = counts[links["target"]] / np.where(links["by_index"], 2, links["blocks"])
         degrees = np.where(links["by_index"] & ~links["earlier"] & ~links["later"], 1, reached)
         edges = counts[arrays.table.owners] @ degrees / 2
@@ -114,7 +115,8 @@ class _Drawn(NamedTuple):
 # The two loops are compiled again for a user's score in every process. So what needs no score is apart.
 @kernel
 def _room(sides: Sides) -> _Drawn:
-    n, count = len(sides.online), sides.online.sum()
+    n = len(sides.online)
+    count = sides.online.sum()
     arrivals = sides.order.copy() if len(sides.order) else np.empty(count, np.uint32)
     times = (np.arange(count) + 0.5) / count
     return _Drawn(np.empty(n, np.uint32), np.empty(n, np.uint32), np.empty(n), np.empty(n), arrivals, times)
@@ -122,7 +124,8 @@ def _room(sides: Sides) -> _Drawn:
 
 @kernel
 def _draw(drawn: _Drawn, sides: Sides, seed: U, sample: int) -> None:
-    stream, count = stream_of(seed, sample), 0
+    stream = stream_of(seed, sample)
+    count = 0
     rank_vertices(drawn.by_place, drawn.place_of, np.empty(BATCH, np.uint32), stream)
     rising_ranks(drawn.sorted_ranks, stream)
     for place, v in enumerate(drawn.by_place):
@@ -137,7 +140,8 @@ def _by_scanning(
     score: CompiledScore, sides: Sides, seed: U, first: int, values: Values, mates: Mates
 ) -> None:
     offsets, (starts, links) = sides.arrays
-    drawn, n = _room(sides), len(sides.online)
+    drawn = _room(sides)
+    n = len(sides.online)
     rank_of, place_of = drawn.rank_of, drawn.place_of
     free, seen = np.empty(n // 64 + 1, np.uint64), np.empty(n, np.int64)
     for sample in range(len(values)):
@@ -145,8 +149,12 @@ def _by_scanning(
         free[:], seen[:] = ~U(0), 0
         total, undefined = 0.0, False
         for k in range(len(drawn.arrivals)):
-            v, time = signed(drawn.arrivals[k]), drawn.times[k]
-            t, best, lowest, gain = sides.type_of[v], -np.inf, n, 0.0
+            v = signed(drawn.arrivals[k])
+            time = drawn.times[k]
+            t = sides.type_of[v]
+            best = -np.inf
+            lowest = n
+            gain = 0.0
             for arc in range(starts[t], starts[t + 1]):
                 (low, high), weight = span(offsets, links[arc], t, v), sides.weights[arc]
                 for word in range(low >> 6, (high + 63) >> 6):
@@ -160,7 +168,9 @@ def _by_scanning(
                         if not value < best:
                             undefined |= value != value
                             if value > best or place_of[u] < lowest:
-                                best, lowest, gain = value, signed(place_of[u]), weight
+                                best = value
+                                lowest = signed(place_of[u])
+                                gain = weight
             if lowest < n:
                 taken = U(drawn.by_place[lowest])
                 free[taken >> U(6)] ^= ONE << (taken & U(63))
@@ -175,11 +185,15 @@ def _by_tree(
 ) -> None:
     """The vertices are ranked by their scores if those are `static`. None leaves that part uncompiled."""
     starts = sides.arrays.table.starts
-    drawn, n = _room(sides), len(sides.online)
-    tree, scores = np.empty(2 * n, np.int32), np.zeros(n)
+    drawn = _room(sides)
+    n = len(sides.online)
+    tree = np.empty(2 * n, np.int32)
+    scores = np.zeros(n)
     for sample in range(len(values)):
         _draw(drawn, sides, seed, first + sample)
-        total, undefined, ranked = 0.0, False, drawn.by_place
+        total = 0.0
+        undefined = False
+        ranked = drawn.by_place
         if static is not None:
             for place in range(n):
                 u = drawn.by_place[place]
@@ -192,7 +206,10 @@ def _by_tree(
         _plant(tree, ranked)
         for k in range(len(drawn.arrivals)):
             v = signed(drawn.arrivals[k])
-            t, best, lowest, gain = signed(sides.type_of[v]), -np.inf, n, 0.0
+            t = signed(sides.type_of[v])
+            best = -np.inf
+            lowest = n
+            gain = 0.0
             for arc in range(starts[t], starts[t + 1]):
                 leader = _first_free(tree, sides.arrays, arc, t, v)
                 if leader < n:
@@ -200,7 +217,9 @@ def _by_tree(
                     value = np.float64(call(score, weight, drawn.rank_of[u], drawn.times[k], signed(0)))
                     undefined |= value != value
                     if value > best or (value == best and drawn.place_of[u] < lowest):
-                        best, lowest, gain = value, signed(drawn.place_of[u]), weight
+                        best = value
+                        lowest = signed(drawn.place_of[u])
+                        gain = weight
             if lowest < n:
                 taken = signed(drawn.by_place[lowest])
                 _take(tree, taken)

@@ -89,7 +89,8 @@ def _count_at_most(_context: Context, sums: types.Type, at: types.Type, value: t
 @lean_inlined
 def item_at(sums: Any, at: Any, width: Any, value: Any) -> Any:
     """The number of the item that `value` falls in, given `width` running sums."""
-    item, passed = _count_at_most(sums, at, value), unsigned(WIDTH)
+    item = _count_at_most(sums, at, value)
+    passed = unsigned(WIDTH)
     while passed < width:
         item += _count_at_most(sums, at + passed, value)
         passed += unsigned(WIDTH)

@@ -23,7 +23,9 @@ class OnLists(SamplingKernel[RandomEdge]):
 def _on_lists(rows: Rows, neighbours: Ids, seed: U, first: int, sizes: Values, mates: Mates) -> None:
     n, most = rows.shape[1] - 1, len(neighbours) // 2 + 1
     free, picks = np.empty(n, np.uint8), np.empty(BATCH, np.uint32)
-    ends, room, edges = np.empty((most, 2), np.uint32), np.empty(most, np.uint32), U(0)
+    ends = np.empty((most, 2), np.uint32)
+    room = np.empty(most, np.uint32)
+    edges = U(0)
     for sample in range(len(sizes)):
         if sample < len(rows):
             edges = U(0)
@@ -31,7 +33,8 @@ def _on_lists(rows: Rows, neighbours: Ids, seed: U, first: int, sizes: Values, m
                 for arc in range(U(rows[sample, v]), U(rows[sample, v + 1])):
                     ends[edges, 0], ends[edges, 1] = v, neighbours[arc]
                     edges += U(v < neighbours[arc])
-        deck, size = room[:edges], 0
+        deck = room[:edges]
+        size = 0
         shuffle(deck, picks, stream_of(seed, first + sample))
         free[:] = 1
         for edge in deck:

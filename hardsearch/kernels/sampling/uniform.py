@@ -61,7 +61,9 @@ def _on_lists(
     deck, batch, options = np.empty(n, np.uint32), np.empty(BATCH, np.uint32), np.empty(n, np.uint32)
     free = np.empty(n, np.uint8)
     for sample in range(len(sizes)):
-        stream, starts, size = stream_of(seed, first + sample), rows[min(sample, len(rows) - 1)], 0
+        stream = stream_of(seed, first + sample)
+        starts = rows[min(sample, len(rows) - 1)]
+        size = 0
         restack(deck)
         free[:] = 1
         for dealt in range(0, n, BATCH):
@@ -87,9 +89,12 @@ def _on_blueprint(links: Flat, order: Ids, seed: U, first: int, sizes: Values, m
     type_of, offsets, shifts, joins = links
     n, types = len(type_of), len(joins)
     deck, batch, free = np.empty(n, np.uint32), np.empty(BATCH, np.uint32), np.empty(n, np.uint8)
-    pool, place_of, left = np.empty(n, np.uint32), np.empty(n, np.uint32), np.zeros(types + 1, np.uint64)
+    pool = np.empty(n, np.uint32)
+    place_of = np.empty(n, np.uint32)
+    left = np.zeros(types + 1, np.uint64)
     for sample in range(len(sizes)):
-        stream, size = stream_of(seed, first + sample), 0
+        stream = stream_of(seed, first + sample)
+        size = 0
         restack(deck)
         restack(pool)
         restack(place_of)
@@ -110,7 +115,8 @@ def _on_blueprint(links: Flat, order: Ids, seed: U, first: int, sizes: Values, m
                 degree = _degree(free, left, shifts, joins, v, t)
                 if not degree:
                     continue
-                rest, spot = below(stream, U(n) + v, degree), U(0)
+                rest = below(stream, U(n) + v, degree)
+                spot = U(0)
                 for pair in range(shifts.shape[1]):  # `rest` wraps round once it has found its neighbour
                     u = v + U(shifts[t, U(pair)])
                     spot = choose(rest < free[u], place_of[u], spot)

@@ -68,7 +68,8 @@ def splice(host: Genome, donor: Genome, pairs: int, across: int, rng: Generator)
 
 def lift(graph: Genome, bipartite: bool, rng: Generator) -> Genome:
     """Make a gadget of a small graph: its hubs are joined across the copies."""
-    links, keys = graph.links.copy(), graph.links[RANK].astype(float)
+    links = graph.links.copy()
+    keys = graph.links[RANK].astype(float)
     links[KIND, links[KIND] == OFF] = PAIR
     degrees = (links[KIND] != NONE).sum(axis=1)
     hubs = np.argsort(-degrees - rng.random(graph.types))[: rng.integers(1, 4)]
@@ -119,7 +120,8 @@ def _beside(first: Genome, second: Genome) -> Genome:
 
 def _copy_part(genome: Genome, part: NDArray[np.int64], rng: Generator) -> Genome:
     """A gadget that is copied whole shares its size with the copy, which leaves the ratio about as it was."""
-    k, types = genome.types, np.r_[np.arange(genome.types), part]
+    k = genome.types
+    types = np.r_[np.arange(genome.types), part]
     links, traits = genome.links[:, types][:, :, types], genome.traits[:, types]
     copies = np.arange(k, len(types))
     for rows, columns in ((part, copies), (copies, part)):

@@ -55,7 +55,8 @@ def encode_with_places(
     weighted = algorithm.uses_weights and instance.weighted
     if isinstance(instance, Graph):
         pairs = [(v, int(u)) for v, u in enumerate(maximum_matching(instance, weighted)) if v < u]
-        table, sizes = lower_lists(instance).table, np.ones(instance.vertices)
+        table = lower_lists(instance).table
+        sizes = np.ones(instance.vertices)
         sides = None if instance.sides is None else instance.sides.tolist()
         turns = instance.decision_order.argsort() / instance.vertices
     else:
@@ -64,7 +65,8 @@ def encode_with_places(
             takes |= {patterns.STAIRCASE, patterns.STAIRCASE_BACK}
         if not instance.patterns <= takes or len(instance.types) > MAX_TYPES:
             return None
-        pairs, table = perfect_type_pairs(instance, weighted) or [], link_table(instance, takes, "a genome")
+        pairs = perfect_type_pairs(instance, weighted) or []
+        table = link_table(instance, takes, "a genome")
         sizes = np.array([t.count / instance.vertices for t in instance.types])
         sides = (found := type_sides(instance)) and [side.first for side in found]
         turns = np.argsort([instance.index[turn.type] for turn in instance.turns]) / len(sizes)
@@ -73,7 +75,8 @@ def encode_with_places(
             online_vertices(instance) if isinstance(instance, Graph) else [t.online for t in instance.types]
         )
         sides = [int(not arrives) for arrives in online]
-    k, listed = len(sizes), table.links
+    k = len(sizes)
+    listed = table.links
     owners = np.repeat(np.arange(k), np.diff(table.starts))
     links = np.zeros((PLANES, k, k), np.int16)
     links[:SHIFT, owners, listed["target"]] = (

@@ -64,7 +64,8 @@ class Genome(NamedTuple):
 def bare(pairs: int) -> Genome:
     """Just the planted matching."""
     k = 2 * pairs
-    links, everyone = np.zeros((PLANES, k, k), np.int16), np.arange(k)
+    links = np.zeros((PLANES, k, k), np.int16)
+    everyone = np.arange(k)
     links[KIND, everyone, everyone ^ 1] = PAIR
     links[TIGHTNESS, everyone, everyone ^ 1] = TIGHT
     return Genome(links, np.array([np.ones(k), np.full(k, 0.5), everyone / k]))
@@ -89,7 +90,8 @@ def reranked(links: Links, traits: Traits, keys: NDArray[np.float64] | None = No
 @lean_kernel
 def gadget_of(links: Links, a: int) -> int:
     """A mask of the types that must have the size of this one: all that links other than joins lead to."""
-    reached, done = 1 << a, 0
+    reached = 1 << a
+    done = 0
     while reached != done:
         v = lowest_bit(reached & ~done)
         done |= 1 << v

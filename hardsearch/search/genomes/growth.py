@@ -105,7 +105,8 @@ def instance_of(grown: Grown, growth: Growth, algorithm: Algorithm) -> Instance:
         of_vertices = None if weights is None else np.where(online, 1, weights[graph.starts[:-1]])
         return replace(graph, online=online, vertex_weights=of_vertices)
     names = [f"{'UV'[a % 2]}{a // 2 + 1}" for a in range(len(grown.levels))]
-    base, ends = int(growth.base), []
+    base = int(growth.base)
+    ends = []
     for target, by_index, earlier, later, descending, blocks, weight in links.tolist():
         kind: Kind = "staircase" if later else "staircase-back" if earlier else "pair" if by_index else "join"
         ends.append(Link(names[target], kind, descending, weight, base ** round(math.log(blocks, base))))
@@ -150,7 +151,9 @@ def grown_from(links: Links, traits: Traits, growth: Growth, uses: Uses) -> Grow
     table, originals, turns = _copied(links, traits, growth, uses, signed(1))
     if growth.double_cover and (uses.online or not len(two_sides(table, turns))):
         table, originals, turns = _copied(links, traits, growth, uses, signed(2))
-    multiples, levels, planted = np.ones(k), np.zeros(k, np.int64), 0.0
+    multiples = np.ones(k)
+    levels = np.zeros(k, np.int64)
+    planted = 0.0
     if growth.vertices:
         multiples, levels = _counts(links, traits, growth, len(originals) // k)
     for a in range(0, k, 2):
@@ -164,7 +167,9 @@ def _copied(
     links: Links, traits: Traits, growth: Growth, uses: Uses, sides: int
 ) -> tuple[LinkTable, NDArray[np.int64], NDArray[np.uint32]]:
     """The links of all the copies, the genome's type that each type is a copy of, and the order of turns."""
-    k, types, end = links.shape[1], links.shape[1] * growth.copies * sides, 0
+    k = links.shape[1]
+    types = links.shape[1] * growth.copies * sides
+    end = 0
     room = (np.count_nonzero(links[KIND]) + k) * growth.copies * sides
     starts, listed = np.zeros(types + 1, np.int64), np.zeros(room, LINK)
     originals, times, by_rank = np.empty(types, np.int64), np.empty(types), np.empty(k, np.int64)
@@ -185,7 +190,9 @@ def _copied(
                 far = copy + (-shift if way else shift)
                 far = far % growth.copies if growth.ring else far
                 if 0 <= far < growth.copies:
-                    link, kind, end = listed[end], links[KIND, a, b], end + 1
+                    link = listed[end]
+                    kind = links[KIND, a, b]
+                    end = end + 1
                     link.target = far * k * sides + (b if sides == 1 else _cover_of(b, 1 - side))
                     link.by_index = kind != JOIN
                     link.later = kind == STAIRS
@@ -228,13 +235,19 @@ def _counts(
     links: Links, traits: Traits, growth: Growth, times: int
 ) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
     """Each type's count as a multiple of its gadget's finest blocks, where each occurs so many times."""
-    k, room = links.shape[1], growth.vertices / times
-    gadget, finest = gadgets(links), np.zeros(k, np.int64)
+    k = links.shape[1]
+    room = growth.vertices / times
+    gadget = gadgets(links)
+    finest = np.zeros(k, np.int64)
     for a in range(k):
         for b in range(k):
             finest[gadget[a]] = max(finest[gadget[a]], links[LEVEL, a, b] * (links[KIND, a, b] == JOIN))
     levels = finest[gadget]
-    multiples, grains, total, least, used = np.empty(k), np.empty(k), 0.0, 0.0, 0.0
+    multiples = np.empty(k)
+    grains = np.empty(k)
+    total = 0.0
+    least = 0.0
+    used = 0.0
     for a in range(k):
         grains[a] = growth.base ** levels[a]
         total, least = total + traits[SIZE, a], least + grains[a]

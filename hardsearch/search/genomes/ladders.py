@@ -44,8 +44,10 @@ class Ladder(NamedTuple):
     bipartite: bool
 
     def genome(self) -> Genome:
-        shape, places = self.shape, np.arange(self.rungs)
-        genome, middle = bare(self.rungs), places - places.mean()
+        shape = self.shape
+        places = np.arange(self.rungs)
+        genome = bare(self.rungs)
+        middle = places - places.mean()
         prices = shape.top - shape.fall * places + shape.bend * (middle**2 - middle[0] ** 2) / self.rungs
         both = np.exp(prices[:, None] + [0, shape.partner])
         genome.traits[PRICE] = both.ravel().clip(LOWEST_PRICE, HIGHEST_PRICE)
@@ -62,7 +64,8 @@ class Ladder(NamedTuple):
 
     def moved(self, rng: Generator) -> "Ladder | None":
         """With one number or one kind of join changed. None if that join is not allowed."""
-        draw, step = rng.random(), rng.choice([-0.4, 0.4]) * math.exp(-2.5 * rng.random())
+        draw = rng.random()
+        step = rng.choice([-0.4, 0.4]) * math.exp(-2.5 * rng.random())
         if draw < 0.7:
             numbers = list(self.shape)
             numbers[rng.integers(len(numbers))] += step

@@ -68,7 +68,8 @@ def uniform(rng: Random) -> float:
 def mutate(links: Links, traits: Traits, moves: Moves, rng: Random) -> None:
     """Make one change, or now and then a few."""
     for _ in range(200):
-        draw, move = uniform(rng), 0
+        draw = uniform(rng)
+        move = 0
         while move < MOVES - 1 and draw >= moves.odds[move]:
             draw -= moves.odds[move]
             move += 1
@@ -85,7 +86,8 @@ def repair(links: Links, moves: Moves, rng: Random) -> None:
 
     So a move that would leave the class becomes an exchange of one link for another.
     """
-    k, rows = links.shape[1], moves.rows
+    k = links.shape[1]
+    rows = moves.rows
     if not moves.max_degree and moves.girth <= 3:
         return
     for a in range(k):
@@ -94,7 +96,8 @@ def repair(links: Links, moves: Moves, rng: Random) -> None:
             rows[a] |= signed(links[KIND, a, b] > NONE) << b
     first = _below(rng, k)
     for step in range(k):
-        a, start = (first + step) % k, _below(rng, k)
+        a = (first + step) % k
+        start = _below(rng, k)
         for other in range(k):
             b = (start + other) % k
             if b == a ^ 1 or not rows[a] >> b & 1:
@@ -265,7 +268,9 @@ def _promote(links: Links, a: int, b: int) -> bool:
 @lean_helper
 def _resize(links: Links, traits: Traits, a: int, size: float) -> bool:
     """Set the size of a's whole gadget, and keep every size within range of the largest."""
-    k, reached, largest = links.shape[1], gadget_of(links, a), 0.0
+    k = links.shape[1]
+    reached = gadget_of(links, a)
+    largest = 0.0
     for v in range(k):
         if reached >> v & 1:
             traits[SIZE, v] = size
@@ -279,13 +284,15 @@ def _resize(links: Links, traits: Traits, a: int, size: float) -> bool:
 def _reweigh(links: Links, traits: Traits, rng: Random, a: int, b: int) -> bool:
     """Hard instances have links that are only just heavier than their rivals. So some moves make such a near
     tie, at b between a and another neighbour, and some keep those that there are."""
-    draw, old = uniform(rng), traits[PRICE, a]
+    draw = uniform(rng)
+    old = traits[PRICE, a]
     if draw < 0.15:
         return b != a ^ 1 and _tighten(links, rng, a, b)
     price = old * _jolt(rng)
     if draw < 0.3:
         price = traits[PRICE, _any_neighbour(links, rng, b)] * (1.003 if uniform(rng) < 0.5 else 0.997)
-    price, with_close = min(10.0, max(1e-3, price)), draw > 0.55
+    price = min(10.0, max(1e-3, price))
+    with_close = draw > 0.55
     if uniform(rng) < 0.35:  # at the partner's expense, so that the planted link keeps its weight
         _reprice(traits, a ^ 1, max(1e-3, traits[PRICE, a ^ 1] + old - price), with_close, a)
     _reprice(traits, a, price, with_close, a ^ 1)
@@ -310,13 +317,16 @@ def _tighten(links: Links, rng: Random, a: int, b: int) -> bool:
 @lean_helper
 def _relevel(links: Links, moves: Moves, rng: Random, a: int, b: int, with_thinner: bool) -> bool:
     """Change a join's level; or by one step all those from its level up, everywhere or at type a."""
-    old, step, everywhere = links[LEVEL, a, b], 1 if uniform(rng) < 0.5 else -1, uniform(rng) < 0.5
+    old = links[LEVEL, a, b]
+    step = 1 if uniform(rng) < 0.5 else -1
+    everywhere = uniform(rng) < 0.5
     if not with_thinner and uniform(rng) < 0.3:
         step = _some_level(links, moves, rng, a, b) - old
     changed = False
     for v in range(links.shape[1]):
         for u in range(v + 1):
-            level, at_a = links[LEVEL, v, u], v == a or u == a
+            level = links[LEVEL, v, u]
+            at_a = v == a or u == a
             chosen = level >= old and (everywhere or at_a) if with_thinner else at_a and v + u == a + b
             if chosen and links[KIND, v, u] == JOIN:
                 links[LEVEL, v, u] = links[LEVEL, u, v] = min(moves.top_level, max(0, level + step))
@@ -336,7 +346,8 @@ def _some_level(links: Links, moves: Moves, rng: Random, a: int, b: int) -> int:
 @lean_helper
 def _ground_levels(links: Links) -> None:
     """With no whole join the graph would be so many copies of a smaller one, so the densest is made whole."""
-    k, lowest = links.shape[1], 1 << 14
+    k = links.shape[1]
+    lowest = 1 << 14
     for v in range(k):
         for u in range(k):
             lowest = min(lowest, links[LEVEL, v, u] if links[KIND, v, u] == JOIN else lowest)

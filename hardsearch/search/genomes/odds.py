@@ -29,7 +29,8 @@ def moves_for(
     direction. A cycle of a tiled graph's pattern may be long among the copies, so there the girth is left to
     the score.
     """
-    odds, explicit = np.zeros(moves.MOVES), pair_share == 1
+    odds = np.zeros(moves.MOVES)
+    explicit = pair_share == 1
     odds[[moves.LINK, moves.UNLINK, moves.REWIRE, moves.MIMIC]] = 3, 2.5, 2, 0.7
     for move, often, wanted in (
         (moves.PREFER, 0.3 if algorithm.uses_weights else 3, algorithm.uses_preferences),  # which break ties

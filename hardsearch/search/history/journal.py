@@ -216,7 +216,8 @@ def _trials(lines: Iterable[bytes], reader: Reader, fewest: int = 0) -> Iterator
         if parsed := reader.take(line):
             yield from stand_ins(parsed.record.number)
             yield parsed.record, line
-            count, elapsed = parsed.record.number + 1, parsed.record.elapsed
+            count = parsed.record.number + 1
+            elapsed = parsed.record.elapsed
     if reader.damaged:
         yield from stand_ins(max(reader.trials, fewest))
 

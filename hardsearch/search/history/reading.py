@@ -90,7 +90,8 @@ class Run(StoredRun[SearchOptions]):
         }
 
     def own_fields(self) -> list[Field]:
-        summary, improved = self.own_summary(), self.totals.improved
+        summary = self.own_summary()
+        improved = self.totals.improved
         names = "family", "trials", "complete", "pruned", "failed", "evaluations", "seconds"
         return [*((name, summary[name]) for name in names), ("improved", improved and improved.in_brief)]
 
@@ -120,7 +121,8 @@ class Run(StoredRun[SearchOptions]):
 
     def best_parameters(self) -> Mapping[str, object]:
         """As far as they were searched."""
-        finding, improved = self.confirmed, self.totals.improved
+        finding = self.confirmed
+        improved = self.totals.improved
         if not (self.options.family and improved):
             return {}
         trial = finding.trial if finding else improved.trial

@@ -69,7 +69,8 @@ def check_finds(folder: Path, options: SearchOptions, subject: Subject, space: C
 
     The `space` is made only when it is needed, since edited code may be refused there for another reason.
     """
-    ranges, run = options.asked_ranges or _earlier_ranges(folder, options, subject), f"run {folder.name!r}"
+    ranges = options.asked_ranges or _earlier_ranges(folder, options, subject)
+    run = f"run {folder.name!r}"
     codes = codes_of(subject, ranges)
     check_versions(options.codes, codes, run)
     if not codes:
@@ -116,7 +117,8 @@ def _earlier_ranges(folder: Path, options: SearchOptions, subject: Subject) -> R
 
 def _declared_as(family: Family, ranges: Ranges) -> Family:
     """The family as it was declared when its code was taken. A parameter that is new keeps its default."""
-    now, parameters = {parameter.name: parameter for parameter in family.parameters}, []
+    now = {parameter.name: parameter for parameter in family.parameters}
+    parameters = []
     for name, earlier in ranges.items():
         parameter = now.get(name) or Parameter(name, None)
         known = {str(choice): choice for choice in parameter.choices}

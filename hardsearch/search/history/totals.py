@@ -45,7 +45,8 @@ class TrialTotals(Totals):
     def add(self, line: bytes) -> None:
         if (parsed := self.reader.take(line)) is None:
             return
-        record, best = parsed.record, self.best_score
+        record = parsed.record
+        best = self.best_score
         self.complete += record.state == "complete"
         self.pruned += record.state == "pruned"
         self.evaluations += record.evaluations

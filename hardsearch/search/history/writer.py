@@ -73,8 +73,13 @@ class History:
         flush is due when ten times as long has passed as this one took, or a second."""
         if not self._trials or (if_due and time.monotonic() < self._due):
             return
-        start, trials, entered, left = time.monotonic(), self._trials, self._entered, self._left
-        self._trials, self._entered, self._left = [], set(), []
+        start = time.monotonic()
+        trials = self._trials
+        entered = self._entered
+        left = self._left
+        self._trials = []
+        self._entered = set()
+        self._left = []
         for find in sorted(entered, key=lambda find: find.trial):
             write_find(self.folder, find)
         self._journal.append(trials)

@@ -111,7 +111,8 @@ def _block_loss(table: LinkTable, sizes: Values, vertices: float) -> float:
     for size in sizes:
         everything += size
     for a in range(len(sizes) if vertices < 1e300 else 0):
-        finest, share = 0.0, sizes[a] / everything
+        finest = 0.0
+        share = sizes[a] / everything
         for link in table.links[table.starts[a] : table.starts[a + 1]]:
             finest = max(finest, 0.0 if link.by_index else link.blocks)
         loss += share * BLOCK_LOSS * (finest / (share * vertices)) ** BLOCK_POWER

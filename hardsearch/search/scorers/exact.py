@@ -55,7 +55,8 @@ class ExactScorer(Scorer):
         return not self.growth.vertices and self.growth.copies == 1 and self.algorithm.follows(ON_GENOMES)
 
     def state(self, like: Genome, temperature: float, budget: int, rng: Generator) -> State:
-        memory, rule = shared_tables(like.types), self.algorithm.rule
+        memory = shared_tables(like.types)
+        rule = self.algorithm.rule
         if isinstance(rule, ByDegrees):
             return DegreeState.of(rule.function.table(like.types - 1), memory)
         return ChoiceState(memory, not self.algorithm.uses_preferences)

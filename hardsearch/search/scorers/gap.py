@@ -58,7 +58,8 @@ class _OfBoth(Scorer):
         own = first.value(
             instance, half._replace(threshold=effort.threshold + other.ratio + 4 * other.stderr)
         )
-        stderr, margin = math.hypot(own.stderr, other.stderr), own.margin + other.margin_below
+        stderr = math.hypot(own.stderr, other.stderr)
+        margin = own.margin + other.margin_below
         return Estimate(own.ratio - other.ratio, stderr, own.pruned, margin)
 
     def warm_up(self, instance: Instance) -> None:

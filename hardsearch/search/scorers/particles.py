@@ -61,7 +61,8 @@ class ParticleState(NamedTuple):
     @allocating_kernel
     def score(self, links: Links, traits: Traits, threshold: float) -> tuple[float, int]:
         grown = grown_from(links, traits, self.growth, self.uses)
-        k, table = len(grown.turns), grown.table
+        k = len(grown.turns)
+        table = grown.table
         held, seen = self.held, self.seen
         sides = two_sides(table, grown.turns) if self.one_sided else np.zeros(k, np.int8)
         cost = 3000 + 20 * k * len(links[0])
@@ -142,7 +143,8 @@ class ParticleScorer(LimitScorer):
         finest = min(int(np.searchsorted(COUNTS, wanted)), 13)
         first = FINE - min(FINE, finest // 3) if coarser_first else FINE
         counts = [COUNTS[finest - 3 * (FINE - max(place, first))] for place in range(3)]
-        variant, lattices = int(rng.integers(VARIANTS)), {}
+        variant = int(rng.integers(VARIANTS))
+        lattices = {}
         for count in dict.fromkeys(counts):
             points = lattice(count, DIMENSIONS, variant)
             if (count, types) not in self._allocated:

@@ -25,7 +25,8 @@ def _coordinates(genome: Genome, priced: bool) -> tuple[Values, Callable[[Values
     tied = np.searchsorted(lowest, genome.traits[PRICE], side="right") - 1
 
     def changed(logs: Values) -> Genome:
-        traits, sizes = genome.traits.copy(), logs[: len(firsts)]
+        traits = genome.traits.copy()
+        sizes = logs[: len(firsts)]
         traits[SIZE] = np.exp(sizes - sizes.max()).clip(SMALLEST)[which]
         if priced:
             traits[PRICE] = (traits[PRICE] * np.exp(logs[len(firsts) :])[tied]).clip(1e-3, 10)
@@ -67,7 +68,8 @@ def polish_with_noise(
     rounds = int(1e9 * seconds / (3 * len(logs) * (score(genome, seed)[1] + 200_000)))
     if len(logs) == 1 or rounds < 2:
         return genome, 1
-    curvatures, visited = np.zeros(len(logs)), []
+    curvatures = np.zeros(len(logs))
+    visited = []
     for done in range(1, rounds + 1):
         for place, step in enumerate(WIDE_STEP * np.eye(len(logs))):
             low, here, high = (score(changed(logs + way * step), seed + done - 1)[0] for way in (-1, 0, 1))

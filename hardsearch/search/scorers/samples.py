@@ -134,7 +134,9 @@ class SampleState:
 
         With the nanoseconds that it took.
         """
-        growth, algorithm, arrays = self.growth, self.scoring.algorithm, grown.arrays(self.growth.base)
+        growth = self.growth
+        algorithm = self.scoring.algorithm
+        arrays = grown.arrays(self.growth.base)
         cost = ON_ARRAYS
         if not len(grown.table.links) or arrays.offsets[-1] > (growth.vertices or math.inf):
             return None, cost

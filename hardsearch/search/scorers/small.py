@@ -52,7 +52,9 @@ def note_neighbours(memory: Tables, links: Links, width: int) -> int:
     """Set the neighbourhoods, and return the number of planted links that are on."""
     planted = 0
     for u in range(links.shape[1]):
-        third, bit, adjacent = u // width, unsigned(1 << u % width), 0
+        third = u // width
+        bit = unsigned(1 << u % width)
+        adjacent = 0
         for v in range(links.shape[1]):
             adjacent |= signed(links[KIND, u, v] > NONE) << v
         memory.adjacent[u] = adjacent
@@ -64,9 +66,11 @@ def note_neighbours(memory: Tables, links: Links, width: int) -> int:
 
 @lean_helper
 def _note_ranks(memory: Tables, links: Links, width: int) -> None:
-    n, ranks = links.shape[1], memory.ranks
+    n = links.shape[1]
+    ranks = memory.ranks
     for u in range(n):
-        third, bit = u // width, unsigned(1 << u % width)
+        third = u // width
+        bit = unsigned(1 << u % width)
         for v in range(n):
             linked = links[KIND, v, u] != NONE
             ranks[third, bit, v] = links[RANK, v, u] if linked else NOBODY
@@ -81,7 +85,8 @@ def push(memory: Tables, rest: int, share: float, width: int, low: int) -> None:
     """Add a chance to the set of those of `rest` that have a neighbour in it."""
     nearby = memory.nearby
     live = rest & (nearby[0, rest & low] | nearby[1, rest >> width & low] | nearby[2, rest >> width >> width])
-    size, before = unsigned(count_bits(live)), memory.chance[live]
+    size = unsigned(count_bits(live))
+    before = memory.chance[live]
     memory.chance[live] = before + share
     memory.queues[size, memory.lengths[size]] = live
     memory.lengths[size] += unsigned(before == 0)
@@ -94,7 +99,8 @@ def flow(step: Callable[..., int], rule: Any, memory: Tables, n: int) -> tuple[f
     `step(rule, memory, free, size, chance, width, low)` pushes a set's chance on to what each match leaves.
     """
     width = unsigned(-(-n // 3))
-    low, room = (ONE << width) - ONE, unsigned(memory.queues.shape[1] - n * n)
+    low = (ONE << width) - ONE
+    room = unsigned(memory.queues.shape[1] - n * n)
     push(memory, (ONE << unsigned(n)) - ONE, 1.0, width, low)
     matches, work = 0.0, 0
     for size in range(n, -1, -1):
@@ -132,10 +138,14 @@ class ChoiceState(NamedTuple):
 def _each_decides(
     uniform: bool, memory: Tables, free: int, size: int, chance: float, width: int, low: int
 ) -> int:
-    share, rest, steps, ranks = chance / size, free, size, memory.ranks
+    share = chance / size
+    rest = free
+    steps = size
+    ranks = memory.ranks
     first, second, third = free & low, free >> width & low, free >> width >> width
     for _ in range(size):
-        v, others = unsigned(lowest_bit(rest)), free ^ (rest & (~rest + ONE))
+        v = unsigned(lowest_bit(rest))
+        others = free ^ (rest & (~rest + ONE))
         rest &= rest - ONE
         if uniform:
             options = memory.adjacent[v] & free

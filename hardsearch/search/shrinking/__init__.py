@@ -43,7 +43,8 @@ def shrink_steps(
     Each kind of step is tried until none helps.
     """
     instance = scoring.algorithm.given(instance)
-    trail, deadline = [instance], time.monotonic() + seconds
+    trail = [instance]
+    deadline = time.monotonic() + seconds
     with cut_off(deadline):
         passes, in_limit = _judge(instance, scoring, tolerance, seed)
         module = simplify_blueprint if isinstance(instance, Blueprint) else simplify_graph
@@ -57,7 +58,8 @@ def shrink_steps(
         for _ in range(ROUNDS):
             before = instance
             for step in steps:
-                candidates, place = candidates_of(step), 0
+                candidates = candidates_of(step)
+                place = 0
                 while place < len(candidates) and time.monotonic() < deadline:
                     if simpler := _attempt(candidates[place], instance, scoring, passes):
                         instance = simpler

@@ -55,7 +55,8 @@ def _groups(blueprint: Blueprint, by_joins: bool = False) -> list[set[str]]:
 
 def drop_pairs(blueprint: Blueprint) -> Candidates:
     """Drop a component, a gadget or a perfect pair, or fold one gadget into another of as many types."""
-    types, gadgets = blueprint.types, _groups(blueprint)
+    types = blueprint.types
+    gadgets = _groups(blueprint)
     pairs = [{types[a].name, types[b].name} for a, b in perfect_type_pairs(blueprint) or ()]
     for names in dict.fromkeys(map(frozenset, _groups(blueprint, by_joins=True) + gadgets + pairs)):
         yield partial(_without, blueprint, names)
@@ -166,7 +167,8 @@ def _coarsen_blocks(blueprint: Blueprint) -> Candidates:
 
 def _small_proportions(blueprint: Blueprint) -> Candidates:
     """Whole proportions, the smallest first, times a round unit that keeps the size about as it is."""
-    counts, grain = [t.count for t in blueprint.types], max(grains(blueprint))
+    counts = [t.count for t in blueprint.types]
+    grain = max(grains(blueprint))
 
     def resized(largest: int) -> Blueprint:
         parts = [max(1, round(largest * count / max(counts))) for count in counts]
@@ -176,7 +178,8 @@ def _small_proportions(blueprint: Blueprint) -> Candidates:
         times -= times % 10 ** max(0, len(str(times)) - 2)
         return blueprint.with_counts([part * times * grain for part in parts])
 
-    now, largest = max(counts) // math.gcd(*counts), 1
+    now = max(counts) // math.gcd(*counts)
+    largest = 1
     while largest <= min(now, MAX_PROPORTION):
         yield partial(resized, largest)
         largest += 1 + largest // 50

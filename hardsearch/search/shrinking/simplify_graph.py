@@ -84,7 +84,8 @@ def without_isolated(graph: Graph) -> Graph:
 
 def _drop_edges(graph: Graph) -> Candidates:
     """Never those of a maximum matching, so that the optimum stays."""
-    mates, arcs = maximum_matching(graph), graph.edge_arcs()
+    mates = maximum_matching(graph)
+    arcs = graph.edge_arcs()
     arcs = arcs[mates[graph.owners[arcs]] != graph.neighbours[arcs]]
     return (partial(without_edges, graph, arcs[block]) for block in _blocks(len(arcs)))
 

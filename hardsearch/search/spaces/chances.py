@@ -50,7 +50,8 @@ class ChancesTrial(Trial["ChancesSpace"]):
         self.objective.scoring.value(path, Effort(0, 0))
 
     def run(self, stretch: float, deadline: float) -> Outcome:
-        rng, objective = np.random.default_rng(self.seed), self.objective
+        rng = np.random.default_rng(self.seed)
+        objective = self.objective
         kinds, chances = self._drawn(rng)
         if not chances:
             return Outcome(len(kinds), note="these kinds of vertex have no graph in the class")
@@ -68,14 +69,17 @@ class ChancesTrial(Trial["ChancesSpace"]):
 
     def _drawn(self, rng: Generator) -> tuple[list[int], Chances]:
         """Each vertex's kind, and the edges with the probabilities to start at."""
-        objective, count = self.objective, self.values["kinds"]
+        objective = self.objective
+        count = self.values["kinds"]
         if self.parent is None:
             n = self.values["vertices"]
             sides = [v % 2 * objective.within.bipartite for v in range(n)]
-            kinds, chances = [side + 2 * int(rng.integers(min(count, n))) for side in sides], Chances()
+            kinds = [side + 2 * int(rng.integers(min(count, n))) for side in sides]
+            chances = Chances()
             kinds = list(range(n)) if objective.within.narrow and count > 1 else kinds
         else:
-            n, chances = self.parent.vertices, {k: float(p) for k, p in games.chances_of(self.parent).items()}
+            n = self.parent.vertices
+            chances = {k: float(p) for k, p in games.chances_of(self.parent).items()}
             kinds = twin_kinds(n, chances)
             for v in rng.permutation(n)[: count - 1].tolist():
                 split = [*kinds[:v], n + v, *kinds[v + 1 :]]
@@ -125,7 +129,8 @@ def _descent(
     game: Independent, chances: np.ndarray, blocks: np.ndarray, least: float, rng: Generator, end: float
 ) -> tuple[np.ndarray, int]:
     """Move one block's probability, or all, by ever shorter strides. Returns the last, and the tries."""
-    held, steps = game.ratio(chances), 1
+    held = game.ratio(chances)
+    steps = 1
     for stride in STRIDES:
         before = 2.0
         while held < before:
@@ -145,7 +150,8 @@ class ChancesSpace(AgainstAllSpace):
 
     @classmethod
     def for_question(cls, question: Question) -> list[Self]:
-        objective, algorithm = question.objective, question.objective.algorithm
+        objective = question.objective
+        algorithm = question.objective.algorithm
         if not algorithm.uses.probabilities:
             return []
         if (start := starting_graph(question)) is None:
@@ -169,7 +175,8 @@ class ChancesSpace(AgainstAllSpace):
         self.first = [{"start": first, "vertices": n, "kinds": 1} for n in sizes]
 
     def trial(self, values: Values, pool: Pool, seed: int) -> ChancesTrial:
-        finds, parent = pool.finds(), self._start
+        finds = pool.finds()
+        parent = self._start
         if values["start"] == "bred" and finds:
             parent = finds[seed % len(finds)].instance.expand()
         return ChancesTrial(self.shared, values, seed, parent)

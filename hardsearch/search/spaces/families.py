@@ -74,7 +74,9 @@ class FamilyTrial(Trial["FamilySpace"]):
         return self.objective.scoring.warm_up(member)
 
     def run(self, stretch: float, deadline: float) -> Outcome:
-        space, fault, vertices = self.space, "", 0
+        space = self.space
+        fault = ""
+        vertices = 0
         for values in toward(self.values, self.anchor, space.members.varied):
             try:
                 member = space.members.build(values)
@@ -90,8 +92,11 @@ class FamilyTrial(Trial["FamilySpace"]):
         return Outcome(vertices, note=fault)
 
     def _outcome(self, values: Values, member: Instance, stretch: float, deadline: float) -> Outcome:
-        space, objective, rng = self.space, self.objective, np.random.default_rng(self.seed)
-        build, evaluations = space.members.build, 1
+        space = self.space
+        objective = self.objective
+        rng = np.random.default_rng(self.seed)
+        build = space.members.build
+        evaluations = 1
         if space.reorders and not self.is_opening:
             member, walked = self._reordered(member, REORDERING * stretch, deadline, rng)
             build = partial(self._under, orders_read(member, objective.algorithm))
@@ -159,13 +164,15 @@ class FamilySpace(Space):
     def __init__(self, objective: Objective, family: Family) -> None:
         super().__init__(objective)
         options, algorithm = objective.options, objective.algorithm
-        self.name, self.starts = family.name, (options.family or "",)
+        self.name = family.name
+        self.starts = (options.family or "",)
         self.reorders = options.preferences and reads_orders(algorithm)
         if options.preferences and not self.reorders:
             self.notes += (
                 f"{algorithm.name} reads no preferences and no order, so only the parameters are searched",
             )
-        survey, members = Survey(objective, sees_orders=not self.reorders), Members.of(family, options.params)
+        survey = Survey(objective, sees_orders=not self.reorders)
+        members = Members.of(family, options.params)
         _check_marked(members, algorithm)
         if members.is_perturbed and not (algorithm.uses_preferences or algorithm.uses.numbers):
             self.notes += (f"{algorithm.name} reads no preferences, so they are not perturbed",)

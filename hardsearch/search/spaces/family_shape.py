@@ -95,7 +95,8 @@ class Shaping:
     def _with_limit(self, values: Values) -> tuple[Blueprint | None, float]:
         """None for a member that cannot be built, does not count, or has no limit."""
         with suppress(InputError):
-            member, objective = self.build(values), self.objective
+            member = self.build(values)
+            objective = self.objective
             fits = objective.of_limit or member.vertices <= MAX_VERTICES
             if isinstance(member, Blueprint) and fits and not objective.fault(member):
                 if (limit := objective.scoring.guiding_limit(member)) is not None:
@@ -127,7 +128,9 @@ class Shaping:
 
     def _moved(self, values: Values) -> Values | None:
         """One parameter moves, or two by steps of one length, or all the sizes together."""
-        rng, names, draw = self.rng, list(self.varied), self.rng.random()
+        rng = self.rng
+        names = list(self.varied)
+        draw = self.rng.random()
         length = 10 ** rng.uniform(-2.7, -0.3)
         if draw < 0.1 or not names:
             moved = self._scaled(values, self._possible_sizes, math.exp(rng.normal(0.3, 0.6)))

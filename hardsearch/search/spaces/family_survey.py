@@ -73,11 +73,13 @@ class Survey(NamedTuple):
 
         It refuses if none counts.
         """
-        varied, within = members.varied, self.objective.within
+        varied = members.varied
+        within = self.objective.within
         ends = ((p.every_value or ()) if p.choices else (p.low, p.high) for p in varied.values())
         corners = (dict(zip(varied, corner, strict=True)) for corner in islice(product(*ends), TRIES // 4))
         points = [members.opening, *corners, *islice(at_random(distributions, seed=0), TRIES)]
-        faults, deadline = [], time.monotonic() + TRYING_SECONDS
+        faults = []
+        deadline = time.monotonic() + TRYING_SECONDS
         for values in {repr(point): point for point in points}.values():
             try:
                 member = members.build(values)

@@ -68,7 +68,8 @@ class HiddenTrial(Trial["HiddenSpace"]):
         self._baseline(self._edges(self.space.origin)[0][0], 0, 2)
 
     def run(self, stretch: float, deadline: float) -> Outcome:
-        rng, start = np.random.default_rng(self.seed), self.values["start"]
+        rng = np.random.default_rng(self.seed)
+        start = self.values["start"]
         known = {self._least(self._edges(find)) for find in self.finds}
         if start == "given":
             return self._solved([self.space.origin], deadline, 0)
@@ -91,8 +92,10 @@ class HiddenTrial(Trial["HiddenSpace"]):
 
     def _walk(self, edges: int, rng: Generator, stretch: float, deadline: float) -> tuple[list[int], int]:
         """The graphs met, lowest first, and the number of steps. No step lowers the optimum."""
-        within, pairs = self.objective.within, len(self.board.ends)
-        optimum, met = self._optimum(edges), dict[int, float]()
+        within = self.objective.within
+        pairs = len(self.board.ends)
+        optimum = self._optimum(edges)
+        met = dict[int, float]()
 
         def moved(here: int) -> int | None:
             there = here ^ sum(1 << int(k) for k in set(rng.integers(pairs, size=rng.integers(1, 3))))
@@ -112,10 +115,12 @@ class HiddenTrial(Trial["HiddenSpace"]):
     def _mixed(self, rng: Generator) -> Parts:
         """A find, with some parts given to a graph of another, whose sides may have changed places."""
         base, other = (self.finds[int(len(self.finds) * rng.random() ** 2)] for _ in range(2))
-        own, others = self._edges(base), [edges for edges, _ in self._edges(other)]
+        own = self._edges(base)
+        others = [edges for edges, _ in self._edges(other)]
         parts = rng.permutation([k for k, (_, share) in enumerate(own) for _ in range(share)])
         shares = Counter(own[k][0] for k in np.resize(parts, PARTS)[rng.integers(1, PARTS // 2 + 1) :])
-        added, kinds = others[rng.integers(len(others))], self.board.kinds
+        added = others[rng.integers(len(others))]
+        kinds = self.board.kinds
         if 2 * kinds.sum() == len(kinds) and rng.random() < 0.5:
             across = np.roll(kinds.argsort(kind="stable"), len(kinds) // 2)[
                 kinds.argsort(kind="stable").argsort()
@@ -147,7 +152,8 @@ class HiddenTrial(Trial["HiddenSpace"]):
         for width in 1, games.MAX_PAIRS:
             if ratio < self.threshold and not solved:
                 value, best = games.oblivious(graph, budget, width)
-                ratio, solved = float(value / best), width > 1
+                ratio = float(value / best)
+                solved = width > 1
         if keeps and len(_known) < MAX_REMEMBERED:
             _known[key] = ratio, solved
         return ratio
@@ -180,7 +186,8 @@ class HiddenTrial(Trial["HiddenSpace"]):
         )
 
     def _least(self, parts: Parts) -> Parts:
-        graphs, shares = np.array([edges for edges, _ in parts], np.uint64), Counter[int]()
+        graphs = np.array([edges for edges, _ in parts], np.uint64)
+        shares = Counter[int]()
         for edges, (_, share) in zip(
             canonical(self.board, graphs, 0 * graphs)[0].tolist(), parts, strict=True
         ):
@@ -215,7 +222,8 @@ class HiddenSpace(AgainstAllSpace):
         super().__init__(objective)
         sides = origin.sides.tolist() if objective.within.bipartite and origin.sides is not None else None
         self.board = unlabelled(sides or [0] * origin.vertices)
-        self.origin, self._graphs = origin, f"graphs-of-{origin.vertices}"
+        self.origin = origin
+        self._graphs = f"graphs-of-{origin.vertices}"
         self.name = f"mixtures-of-{origin.vertices}" if mixed else self._graphs
         starts = ["given"] * given + (["mixed"] if mixed else ["fresh", "bred"])
         self.distributions = {

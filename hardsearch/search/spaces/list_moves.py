@@ -81,10 +81,12 @@ def move_edges(graph: Graph, rng: Generator) -> Graph:
     arc = int(rng.integers(2 * graph.edges))
     v, old = int(graph.owners[arc]), int(graph.neighbours[arc])
     new = _stranger(graph, v, rng)
-    grown, dropped = _with_edge(graph, v, new, arc, rng), [(v, old)]
+    grown = _with_edge(graph, v, new, arc, rng)
+    dropped = [(v, old)]
     if grown is not graph and rng.random() < 0.5 and len(others := _near(graph, new)):
         fourth = int(rng.choice(others))
-        grown, dropped = _with_edge(grown, fourth, old, arc, rng), [*dropped, (new, fourth)]
+        grown = _with_edge(grown, fourth, old, arc, rng)
+        dropped = [*dropped, (new, fourth)]
     if grown.edges != graph.edges + len(dropped):
         return graph
     return without_edges(grown, [grown.starts[a] + _near(grown, a).tolist().index(b) for a, b in dropped])
@@ -92,7 +94,9 @@ def move_edges(graph: Graph, rng: Generator) -> Graph:
 
 def add_vertices(graph: Graph, rng: Generator) -> Graph:
     """A new vertex with one edge or with another's neighbours, or a path of two that hangs on the graph."""
-    old, new, draw = int(rng.integers(graph.vertices)), graph.vertices, rng.random()
+    old = int(rng.integers(graph.vertices))
+    new = graph.vertices
+    draw = rng.random()
     arc = int(rng.integers(2 * graph.edges))
     if draw < 0.3:
         grown = _with_vertex(graph, like=old, across=False)
@@ -159,7 +163,8 @@ def like_hard_instances(graph: Graph, strength: float, hubs: float, needed: floa
     The perfect partner comes last. First come the neighbours that have many other options, by the weight
     `hubs`, or whose own partner has few, by the weight `needed`.
     """
-    mates, spread = maximum_matching(graph), np.log1p(np.diff(graph.starts))
+    mates = maximum_matching(graph)
+    spread = np.log1p(np.diff(graph.starts))
     appeal = hubs * spread - needed * np.where(mates < 0, spread.max(), spread[mates])
     keys = rng.normal(0, 0.1, graph.vertices)[graph.neighbours] - appeal[graph.neighbours]
     keys += 1e3 * (mates[graph.owners] == graph.neighbours)

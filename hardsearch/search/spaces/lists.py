@@ -42,7 +42,9 @@ class ListsTrial(Trial["ListsSpace"]):
         self.objective.scoring.warm_up(self.space.graph)
 
     def run(self, stretch: float, deadline: float) -> Outcome:
-        rng, graph, moves = np.random.default_rng(self.seed), self.best or self.space.graph, self.space.moves
+        rng = np.random.default_rng(self.seed)
+        graph = self.best or self.space.graph
+        moves = self.space.moves
         scoring, within = self.objective.scoring, self.objective.within
         end = min(deadline, time.monotonic() + SECONDS * stretch)
         if scoring.algorithm.uses_preferences and self.values["strength"] > 0:
@@ -72,7 +74,8 @@ class ListsSpace(Space):
 
     @classmethod
     def for_question(cls, question: Question) -> list[Self]:
-        objective, options = question.objective, question.objective.options
+        objective = question.objective
+        options = question.objective.options
         start = question.start or any_member(objective.within, objective.algorithm, options.sizes)
         if options.wants_blueprints:
             raise InputError(
@@ -92,7 +95,8 @@ class ListsSpace(Space):
 
     def __init__(self, objective: Objective, graph: Graph) -> None:
         super().__init__(objective)
-        algorithm, free = objective.algorithm, not objective.options.fixed_graph
+        algorithm = objective.algorithm
+        free = not objective.options.fixed_graph
         self.graph, self.simplifies = graph, free
         self.moves = list_moves.moves_for(algorithm, graph, free)
         if not self.moves:

@@ -104,9 +104,11 @@ class Reordering:
         """None if it is no genome, or its weights would be rounded, which may make or break a tie."""
         algorithm, scoring = self.objective.algorithm, self.objective.scoring
         if isinstance(instance, Blueprint):
-            growth, names = Growth(float(instance.vertices)), list(instance.index)
+            growth = Growth(float(instance.vertices))
+            names = list(instance.index)
         else:
-            growth, names = Growth(), list(instance.labels)
+            growth = Growth()
+            names = list(instance.labels)
         if (algorithm.uses_weights and algorithm.given(instance).weighted) or (
             not growth.vertices and len(names) > SMALL_VERTICES
         ):
@@ -138,7 +140,8 @@ class Reordering:
         return self.objective.scoring.value_or_infinity(instance, Effort(seed, STEP_SECONDS, samples=samples))
 
     def _moved(self, instance: Instance) -> Instance | None:
-        algorithm, rng = self.objective.algorithm, self.rng
+        algorithm = self.objective.algorithm
+        rng = self.rng
         of_turns = not algorithm.uses_preferences or (algorithm.uses_order and rng.random() < 0.3)
         if isinstance(instance, Graph):
             reorder = list_moves.reorder_arrivals if algorithm.uses.online else list_moves.reorder
@@ -168,7 +171,8 @@ def _one_moved(ranking: Ranking, rng: Generator) -> Ranking:
 
 def _orders_in(genome: Genome, names: list[str]) -> Orders:
     """`names` are those of the genome's types."""
-    links, preferences = genome.links, {}
+    links = genome.links
+    preferences = {}
     for a, name in enumerate(names):
         ranked = sorted(np.flatnonzero(links[KIND, a]), key=links[RANK, a].__getitem__)
         preferences[name] = {names[b]: bool(links[DESCENDING, a, b]) for b in ranked}

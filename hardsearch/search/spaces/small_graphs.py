@@ -43,7 +43,8 @@ class _Scores:
     """The scores of one walk. No graph is scored twice."""
 
     def __init__(self, scoring: Scoring) -> None:
-        self._scoring, self._last = scoring, math.inf
+        self._scoring = scoring
+        self._last = math.inf
         self._changes: deque[float] = deque(maxlen=RECENT)
         self.known: dict[Graph, float] = {}
 
@@ -70,8 +71,10 @@ class SmallGraphTrial(Trial["SmallGraphSpace"]):
         self.objective.scoring.warm_up(self.space.members[0])
 
     def run(self, stretch: float, deadline: float) -> Outcome:
-        rng, scores = np.random.default_rng(self.seed), _Scores(self.objective.scoring)
-        graph, start = self.parent or self._fresh(rng), time.monotonic()
+        rng = np.random.default_rng(self.seed)
+        scores = _Scores(self.objective.scoring)
+        graph = self.parent or self._fresh(rng)
+        start = time.monotonic()
         length = min(SECONDS * stretch, deadline - start)
 
         def temperatures() -> Iterator[float]:
@@ -99,7 +102,8 @@ class SmallGraphTrial(Trial["SmallGraphSpace"]):
         return graph
 
     def _moved(self, graph: Graph, rng: Generator) -> Graph | None:
-        objective, moves = self.objective, self.space.moves
+        objective = self.objective
+        moves = self.space.moves
         with suppress(InputError):  # no edge may be left
             moved = moves[rng.integers(len(moves))](graph, rng)
             if self.space.simplifies:
@@ -125,13 +129,15 @@ class SmallGraphSpace(Space):
 
     def __init__(self, objective: Objective, members: list[Graph]) -> None:
         super().__init__(objective)
-        self.members, self.simplifies = members, not objective.options.fixed_graph
+        self.members = members
+        self.simplifies = not objective.options.fixed_graph
         self.moves = list_moves.moves_for(objective.algorithm, members[0], self.simplifies)
         if self.simplifies and not members[0].stochastic:
             self.moves += [list_moves.flip_edge, list_moves.add_vertices, list_moves.drop_vertex]
         if not self.moves:
             raise nothing_to_search(objective.algorithm)
-        fewest, most = members[0].vertices, members[-1].vertices
+        fewest = members[0].vertices
+        most = members[-1].vertices
         self.distributions = {
             "start": CategoricalDistribution(["fresh", "refine"]),
             "vertices": IntDistribution(fewest, most),
@@ -150,7 +156,8 @@ class SmallGraphSpace(Space):
 
 def _members(objective: Objective) -> list[Graph]:
     """Smallest first. A class that has none is refused."""
-    sizes, members = objective.options.sizes, []
+    sizes = objective.options.sizes
+    members = []
     sizes = range(max(2, sizes[0]), sizes[-1] + 1)
     for vertices in sizes[:: -math.ceil(len(sizes) / MOST_SIZES)][::-1]:
         with suppress(InputError):

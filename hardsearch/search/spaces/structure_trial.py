@@ -57,7 +57,8 @@ class StructureTrial(Trial[GenomeSpace]):
 
     def warm_up(self) -> None:
         """The walk comes last: by then, another worker has compiled the part of it that all spaces share."""
-        scoring, algorithm = self.space.scoring, self.objective.algorithm
+        scoring = self.space.scoring
+        algorithm = self.objective.algorithm
         if not self.space.form.explicit:
             scoring.warm_up(self._one_link(JOIN, JOIN, level=0))
         if self.space.sizing.starts_small:  # blocks and staircases have other kernels
@@ -74,13 +75,16 @@ class StructureTrial(Trial[GenomeSpace]):
         return build(genome, Growth(16.0), self.objective.algorithm)
 
     def run(self, stretch: float, deadline: float) -> Outcome:
-        space, values, rng = self.space, self.values, np.random.default_rng(self.seed)
+        space = self.space
+        values = self.values
+        rng = np.random.default_rng(self.seed)
         seconds = values["seconds"] * stretch
         if self._is_exhausting:  # there are few graphs of under 8 vertices, and most moves fail there
             seconds *= min(1.0, (values["pairs"] / 4) ** 3)
         deadline = min(deadline, time.monotonic() + OVERRUN * max(seconds, 1))
         growth = self._growth()
-        scorer, moves = space.sizing.scorer(space.scoring, growth), self._moves(growth)
+        scorer = space.sizing.scorer(space.scoring, growth)
+        moves = self._moves(growth)
         allows = partial(self._is_in_class, growth) if self.objective.within.test else None
         if values["start"] == "ladder":
             genome = hardest_ladder(
@@ -121,8 +125,11 @@ class StructureTrial(Trial[GenomeSpace]):
         return self.space.form == forms.GRAPH and not self.space.sizing.scorer.noisy
 
     def _growth(self) -> Growth:
-        form, objective, types = self.space.form, self.objective, 2 * self.values["pairs"]
-        vertices, fewest = self.values.get("vertices", self.space.sizing.most), objective.options.sizes[0]
+        form = self.space.form
+        objective = self.objective
+        types = 2 * self.values["pairs"]
+        vertices = self.values.get("vertices", self.space.sizing.most)
+        fewest = objective.options.sizes[0]
         if form == forms.TILED:
             return Growth(
                 copies=max(2, vertices // types, math.ceil(fewest / types)), ring=self.values["ring"]

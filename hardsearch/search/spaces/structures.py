@@ -84,7 +84,8 @@ class StructureSpace(GenomeSpace):
         self, objective: Objective, form: Form, given: Genome | None, members: Sequence[Genome]
     ) -> None:
         super().__init__(objective)
-        self.name, self.form = form.name, form
+        self.name = form.name
+        self.form = form
         self.members = members if form == forms.GRAPH else ()
         self._given = [Parent(given.to_data())] if given else []
         # Under any objective, an explicit graph has only its own ratio.
@@ -152,13 +153,12 @@ class StructureSpace(GenomeSpace):
         return frontier([find for find in finds if not find.stderr], lambda find: find.pairs, lead)
 
     def _explicit_sizing(self) -> OneSize:
-        options, scorer = (
-            self.objective.options,
-            self.scoring.for_genomes(Growth(copies=1 + self.form.copied)),
-        )
+        options = self.objective.options
+        scorer = self.scoring.for_genomes(Growth(copies=1 + self.form.copied))
         if not self.form.copied:
             return OneSize(type(scorer))
-        fewest, most = options.sizes[0], min(options.max_vertices or TILED_VERTICES[0], TILED_VERTICES[1])
+        fewest = options.sizes[0]
+        most = min(options.max_vertices or TILED_VERTICES[0], TILED_VERTICES[1])
         return OneSize(type(scorer), max(SMALL_VERTICES + 1, fewest), max(most, fewest))
 
     def _parameters_of_copies(self) -> Parameters:
@@ -172,7 +172,9 @@ class StructureSpace(GenomeSpace):
         return {"copies": (IntDistribution(4, 32, log=True), 12)} if self.form.copied else {}
 
     def _range_of_pairs(self, given: Genome | None) -> tuple[int, int]:
-        options, form, own = self.objective.options, self.form, given.types // 2 if given else 2
+        options = self.objective.options
+        form = self.form
+        own = given.types // 2 if given else 2
         most = max(min(form.most_pairs, self.sizing.scorer.most_pairs), own)
         types = 4 if form.double_cover or form.copied else 2  # at least, for each pair
         most = max(1, min(most, options.sizes[-1] // types, (options.max_types or 10**9) // types))
@@ -205,7 +207,8 @@ class StructureSpace(GenomeSpace):
 def _forms(objective: Objective, given: Genome | None, has_small_members: bool) -> list[Form]:
     """The forms that the sizes, the class and the starting genome leave room for."""
     options, within, algorithm = objective.options, objective.within, objective.algorithm
-    most, types = options.sizes[-1], options.max_types or 10**9
+    most = options.sizes[-1]
+    types = options.max_types or 10**9
     large = most > SMALL_VERTICES
     joins = large and within.takes_joins
     chains = not has_limit(algorithm) or algorithm.uses_order

@@ -44,7 +44,9 @@ class Answer(Trials):
         """These compete with the search's own finds, and each gets an opening."""
         history = self.history
         for one in hardest:
-            number, score, instance = len(history.records), one.ratio + one.margin, from_data(one.instance)
+            number = len(history.records)
+            score = one.ratio + one.margin
+            instance = from_data(one.instance)
             find = Find(score, instance, one.stderr, starts=one.starts, trial=number, space=ADAPTED)
             self._openings.append(find)
             if all(other.score != score for other in history.pool.finds([ADAPTED])):
@@ -89,7 +91,8 @@ class Answer(Trials):
 
     def record(self, tag: Proposal, report: Report, workers: int) -> None:
         """An opening's find descends from its start."""
-        start, outcome = self._opened.pop(tag.proposer, None), report.outcome
+        start = self._opened.pop(tag.proposer, None)
+        outcome = report.outcome
         if start and outcome and outcome.find:
             report = replace(
                 report, outcome=replace(outcome, find=replace(outcome.find, starts=start.starts))

@@ -79,7 +79,8 @@ class Judging:
 
     def _adapted(self, one: _Scored, seconds: float, number: int) -> _Scored:
         """The harder of the instance and what adapting makes of it, on the samples of this pass."""
-        objective, instances = self.objective, [one.instance]
+        objective = self.objective
+        instances = [one.instance]
         if isinstance(one.instance, Blueprint) and objective.within.takes_joins:
             sizing = objective.sizing(forms.BLUEPRINT)
             vertices = one.instance.vertices if sizing.starts_small else sizing.most

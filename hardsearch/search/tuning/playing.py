@@ -44,7 +44,8 @@ def phases_of(budget: Budgeted) -> list[Phase]:
     >>> [(phase.kind, round(phase.end)) for phase in phases_of(Budgeted(elapsed=0, end=100))]
     [('choose', 19), ('answer', 37), ('choose', 56), ('answer', 96), ('review', 100)]
     """
-    start, seconds = budget.elapsed, budget.end - budget.elapsed
+    start = budget.elapsed
+    seconds = budget.end - budget.elapsed
     playing = (1 - LAST_ANSWER - REVIEW) * seconds
     count = 2 * min(max(1, round(playing / ROUND_SECONDS)), MOST_ROUNDS) + 1
     times = [*(start + playing * k / count for k in range(count + 1)), budget.end - REVIEW * seconds]
@@ -154,7 +155,8 @@ class Game(Work[Hearing | Attack]):
 
     def _hearing(self, phase: Phase) -> Assignment[Hearing | Attack] | None:
         """A new candidate, or one that may lead only because it has not met the whole pool."""
-        standing, leader = self._standing, self._standing.leader
+        standing = self._standing
+        leader = self._standing.leader
         waiting = [one for one in standing.ranked() if one.number not in self._hearings]
         older = next((one for one in waiting if not standing.is_settled(one)), None)
         if older and leader and older.ratio <= leader.ratio and phase.kind == "choose":
@@ -172,7 +174,8 @@ class Game(Work[Hearing | Attack]):
     def _judging(
         self, number: int, values: Setting, older: Candidate | None
     ) -> Assignment[Hearing | Attack] | None:
-        standing, leader = self._standing, self._standing.leader
+        standing = self._standing
+        leader = self._standing.leader
         tag = Hearing(number, values, standing.members)
         try:
             objective = self._objective_at(values)

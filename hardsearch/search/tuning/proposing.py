@@ -20,13 +20,15 @@ ATTEMPTS = 300  # at random, after which every candidate is taken to have been t
 
 class Candidates:
     def __init__(self, tunable: Tunable, seed: Sequence[int]) -> None:
-        self._tunable, self._rng = tunable, np.random.default_rng(seed)
+        self._tunable = tunable
+        self._rng = np.random.default_rng(seed)
         self._distributions = {p.name: distribution_of(p) for p in tunable.varied}
         self._random = at_random(self._distributions, int(self._rng.integers(2**32)))
 
     def propose(self, standing: Standing, under_way: Collection[Setting]) -> Setting | None:
         """Values that have not been tried, or None if there seem to be none."""
-        tunable, taken = self._tunable, [*under_way, *(one.values for one in standing.candidates.values())]
+        tunable = self._tunable
+        taken = [*under_way, *(one.values for one in standing.candidates.values())]
         for values in [tunable.first, *map(tunable.along, OPENING)]:
             if values not in taken:
                 return values

@@ -124,7 +124,8 @@ class Tuning(BudgetedJob[TuningSettings, TuningResult]):
             return
         if not standing.budget or standing.budget.end != self.ledger.target_seconds:
             standing.add([Budgeted(elapsed=standing.elapsed, end=self.ledger.target_seconds)])
-        seed, invocation = self.settings.seed or 0, self.ledger.invocations
+        seed = self.settings.seed or 0
+        invocation = self.ledger.invocations
         game = Game(standing, self.tunable, self.objective_at, seed, invocation, self.progress)
         reach("starting the workers")
         self.run_on_workers(game, SCORERS)
@@ -132,7 +133,8 @@ class Tuning(BudgetedJob[TuningSettings, TuningResult]):
     def _seed_the_pool(self, standing: Standing) -> None:
         """With the hardest known instances at a few candidates, since each has other weaknesses."""
         self.progress("ranking the known instances, for the first pool")
-        start, tunable = time.monotonic(), self.tunable
+        start = time.monotonic()
+        tunable = self.tunable
         sources: dict[tuple[object, ...], Source] = {}
         failures = []
         for values in [tunable.first, *map(tunable.along, SEEDED_AT)]:
@@ -158,7 +160,8 @@ class Tuning(BudgetedJob[TuningSettings, TuningResult]):
         )
 
     def _as_rival(self, source: Source) -> Rival:
-        start, instance = start_at(source), self.subject.algorithm.given(source.instance)
+        start = start_at(source)
+        instance = self.subject.algorithm.given(source.instance)
         return Rival(instance=to_data(instance), starts=(*start.starts, *filter(None, [start.parent])))
 
     def _archive(self, standing: Standing) -> TuningResult:
@@ -188,7 +191,8 @@ class Tuning(BudgetedJob[TuningSettings, TuningResult]):
 
     def _archived_result(self, standing: Standing) -> TuningResult | None:
         """What a finished run came to, if the zoo still has it. To evaluate it again would change it."""
-        found, last = Findings.read_if_sound(self.folder).entries, standing.archived
+        found = Findings.read_if_sound(self.folder).entries
+        last = standing.archived
         if not (found and last) or (entry := self.zoo.find(last.entry)) is None:
             return None
         return self._result(
@@ -196,7 +200,8 @@ class Tuning(BudgetedJob[TuningSettings, TuningResult]):
         )
 
     def _result(self, standing: Standing, best: Winner | None) -> TuningResult:
-        tried, interrupted = standing.tried(), self.stop.is_set()
+        tried = standing.tried()
+        interrupted = self.stop.is_set()
         return TuningResult(self.folder.name, best, tried, interrupted, tuple(caveats_on(tried, interrupted)))
 
 

@@ -125,7 +125,8 @@ def in_words(result: object) -> str:
 def _versions(
     name: str, frozen: Snapshot, arguments: tuple[object, ...], numbers: tuple[float, ...]
 ) -> Versions:
-    holder, plain = _holder(name, frozen, arguments), Plain(frozen).function()
+    holder = _holder(name, frozen, arguments)
+    plain = Plain(frozen).function()
     may_be_stale = any(isinstance(part, Precompiled) for part in frozen.parts)
     return Versions(
         holder(numbers),
@@ -164,11 +165,13 @@ def _cause(error: Exception, frozen: Snapshot) -> str:
     text = _ESCAPES.sub("", str(error))
     places = re.findall(r'File "([^"]+)", line (\d+)', text)
     if bare := re.search(r" Raised from (.+) \((\d+)\)", text):  # of a statement that Numba lacks
-        places, text = [bare.groups()], text[: bare.start()]
+        places = [bare.groups()]
+        text = text[: bare.start()]
     if missing := re.search(
         r"module '(\w+)' has no attribute '(\w+)'", text
     ):  # Numba names the caller's line
-        places, text = _reads(missing[2], frozen) or places, f"{missing[1]} has no attribute {missing[2]!r}"
+        places = _reads(missing[2], frozen) or places
+        text = f"{missing[1]} has no attribute {missing[2]!r}"
     lines = [line.strip() for line in text.splitlines() if line.strip() and not line.startswith("Failed in")]
     complaint = " ".join(lines[: 2 if lines and lines[0].endswith("signature:") else 1])
     complaint = re.sub(r"Function\(<(?:built-in )?\w+ '?([\w.]+)[^>]*>\)", r"\1", complaint)

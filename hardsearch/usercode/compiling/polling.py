@@ -70,7 +70,8 @@ def _calls_itself(function: ir.FunctionIR) -> bool:
 
 def _assign(block: ir.Block, target: ir.Var, function: object, *arguments: ir.Var) -> list[ir.Assign]:
     """The statements for `target = function(*arguments)`."""
-    called, place = block.scope.redefine("$hardsearch.function", block.loc), block.loc
+    called = block.scope.redefine("$hardsearch.function", block.loc)
+    place = block.loc
     return [
         ir.Assign(ir.Global("hardsearch_poll", function, place), called, place),
         ir.Assign(ir.Expr.call(called, arguments, (), place), target, place),

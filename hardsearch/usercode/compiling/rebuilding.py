@@ -83,7 +83,8 @@ class Plain:
         return function
 
     def _precompiled(self, part: Precompiled) -> Any:
-        original, sources = part.original.value, self._named(part.sources)
+        original = part.original.value
+        sources = self._named(part.sources)
         if not isinstance(original, JitClassType):
             function = sources["function"]
             return function if isinstance(original, CFunc) else plain_numpy.elementwise(function)
@@ -105,7 +106,8 @@ class ForNumba(Plain):
     """
 
     def __init__(self, snapshot: Snapshot, as_floats: bool) -> None:
-        self._as_floats, self.mixed = as_floats, False
+        self._as_floats = as_floats
+        self.mixed = False
         self._declared: list[tuple[Any, tuple[Any, ...]]] = []
         super().__init__(snapshot)
 
@@ -184,7 +186,8 @@ def _floats(item: Any) -> Any:
 
 def _without_keyword_only(function: FunctionType) -> None:
     """Make keyword-only parameters ordinary ones, since Numba overlooks their defaults."""
-    code, defaults = function.__code__, function.__kwdefaults__ or {}
+    code = function.__code__
+    defaults = function.__kwdefaults__ or {}
     if code.co_kwonlyargcount and not code.co_flags & inspect.CO_VARARGS:
         count = code.co_argcount + code.co_kwonlyargcount
         later = tuple(defaults.get(name) for name in code.co_varnames[code.co_argcount : count])

@@ -113,7 +113,8 @@ def snapshot(function: object, count: int) -> Snapshot:
         function = _written(listed, listed, {"_target": function})
     attributes: set[str] = set()
     while True:  # again if a function names an attribute of an object that was read before it
-        reader, known = _Reader(attributes), len(attributes)
+        reader = _Reader(attributes)
+        known = len(attributes)
         root = reader.read(function, 0)
         if len(attributes) == known or not any(isinstance(part, Namespace) for part in reader.parts):
             return Snapshot(root, tuple(reader.parts), reader.single_precision or "float32" in attributes)
@@ -218,7 +219,8 @@ class _Reader:
         return Namespace(name, tuple(found))
 
     def _function(self, function: FunctionType, depth: int, *decoration: Any) -> Function:
-        code, names = function.__code__, _names(function.__code__)
+        code = function.__code__
+        names = _names(function.__code__)
         self.attributes |= names.attributes
         used = used_values(function, names.globals)
         used |= {name: _Owner(used[name]) for name in names.owners & used.keys()}
@@ -318,14 +320,16 @@ def _as_function(value: object) -> FunctionType | None:
 def _bound(target: Any, given: tuple[object, ...], keywords: dict[str, Any]) -> FunctionType:
     """`partial(target, *given, **keywords)`, with its remaining parameters spelt out, as Numba needs."""
     names = {"_target": target, **{f"_given{k}": value for k, value in enumerate(given)}}
-    declared, passed = [], list(names)[1:]
+    declared = []
+    passed = list(names)[1:]
     try:
         partial = functools.partial(getattr(target, "py_func", target), *given, **keywords)
         parameters = list(inspect.signature(partial).parameters.values())
     except ValueError:  # a built-in that does not tell
         parameters = [inspect.Parameter("rest", inspect.Parameter.VAR_POSITIONAL)]
     for parameter in parameters:
-        name, optional = parameter.name, parameter.default is not parameter.empty
+        name = parameter.name
+        optional = parameter.default is not parameter.empty
         if optional and name not in keywords and _is_left_to_numba(target):
             continue  # Numba's version of a library's function may lack it
         if parameter.kind is parameter.VAR_POSITIONAL:

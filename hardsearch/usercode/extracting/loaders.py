@@ -189,7 +189,8 @@ class _Loader:
     def _define(self, name: str, value: object) -> None:
         function = _own_function(value)
         assert function
-        definition, title = Definition(function), _title(function)
+        definition = Definition(function)
+        title = _title(function)
         for module in definition.imports():
             if not values.is_available(module):
                 raise NotExtractableError(f"{title} imports {module}{_NOT_AVAILABLE}")

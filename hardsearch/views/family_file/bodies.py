@@ -71,7 +71,8 @@ def listed_blueprint(sizes: Sizes) -> Body:
 
 def chained_blueprint(sizes: Sizes, chain: Chain, copy_power: float) -> Body:
     """A loop over the copies, whose number grows as this power of `n`."""
-    blueprint, most = sizes.blueprint, most_copies(chain)
+    blueprint = sizes.blueprint
+    most = most_copies(chain)
     lengths = [
         _growth_line(sizes),
         *comment(
@@ -145,7 +146,8 @@ def tiled_graph(graph: Graph, types: list[VertexType], chain: Chain) -> Body:
     for one in chain.listing:
         motif_lines.append(f"{INDENT}for i in starts:")
         for place in one.places:
-            own, links = _name(place, chain, True), chain.motif[place].links
+            own = _name(place, chain, True)
+            links = chain.motif[place].links
             motif_lines += listed(f"rows[{own}] = [", (_name(far, chain, True) for far, _ in links), "]", 2)
             motif_lines += (
                 f"{INDENT * 2}weights[{own}, {_name(far, chain, True)}] = {link.weight!r}"
@@ -343,7 +345,8 @@ def _exceptions(chain: Chain, changes: Iterable[list[str]], is_vertex: bool = Fa
 
 
 def _changed_vertex(vertex: VertexType, weighted: bool) -> list[str]:
-    own, neighbours = _label(vertex.name, True), [_label(link.to, True) for link in vertex.links]
+    own = _label(vertex.name, True)
+    neighbours = [_label(link.to, True) for link in vertex.links]
     return listed(f"rows[{own}] = [", neighbours, "]", 2) + [
         f"{INDENT * 2}weights[{own}, {far}] = weights[{far}, {own}] = {link.weight!r}"
         for far, link in zip(neighbours, vertex.links, strict=True)

@@ -117,7 +117,8 @@ def _frames(places: list[Place], fewest_copies: int, longest_link: int) -> Itera
 
     A ring comes first, since it would also pass for a row with links from end to end.
     """
-    lowest, highest = min(place.number for place in places), max(place.number for place in places)
+    lowest = min(place.number for place in places)
+    highest = max(place.number for place in places)
     origin = min(lowest, 1) if places[0].stem else 0
     for period in range(1, LONGEST_PERIOD + 1):
         first = lowest - (lowest - origin) % period
@@ -130,12 +131,14 @@ def _frames(places: list[Place], fewest_copies: int, longest_link: int) -> Itera
 
 def _fitted(frame: Chain, types: Sequence[VertexType], places: dict[str, Place]) -> Chain | None:
     """With the motif that most of the types follow, unless too many do not."""
-    present, length = set(places.values()), frame.copies * frame.period
+    present = set(places.values())
+    length = frame.copies * frame.period
     members: dict[Place, list[tuple[VertexType, int, Row]]] = defaultdict(list)
     for t in types:
         own = places[t.name]
         place = frame.locate(own)[1]
-        start, links = own.number - place.number, []
+        start = own.number - place.number
+        links = []
         for link in t.links:
             step = places[link.to].number - own.number
             if frame.ring:  # the shorter way round
@@ -154,7 +157,8 @@ def _fitted(frame: Chain, types: Sequence[VertexType], places: dict[str, Place])
             if own != row._replace(links=tuple(link for link in row.links if exists(link[0], start)))
         ]
 
-    motif, changed = {}, []
+    motif = {}
+    changed = []
     for place, group in members.items():
         fits = ((row, misfits(row, place)) for row in _likely_rows(own for _, _, own in group))
         motif[place], odd = min(fits, key=lambda fit: len(fit[1]))
@@ -189,7 +193,8 @@ def _is_linked_soundly(motif: dict[Place, Row], period: int) -> bool:
 
     If a side arrives, each link must also join the two sides.
     """
-    leaves, has_arrivals = False, any(row.online for row in motif.values())
+    leaves = False
+    has_arrivals = any(row.online for row in motif.values())
     for place, row in motif.items():
         if len(dict(row.links)) < len(row.links):
             return False
@@ -225,11 +230,14 @@ def _passes(chain: Chain, sequence: list[Place]) -> tuple[Pass, ...] | None:
     """The passes that meet the types in this sequence. A pass ends when all the places in it are used up."""
     steps = [chain.locate(place) for place in sequence]
     last = {place: position for position, (_, place) in enumerate(steps)}
-    passes, start, end = [], 0, 0
+    passes = []
+    start = 0
+    end = 0
     for position, (_, place) in enumerate(steps):
         end = max(end, last[place])
         if position == end:
-            part, start = steps[start : end + 1], end + 1
+            part = steps[start : end + 1]
+            start = end + 1
             if not (one := _pass(part, chain.period, False) or _pass(part, chain.period, True)):
                 return None
             passes.append(one)
@@ -242,7 +250,8 @@ def _pass(steps: list[tuple[int, Place]], period: int, backwards: bool) -> Pass 
     Two steps in a row bound the difference of two delays, and the Bellman-Ford algorithm finds the least
     delays within all such bounds. A delay of k or more puts a place into a later round of the pass.
     """
-    delays, sign = dict.fromkeys((place for _, place in steps), 0), -1 if backwards else 1
+    delays = dict.fromkeys((place for _, place in steps), 0)
+    sign = -1 if backwards else 1
     k = len(delays)
     gaps = {(a, b, sign * k * (copy - later) + 1) for (copy, a), (later, b) in pairwise(steps)}
     for _ in range(k + 1):

@@ -42,7 +42,8 @@ def plus(variable: str, offset: int) -> str:
 
 def listed(opening: str, items: Iterable[str], closing: str, depth: int) -> list[str]:
     """The items between two brackets, indented so deep: on one line if they fit, and else on full lines."""
-    margin, items = INDENT * depth, list(items)
+    margin = INDENT * depth
+    items = list(items)
     if len(line := f"{margin}{opening}{', '.join(items)}{closing}") <= WIDTH:
         return [line]
     lines: list[str] = []

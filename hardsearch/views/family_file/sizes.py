@@ -88,7 +88,8 @@ class Sizes:
             )
         else:
             yield from comment(f"The blocks grow in number and in size, both as powers of n.{rule}")
-        growth, coarser = "min(growth, 1)" if self.capped else "growth", ""
+        growth = "min(growth, 1)" if self.capped else "growth"
+        coarser = ""
         for blocks, name in self.block_names.items():
             factor = f"{growth}{' ** ' if self.capped else '**'}{self._exponent(blocks):g}"
             factor = f"Fraction({factor})" if self.needs_fractions else factor
@@ -133,7 +134,8 @@ class Sizes:
 
         They must where the perfect matching lies within cliques.
         """
-        types, blocks = self.blueprint.types, dict.fromkeys(self.count_names, 1)
+        types = self.blueprint.types
+        blocks = dict.fromkeys(self.count_names, 1)
         for t in types:
             blocks[t.count] = max([blocks[t.count], *(link.blocks for link in t.links)])
         has_cliques = any(a == b for a, b, _ in self.blueprint.each_link())

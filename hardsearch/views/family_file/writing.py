@@ -36,7 +36,8 @@ def family_file(source: Source, algorithm: Algorithm | None) -> str:
 
     The `algorithm` decides how blocks and small types grow. It is None for a user's own that is not at hand.
     """
-    instance, entry = source.instance, source.entry if source.is_entry else None
+    instance = source.instance
+    entry = source.entry if source.is_entry else None
     origin = source.entry.origin if source.entry else source.origin
     if isinstance(instance, Blueprint):
         body = _blueprint_body(instance, origin, algorithm, bool(source.entry and source.entry.limit))
@@ -111,7 +112,8 @@ def _graph_body(graph: Graph, origin: Origin) -> Body:
 
 
 def _as_types(graph: Graph) -> Iterator[VertexType]:
-    online, weights = arrives(graph), own_weights(graph)
+    online = arrives(graph)
+    weights = own_weights(graph)
     for v, label in enumerate(graph.labels):
         links = (
             Link(graph.labels[graph.neighbours[arc]], "pair", weight=_weight(graph, arc))

@@ -29,8 +29,11 @@ def build_site(zoo: Zoo, out: Path, *, progress: Callable[[int, int], None] | No
     """Write the site into `out` and return its front page. `progress` gets the entries done, and in all."""
     entries = zoo.entries()
     check_free(out, ["index.html"])
-    finds, surveys, flags = finds_among(entries), read_surveys(curated_folder()), ZooFlags(zoo, out)
-    records, curated = records_of(entries, finds), curated_ids()
+    finds = finds_among(entries)
+    surveys = read_surveys(curated_folder())
+    flags = ZooFlags(zoo, out)
+    records = records_of(entries, finds)
+    curated = curated_ids()
     by_id = {entry.id: entry for entry in entries}
     children: defaultdict[str | None, list[Entry]] = defaultdict(list)
     for entry in entries:

@@ -54,7 +54,8 @@ def linear_axis(values: Iterable[float], most_steps: int = 5, least_step: float 
 def count_axis(counts: Iterable[int]) -> Axis:
     """A logarithmic axis that holds all the counts, with some room at both ends."""
     counts = list(counts)
-    low, high = min(counts) / 1.5, max(1.5 * max(counts), 3 * min(counts))
+    low = min(counts) / 1.5
+    high = max(1.5 * max(counts), 3 * min(counts))
     digits = (1, 2, 5) if high < 200 * low else (1,)
     rounds = ((digit, power) for power in range(math.ceil(math.log10(high)) + 1) for digit in digits)
     ticks = {

@@ -64,8 +64,12 @@ def claim_of(entry: Entry) -> Claim:
     if entry.proved and (
         finite is None or (entry.proved < finite and entry.proved_bipartite >= result.bipartite)
     ):
-        bound, evidence, bipartite = entry.proved, "proved", entry.proved_bipartite
+        bound = entry.proved
+        evidence = "proved"
+        bipartite = entry.proved_bipartite
     else:
-        bound, evidence, bipartite = 1.0 if finite is None else finite, result.method, result.bipartite
+        bound = 1.0 if finite is None else finite
+        evidence = result.method
+        bipartite = result.bipartite
     bounds = get_algorithm(result.algorithm).bounds(bipartite) if entry.built_in else None
     return Claim(entry, bound, evidence, bipartite, bounds, comparable(entry))

@@ -47,9 +47,11 @@ class Minimise(Aim):
     def loaded(cls, given: str | OfInstance) -> Self:
         if isinstance(given, str) and is_reference(given):
             anything_callable: Any = Callable
-            function, name = load_reference(given, anything_callable, "plain"), given.rpartition(":")[2]
+            function = load_reference(given, anything_callable, "plain")
+            name = given.rpartition(":")[2]
         elif callable(given):
-            function, name = given, getattr(given, "__name__", "function")
+            function = given
+            name = getattr(given, "__name__", "function")
         else:
             raise InputError(f"--minimise takes FILE.py:NAME, a function of a small instance, not {given!r}")
         questions = [partial(_ask, numbers) for numbers in _ROUNDS]
@@ -93,7 +95,8 @@ class Minimise(Aim):
 
     def measured(self, instance: Instance, evaluate: Evaluate) -> Value:
         """The function is called twice, since the lowest of many noisy values is no finding."""
-        first, second = self.counted_value(instance), self.value(instance)
+        first = self.counted_value(instance)
+        second = self.value(instance)
         if not are_alike(first, second):
             raise self._error(
                 f"must give one value for each instance, so seed its random numbers. It gave {first!r} "

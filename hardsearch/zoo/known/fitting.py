@@ -35,7 +35,9 @@ def fitted(candidate: Candidate, algorithm: Algorithm, slowness: float, most_ver
     `slowness` is how many times longer than its model a sample is expected to take. Raises TooLargeError
     where no scale will do.
     """
-    original, one, scale = candidate.instance, candidate, 1.0
+    original = candidate.instance
+    one = candidate
+    scale = 1.0
     least = 1.0
     if isinstance(original, Blueprint):  # each block keeps a vertex
         least = max(grain / t.count for t, grain in zip(original.types, grains(original), strict=True))
@@ -62,7 +64,8 @@ def _excess(
     candidate: Candidate, algorithm: Algorithm, slowness: float, leeway: int = 1
 ) -> tuple[float, int]:
     """The factor by which it is past a limit, and the power of the size with which that factor grows."""
-    instance, power = candidate.instance, 1
+    instance = candidate.instance
+    power = 1
     if (excess := instance.vertices / MOST_VERTICES / leeway) > 1:
         return excess, power
     try:

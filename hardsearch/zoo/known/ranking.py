@@ -55,7 +55,8 @@ class KnownRanking(list[Ranked]):
 
     def summary(self) -> list[str]:
         """What was compared and what was skipped, with each reason once."""
-        lines, names = [f"compared {counted(self.compared, 'known instance')}"], defaultdict(list)
+        lines = [f"compared {counted(self.compared, 'known instance')}"]
+        names = defaultdict(list)
         for name, reason in self.skipped.items():
             names[reason].append(name)
         for reason, its in names.items():
@@ -109,7 +110,8 @@ class Contest:
             reach(f"trying known instance {place} of {len(candidates)}")
             with self._skipping(candidate):
                 contenders.append(self._entered(candidate, self.effort * ROUNDS[0] / len(candidates)))
-        running, dropped = self._sorted(contenders), list[Contender]()
+        running = self._sorted(contenders)
+        dropped = list[Contender]()
         for number, seconds in enumerate(ROUNDS[1:], 1):
             if len(running) <= leaders:
                 break
@@ -130,7 +132,8 @@ class Contest:
     def results(self, top: int | None, samples: int | None, threads: int | None) -> KnownRanking:
         """The `top` few, or all, evaluated afresh: on so many `samples` each, if that is given."""
         leaders = top or LEADERS
-        contenders, rows = self.ranked(leaders), list[Ranked]()
+        contenders = self.ranked(leaders)
+        rows = list[Ranked]()
         for one in contenders:
             if len(rows) == top:
                 break
@@ -177,7 +180,8 @@ class Contest:
         estimator.warm_up()
         modelled = estimator.cost / 1e9
         one.cost = one.cost or modelled
-        start, count = time.thread_time(), 0
+        start = time.thread_time()
+        count = 0
         while estimator.samples < (wanted := max(2, int(seconds / one.cost))):
             count = min(4 * count or 1, wanted - estimator.samples)
             estimator.extend(count)
@@ -219,10 +223,12 @@ class Contest:
 
     def _notes(self, one: Contender) -> tuple[str, ...]:
         """Where the instance is from. The first note of a row is for a file's counts, and stays empty."""
-        source, algorithm = one.candidate.source, self.algorithm
+        source = one.candidate.source
+        algorithm = self.algorithm
         if (entry := source.entry) is None:
             return "", source.origin.credit
-        note, stored = f"an entry for {entry.result.algorithm}", entry.result
+        note = f"an entry for {entry.result.algorithm}"
+        stored = entry.result
         if stored.algorithm == algorithm.name and stored.g and not algorithm.g:
             note += " with another g, which `eval` takes by default"
         elif stored.algorithm == algorithm.name and stored.algorithm_parameters != algorithm.parameters:

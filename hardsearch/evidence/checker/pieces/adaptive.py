@@ -107,7 +107,8 @@ class Degrees:
 
 def own_degree_on_types(types: Types, odds: Odds) -> int:
     """The rule ignores the other end. So a degree is drawn, then a vertex, then a random neighbour."""
-    degrees, size = Degrees(types), 0
+    degrees = Degrees(types)
+    size = 0
     everyone = range(len(degrees.of))
     while tally := degrees.tally(everyone):
         degree, _ = draw_by_odds(tally, [odds(d, None) for d, _ in tally], [d * count for d, count in tally])
@@ -138,8 +139,10 @@ def bundles_of(graph: Numbered) -> Iterator[tuple[range, range, bool]]:
 
 def both_degrees_on_types(types: Types, odds: Odds) -> int:
     """The edges are counted by their bundle and their two degrees. One such class is drawn, then an edge."""
-    degrees, size = Degrees(types), 0
-    bundles, of = list(bundles_of(degrees.graph)), degrees.of
+    degrees = Degrees(types)
+    size = 0
+    bundles = list(bundles_of(degrees.graph))
+    of = degrees.of
     while any(of):
         edges: dict[tuple[int, int, int], int] = {}
         tally = cache(degrees.tally)

@@ -21,7 +21,8 @@ class Pairs:
     """The pairs that may be probed. A set of them is the bits of a number. Vertices of a kind look alike."""
 
     def __init__(self, pairs: list[tuple[int, int]], kinds: list[int]) -> None:
-        self.kinds, self.vertices = kinds, range(len(kinds))
+        self.kinds = kinds
+        self.vertices = range(len(kinds))
         self.colours = [hash((kind,)) for kind in kinds]
         self.by_kind = sorted(self.vertices, key=kinds.__getitem__)
         self.ends = {1 << k: pair for k, pair in enumerate(pairs)}
@@ -44,7 +45,8 @@ class Pairs:
 
     def _optimum(self, edges: int) -> int:
         """A vertex that has an edge is covered by some maximum matching."""
-        best, choices = 0, edges and edges & self.at[self.ends[edges & -edges][0]]
+        best = 0
+        choices = edges and edges & self.at[self.ends[edges & -edges][0]]
         while choices:
             best = max(best, 1 + self.optimum(edges & self.apart[choices & -choices]))
             choices &= choices - 1
@@ -59,7 +61,8 @@ class Pairs:
         if len(set(self.kinds)) == len(self.kinds):
             return first, second
         firsts, seconds = (list(map(self.ends.__getitem__, self.each(pairs))) for pairs in (first, second))
-        colours, classes = self.colours, 0
+        colours = self.colours
+        classes = 0
         while classes < len(colours):
             around = [0] * len(colours)
             for v, u in firsts:
@@ -71,14 +74,16 @@ class Pairs:
             colours = [
                 hash((colour, total % 1_000_003)) for colour, total in zip(colours, around, strict=True)
             ]
-            before, classes = classes, len(set(colours))
+            before = classes
+            classes = len(set(colours))
             if classes <= before:
                 tied = [v for v in self.vertices if around[v] and colours.count(colours[v]) > 1]
                 if not tied:
                     break
                 colours[min(tied, key=colours.__getitem__)] += 1
         order = sorted(sorted(self.vertices, key=colours.__getitem__), key=self.kinds.__getitem__)
-        place, bit = dict(zip(order, self.by_kind, strict=True)), self.bit
+        place = dict(zip(order, self.by_kind, strict=True))
+        bit = self.bit
         return tuple([sum([bit[place[v]][place[u]] for v, u in pairs]) for pairs in (firsts, seconds)])
 
     def labellings(self, edges: int) -> set[int]:
@@ -87,7 +92,8 @@ class Pairs:
         for last in self.vertices:
             earlier = list(found)
             for v in (v for v in range(last) if self.kinds[v] == self.kinds[last]):
-                swap, images = {v: last, last: v}, [0] * len(earlier)
+                swap = {v: last, last: v}
+                images = [0] * len(earlier)
                 moved = [self.bit[swap.get(a, a)][swap.get(b, b)] for a, b in self.ends.values()]
                 for shift in range(0, len(moved), 8):
                     table = [0]
@@ -126,11 +132,13 @@ class Prober:
         free = reduce(
             int.__and__, map(self.pairs.apart.__getitem__, self.pairs.each(matched)), self.pairs.all
         )
-        possible, bound = reduce(or_, map(itemgetter(0), rows)), min(bound, sum(map(itemgetter(2), rows)))
+        possible = reduce(or_, map(itemgetter(0), rows))
+        bound = min(bound, sum(map(itemgetter(2), rows)))
         if free & ~possible & ~absent:  # a pair that is in no row is as good as probed
             bound = self.value(absent | free & ~possible, matched, bound, cutoff, lambda: rows)
         elif bound > cutoff and possible.bit_count() <= 6 and all(worth <= 2 * w for _, w, worth in rows):
-            bound, cutoff = self.last_two(rows), -1
+            bound = self.last_two(rows)
+            cutoff = -1
         elif bound > cutoff:
             bound = self.best_probe(absent, matched, rows, possible, bound, cutoff)
         self.known[shape] = bound, bound > cutoff
@@ -155,13 +163,17 @@ class Prober:
     ) -> int:
         """Each outcome's cutoff is what it would need, for the probe to beat the cutoff and the best so
         far."""
-        probes, best, optima = [], 0, sum(map(itemgetter(2), rows))
+        probes = []
+        best = 0
+        optima = sum(map(itemgetter(2), rows))
         for bit in self.pairs.each(possible):
             hits = [row for row in rows if row[0] & bit]
             rivals = (possible & ~self.pairs.apart[bit]).bit_count()  # any order would be correct
             probes.append((rivals, sum(map(itemgetter(1), hits)), sum(map(itemgetter(2), hits)), bit))
         for _, weight, worth, bit in sorted(probes):
-            need, hit, miss = max(cutoff, best), partial(self.hit, rows, bit), partial(self.miss, rows, bit)
+            need = max(cutoff, best)
+            hit = partial(self.hit, rows, bit)
+            miss = partial(self.miss, rows, bit)
             if need >= ceiling:
                 return ceiling
             missed = self.value(absent | bit, matched, optima - worth, optima, miss)  # a bound, with no work
@@ -170,7 +182,8 @@ class Prober:
         return min(best, ceiling)
 
     def hit(self, rows: list[Row], bit: int) -> list[Row]:
-        left, apart = dict[int, int](), self.pairs.apart[bit]
+        left = dict[int, int]()
+        apart = self.pairs.apart[bit]
         for edges, weight, _ in [row for row in rows if row[0] & bit]:
             left[edges & apart] = left.get(edges & apart, 0) + weight
         return [(edges, weight, weight * self.pairs.optimum(edges)) for edges, weight in left.items()]
@@ -221,10 +234,8 @@ def best_on_chances(graph: Lists, chances: Chances) -> tuple[Fraction, Fraction]
 
 def best_on_part(chances: Chances) -> tuple[Fraction, Fraction]:
     """A state is the edges that may still be probed. Vertices whose chances agree are of one kind."""
-    vertices, either = (
-        sorted({v for edge in chances for v in edge}),
-        {frozenset(e): p for e, p in chances.items()},
-    )
+    vertices = sorted({v for edge in chances for v in edge})
+    either = {frozenset(e): p for e, p in chances.items()}
 
     def alike(v: int, u: int) -> bool:
         others = (w for w in vertices if w not in (v, u))
@@ -233,7 +244,8 @@ def best_on_part(chances: Chances) -> tuple[Fraction, Fraction]:
     kinds = [next(u for u in vertices if alike(v, u)) for v in vertices]
     pairs = Pairs([(vertices.index(v), vertices.index(u)) for v, u in chances], kinds)
     unit = math.lcm(*(chance.denominator for chance in chances.values()))
-    odds, scale = {1 << k: int(p * unit) for k, p in enumerate(chances.values())}, unit ** len(chances)
+    odds = {1 << k: int(p * unit) for k, p in enumerate(chances.values())}
+    scale = unit ** len(chances)
 
     @cache
     def value(left: int) -> int:
@@ -246,7 +258,9 @@ def best_on_part(chances: Chances) -> tuple[Fraction, Fraction]:
 
     optimum, orders = 0, Counter({0: 1})  # the orders in which k edges can be listed, by their shape
     for k in range(1, len(chances) + 1):
-        shorter, orders, total = orders, Counter(), 0
+        shorter = orders
+        orders = Counter()
+        total = 0
         for edges, count in shorter.items():
             for bit in pairs.each(pairs.all - edges):
                 orders[pairs.shape(edges | bit)[0]] += count

@@ -104,7 +104,8 @@ def by_keys(graph: Lists, key: EdgeKey) -> Weight:
 
 def by_degrees(graph: Lists, next_edge: Callable[[dict[int, set[int]]], tuple[int, int]]) -> int:
     """Take an edge again and again, given the free neighbours of each free vertex that has any."""
-    left, size = {v: set(row) for v, row in enumerate(graph) if row}, 0
+    left = {v: set(row) for v, row in enumerate(graph) if row}
+    size = 0
     while left:
         for end in next_edge(left):
             for other in left.pop(end, ()):

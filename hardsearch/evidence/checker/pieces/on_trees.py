@@ -21,7 +21,11 @@ class Tree:
     __slots__ = ("added", "least", "left", "right", "start", "stop", "ties")
 
     def __init__(self, values: list[int], start: int, stop: int) -> None:
-        self.start, self.stop, self.added, self.least, self.ties = start, stop, 0, values[start], 1
+        self.start = start
+        self.stop = stop
+        self.added = 0
+        self.least = values[start]
+        self.ties = 1
         if stop - start > 1:
             middle = (start + stop) // 2
             self.left, self.right = Tree(values, start, middle), Tree(values, middle, stop)
@@ -33,7 +37,8 @@ class Tree:
             self.least, self.ties = self.added + left.least, left.ties + right.ties
         else:
             lower = left if left.least < right.least else right
-            self.least, self.ties = self.added + lower.least, lower.ties
+            self.least = self.added + lower.least
+            self.ties = lower.ties
 
     def add(self, start: int, stop: int, amount: int) -> None:
         """Add to the values of the vertices from `start` to `stop - 1`."""
@@ -77,7 +82,8 @@ class Numbered:
         """Each run's start, stop and weight. Together they hold the neighbours of v, and not v itself."""
         a, i = self.vertices[v]
         for link in self.types[a].links:
-            reached, first = reach(self.types, a, i, link), self.first[link.to]
+            reached = reach(self.types, a, i, link)
+            first = self.first[link.to]
             start, stop = first + reached.start, first + reached.stop
             parts = [(start, v), (v + 1, stop)] if link.to == a else [(start, stop)]
             yield from ((low, high, link.weight) for low, high in parts if low < high)
@@ -88,7 +94,9 @@ def by_degrees_on_types(types: Types, up_to: float) -> int:
 
     Otherwise a random edge is taken. MinGreedy has no such limit, and Karp-Sipser's is 1.
     """
-    graph, free, size = Numbered(types), Free(types), 0
+    graph = Numbered(types)
+    free = Free(types)
+    size = 0
     degrees = Tree([free.degree(a, i) for a, i in graph.vertices], 0, len(graph.vertices))
     edges = random_edges(free)
     while degrees.least < GONE // 2:
@@ -111,7 +119,9 @@ class Ranked:
     """The free vertices under random ranks. A vertex's place is the number of those with a lower rank."""
 
     def __init__(self, graph: Numbered, by_rank: list[int]) -> None:
-        self.graph, self.by_rank, self.free = graph, by_rank, [True] * len(by_rank)
+        self.graph = graph
+        self.by_rank = by_rank
+        self.free = [True] * len(by_rank)
         self.place = sorted(range(len(by_rank)), key=by_rank.__getitem__)
         self.places = Tree(self.place, 0, len(by_rank))
 
@@ -136,7 +146,8 @@ class Ranked:
 
 def ranked_choices_in_runs(types: Types, fixed_order: bool) -> int:
     """In the fixed order, or else by rank, each free vertex takes its free neighbour of lowest rank."""
-    graph, size = Numbered(types), 0
+    graph = Numbered(types)
+    size = 0
     ranked = Ranked(graph, shuffled(range(len(graph.vertices))))
     for v in (graph.first[a] + i for a, i in members(types)) if fixed_order else ranked.by_rank:
         if ranked.free[v] and (offers := ranked.offers(v)):

@@ -21,7 +21,8 @@ class Free:
 
     def stretch(self, a: str, i: int, link: Link) -> range:
         """Where in `indices[link.to]` the free neighbours of vertex i of type a are."""
-        reached, indices = reach(self.types, a, i, link), self.indices[link.to]
+        reached = reach(self.types, a, i, link)
+        indices = self.indices[link.to]
         return range(bisect_left(indices, reached.start), bisect_left(indices, reached.stop))
 
     def has(self, a: str, i: int) -> bool:
@@ -49,7 +50,8 @@ class Free:
 
 def in_random_order(types: Types) -> Iterator[tuple[str, int]]:
     """Every vertex as its type and index. They are shuffled as numbers, which take little memory."""
-    names, firsts = list(types), [0, *accumulate(t.size for t in types.values())]
+    names = list(types)
+    firsts = [0, *accumulate(t.size for t in types.values())]
     numbers = array("i", range(firsts[-1]))
     random.shuffle(numbers)
     for v in numbers:
@@ -80,7 +82,8 @@ def rdo_on_types(types: Types) -> Weight:
 
 def random_choices(types: Types, order: Iterable[tuple[str, int]]) -> int:
     """In this order, each free vertex takes a random free neighbour. One that finds none never will."""
-    free, size = Free(types), 0
+    free = Free(types)
+    size = 0
     for a, i in order:
         if free.take(a, i) and (
             options := [(k.to, s) for k in types[a].links if (s := free.stretch(a, i, k))]
@@ -97,10 +100,12 @@ def ranked_choices(types: Types, order: list[tuple[str, int]] | None) -> int:
     ranks: dict[str, OrderedDict[int, int]] = {a: OrderedDict() for a in types}  # free vertices, best first
     for rank, (a, i) in enumerate(ranked):
         ranks[a][i] = rank
-    free, size = Free(types), 0
+    free = Free(types)
+    size = 0
 
     def best(a: str, i: int, link: Link, positions: range) -> tuple[int, str, int]:
-        rank, reached = ranks[link.to], reach(types, a, i, link)
+        rank = ranks[link.to]
+        reached = reach(types, a, i, link)
         if len(positions) ** 2 < len(rank):  # both ways give the same vertex; this one is quicker for a few
             j = min(free.indices[link.to][positions.start : positions.stop], key=rank.__getitem__)
         else:
@@ -136,7 +141,8 @@ def random_edges(free: Free) -> Iterator[list[tuple[str, int]]]:
 
 def random_edge_on_types(types: Types) -> int:
     """Take a uniform edge between free vertices, again and again."""
-    free, size = Free(types), 0
+    free = Free(types)
+    size = 0
     for vertex, neighbour in random_edges(free):
         free.take(*vertex)
         free.take(*neighbour)

@@ -166,7 +166,8 @@ def ordered_on_grid(score: ArrivalScore, weights: Iterable[Weight], most_seen: i
 
     If `by_seen` is 0, only those with the same count are compared.
     """
-    counts, ranks = counts_up_to(most_seen), rank_grid(30 if most_seen else 500)
+    counts = counts_up_to(most_seen)
+    ranks = rank_grid(30 if most_seen else 500)
     rows = [[(rank, seen) for rank in ranks] for seen in counts[:: by_seen or 1]]
     if by_seen:
         rows = [[neighbour for row in rows for neighbour in row]]

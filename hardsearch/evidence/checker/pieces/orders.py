@@ -44,7 +44,8 @@ def listed_orders(shown: GraphShown, drawn: Any) -> tuple[list[int], list[list[i
         return listed
 
     everyone = range(shown.vertices)
-    order, preferences = permutation_of(everyone, drawn[0]), drawn[1]
+    order = permutation_of(everyone, drawn[0])
+    preferences = drawn[1]
     if preferences is None:
         return order, shown.rows
     rows = (
@@ -117,7 +118,8 @@ class Replay:
     def choice(self, a: Any, size: Any = None, replace: bool = True, p: Any = None) -> Any:
         items = numpy.arange(a) if numpy.ndim(a) == 0 else numpy.array(a)
         chances = [1] * len(items) if p is None else [simple_fraction(float(chance)) for chance in p]
-        left, taken = [k for k, chance in enumerate(chances) if chance], []
+        left = [k for k, chance in enumerate(chances) if chance]
+        taken = []
         for _ in range(1 if size is None else int(numpy.prod(size))):
             taken.append(k := left[self.pick(len(left))])
             self.bias *= Fraction(chances[k] * len(left)) / sum(chances[other] for other in left)
@@ -128,7 +130,8 @@ class Replay:
 
 def expected_by_replay(graph: Lists, shown: GraphShown, rule: Callable[[Any, Any], Any]) -> Fraction:
     """Run the rule once for every outcome of its draws."""
-    rng, totals = Replay(), Counter[tuple[Weight, int]]()
+    rng = Replay()
+    totals = Counter[tuple[Weight, int]]()
     while True:
         size = follow_orders(graph, shown, rule(shown, rng))
         totals[rng.bias, math.prod(options for _, options in rng.path)] += int(size)

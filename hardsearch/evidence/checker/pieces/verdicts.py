@@ -105,7 +105,8 @@ def betting(ratios: list[float], stake: float, n: int) -> float:
     Waudby-Smith and Ramdas, Estimating Means of Bounded Random Variables by Betting (2024).
     """
     mean = fmean(ratios)
-    possible, ruled_out = mean, 1.0
+    possible = mean
+    ruled_out = 1.0
     while ruled_out - possible > 1e-10:
         m = (possible + ruled_out) / 2
         if n * fmean([math.log1p(stake * (m - x) / (1 - m)) for x in ratios]) >= math.log(1e9):
@@ -159,9 +160,11 @@ def conclude(ratio: float, margin: Callable[[int], float], n: int, seconds: floa
 
 def samples_needed(margin: Callable[[int], float], gap: float, n: int) -> int | None:
     """More than n, and enough for a margin that leaves a fifth of the gap to the noise of the mean."""
-    too_few, enough = n, 2 * n
+    too_few = n
+    enough = 2 * n
     while gap > 0 and enough < 10**15 and margin(enough) >= 0.8 * gap:
-        too_few, enough = enough, 2 * enough
+        too_few = enough
+        enough = 2 * enough
     if gap <= 0 or enough >= 10**15:
         return None
     while enough - too_few > 1 + enough // 20:
@@ -193,7 +196,8 @@ def check_samples(
     start = time.monotonic()
     ratios = [float(execute() / optimum) for _ in range(n)]
     seconds = time.monotonic() - start
-    ratio, deviation = fmean(ratios), math.sqrt(variance(ratios)) if n > 1 else expected
+    ratio = fmean(ratios)
+    deviation = math.sqrt(variance(ratios)) if n > 1 else expected
     compare(ratio, deviation, n, claim)
 
     def margin(count: int) -> float:
@@ -211,11 +215,13 @@ def check_draws(
     graph: Lists, draw: Callable[[], Lists], execute: Callable[[Lists], Weight], n: int, claim: Claim
 ) -> None:
     """The ratio of two means. The bound takes the algorithm's from above and the optimum's from below."""
-    start, drawn = time.monotonic(), (draw() for _ in range(n))
+    start = time.monotonic()
+    drawn = (draw() for _ in range(n))
     pairs = [(float(execute(outcome)), float(solved_optimum(outcome))) for outcome in drawn]
     found, optima = [a for a, _ in pairs], [b for _, b in pairs]
     require(any(optima), "some sample has an edge")
-    ratio, width = fmean(found) / fmean(optima), float(solved_optimum(graph))
+    ratio = fmean(found) / fmean(optima)
+    width = float(solved_optimum(graph))
     print(f"expected optimum about {fmean(optima):.6g}, proved in each sample")
     above, below = math.sqrt(variance(found)), math.sqrt(variance(optima))
 

@@ -65,7 +65,8 @@ def _integral(densities: Floats, over: Floats) -> Floats:
 
 def _ranking_curves(blueprint: Blueprint, boxes: int) -> Iterator[tuple[str, Curve]]:
     """Each curve depends on the others at lower ranks alone, so to balance them again and again converges."""
-    counts, total = blueprint.counts, sum(blueprint.counts.values())
+    counts = blueprint.counts
+    total = sum(blueprint.counts.values())
     joins = [(a, b) for a, joined in blueprint.joins.items() for b in joined if a <= b]
     curves = {a: DIAGONAL.cut(ROUGH_BOXES) if joined else NO_OFFER for a, joined in blueprint.joins.items()}
 
@@ -87,7 +88,8 @@ def _ranking_curves(blueprint: Blueprint, boxes: int) -> Iterator[tuple[str, Cur
     for _ in range(ROUGH_ROUNDS):
         change = 0.0
         for a, b in joins:
-            old, new = curves[a], balanced(a, b).completed().cut(ROUGH_BOXES)
+            old = curves[a]
+            new = balanced(a, b).completed().cut(ROUGH_BOXES)
             change += abs(new.xs - old.xs).mean() * (counts[a] + counts[b]) / total
             put(a, b, Curve((old.xs + new.xs) / 2, (old.ys + new.ys) / 2))  # a whole step overshoots
         if change < SETTLED:
@@ -102,7 +104,8 @@ def _ranking_curves(blueprint: Blueprint, boxes: int) -> Iterator[tuple[str, Cur
 
 def _franking_curves(blueprint: Blueprint, order: list[str], boxes: int) -> Iterator[tuple[str, Curve]]:
     """The turns are solved one after another. Along x is the share of a type's deciders."""
-    counts, turn = blueprint.counts, {a: k for k, a in enumerate(order)}
+    counts = blueprint.counts
+    turn = {a: k for k, a in enumerate(order)}
     targets = {a: [c for c in blueprint.joins[a] if turn[c] > turn[a]] for a in order}
     each = max(LEAST_BOXES, boxes // max(1, sum(map(bool, targets.values()))))
     front = dict.fromkeys(order, 0.0)
@@ -128,7 +131,8 @@ def _franking_curves(blueprint: Blueprint, order: list[str], boxes: int) -> Iter
         )
 
     for a in order:
-        b, curve = blueprint.pair[a], NO_OFFER
+        b = blueprint.pair[a]
+        curve = NO_OFFER
         floor = front[b] if turn[b] > turn[a] else 1.0
         if targets[a]:
             ranks = np.array([min(front[c] for c in targets[a])])

@@ -104,7 +104,8 @@ def ranking_size(blueprint: Blueprint, given: dict[str, Chain]) -> Fraction:
         require(a != b or xs == ys, f"the boxes of the clique {a!r} are on the diagonal")
         chains[a], chains[b] = Chain(xs, ys), Chain(ys, xs)
 
-    size, members = 0, {}
+    size = 0
+    members = {}
     for a, count in blueprint.counts.items():
         # The pairs whose end in a has a rank under x, and under `far` at the other end's rank, which is
         # under y, have the area far.capped(x, y).
@@ -144,16 +145,21 @@ def franking_size(blueprint: Blueprint, order: list[str], chains: dict[str, Chai
         unsplit = share * (highs.capped(high, ONE) - highs.capped(low, ONE))
         return blueprint.counts[c] * ((high - low) * ONE**2 - unsplit)
 
-    size, waiting = 0, set(order)
+    size = 0
+    waiting = set(order)
     for a in order:
         waiting.remove(a)
-        b, targets = blueprint.pair[a], waiting.intersection(blueprint.joins[a])
+        b = blueprint.pair[a]
+        targets = waiting.intersection(blueprint.joins[a])
         require(not targets or a in chains, f"{a!r} has a chain")
         chain = chains[a] if targets else NO_OFFER
-        deciders, floor, reach = free(a, 0, ONE), front[b] if b in waiting else ONE, 0
+        deciders = free(a, 0, ONE)
+        floor = front[b] if b in waiting else ONE
+        reach = 0
         for left, right, low, high in chain.boxes():
             if left < ONE:
-                mass, reach = deciders * (right - left), high
+                mass = deciders * (right - left)
+                reach = high
                 stay, unsplit = max(0, low - floor), max(0, high - floor)
                 size += mass * (stay + 2 * (unsplit - stay))
                 if low < ONE:
@@ -167,7 +173,8 @@ def franking_size(blueprint: Blueprint, order: list[str], chains: dict[str, Chai
 
 def proved_bound(blueprint: Blueprint, boxes: str) -> Fraction:
     """The bound on the limit of the ratio. The pair links are a perfect matching."""
-    chains, optimum = read_chains(boxes, list(blueprint.counts)), Fraction(sum(blueprint.counts.values()), 2)
+    chains = read_chains(boxes, list(blueprint.counts))
+    optimum = Fraction(sum(blueprint.counts.values()), 2)
     if blueprint.order is None:
         return ranking_size(blueprint, chains) / optimum
     return franking_size(blueprint, blueprint.order, chains) / optimum

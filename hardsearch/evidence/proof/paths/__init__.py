@@ -34,7 +34,8 @@ def drafts(
     rows = {
         t.name: (t.count, [verifier.Link(k.to, k.kind, k.blocks) for k in t.links]) for t in blueprint.types
     }
-    model, unit = verifier.Blueprint(rows, uniform), len(str(blueprint.vertices)) - 1
+    model = verifier.Blueprint(rows, uniform)
+    unit = len(str(blueprint.vertices)) - 1
     model.check_perfect_matching(pairs)
     if side is not None:
         model.check_sides(side)

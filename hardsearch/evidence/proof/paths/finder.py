@@ -38,7 +38,8 @@ _TO_POINTS, _TO_WIDE_POINTS = (
     np.linalg.inv(_basis(DEGREE, _NODES)),
     np.linalg.inv(_basis(2 * DEGREE, _PROBES)),
 )
-_VALUES, _SLOPES = _basis(DEGREE, _PROBES), DEGREE * _basis(DEGREE - 1, _PROBES)
+_VALUES = _basis(DEGREE, _PROBES)
+_SLOPES = DEGREE * _basis(DEGREE - 1, _PROBES)
 
 
 class _Phase:
@@ -46,7 +47,8 @@ class _Phase:
 
     def __init__(self, blueprint: Blueprint, masses: dict[State, float]) -> None:
         alive = types_in(masses)
-        self.names, self.states = [a for a in blueprint.counts if a in alive], list(masses)
+        self.names = [a for a in blueprint.counts if a in alive]
+        self.states = list(masses)
         number, place = {a: k for k, a in enumerate(self.names)}, {s: k for k, s in enumerate(self.states)}
         self.odds = np.zeros((len(alive), len(alive)))
         for a in self.names:
@@ -82,11 +84,9 @@ class _Phase:
         self.holds, self.asks = _matrix(holds, shape), _matrix(asks, shape)
         self.changes = _matrix(changes, (len(self.states), len(moves)))
         columns = np.array(moves).reshape(-1, 3).T
-        self.sources, self.taken, self.own_rates = (
-            columns[0].astype(int),
-            columns[1].astype(int),
-            columns[2:].T,
-        )
+        self.sources = columns[0].astype(int)
+        self.taken = columns[1].astype(int)
+        self.own_rates = columns[2:].T
         self.hazards = np.vstack([self.odds.T, np.zeros(len(alive))])
         self.sizes = np.array([len(state) for state in self.states])
 
@@ -129,10 +129,12 @@ def find_path(blueprint: Blueprint, unit: int, tolerance: float, progress: Progr
     whole = sorted(blueprint.pieces(frozenset(blueprint.counts)), key=sorted)
     masses = {state: blueprint.counts[min(state)] / 10**unit for state in whole}
     tolerance *= sum(len(state) * mass for state, mass in masses.items())
-    numbers, steps = {a: k for k, a in enumerate(blueprint.counts)}, 0
+    numbers = {a: k for k, a in enumerate(blueprint.counts)}
+    steps = 0
     while masses:
         phase = _Phase(blueprint, masses)
-        z, length = np.array([[masses.get(state, 0.0)] for state in phase.states]), 0.2 / blueprint.clock
+        z = np.array([[masses.get(state, 0.0)] for state in phase.states])
+        length = 0.2 / blueprint.clock
         while (free := (phase.holds @ z).ravel()).min() > tolerance:
             if z[np.unique(phase.sources)].sum() < tolerance:  # nothing moves any more
                 yield _text(phase, numbers, 0.0, z.repeat(DEGREE + 1, axis=1), np.zeros((len(free), 1)))

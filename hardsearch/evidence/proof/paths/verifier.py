@@ -83,7 +83,8 @@ class Blueprint:
 
     def _pieces(self, vertices: State) -> list[State]:
         """The parts that pair links connect."""
-        pieces, unseen = [], set(vertices)
+        pieces = []
+        unseen = set(vertices)
         while unseen:
             piece = [unseen.pop()]
             for a in piece:
@@ -156,7 +157,8 @@ def step_cost(blueprint: Blueprint, step: Step) -> tuple[Fraction, Fraction]:
     Time is x times the step's length, so every rate below is multiplied by that length.
     """
     masses = {state: Polynomial.through(points) for state, points in step.masses.items() if any(points)}
-    alive, clock = types_in(masses), blueprint.clock * step.length
+    alive = types_in(masses)
+    clock = blueprint.clock * step.length
     zero, one, wide_zero = constant(0, DEGREE), constant(1, DEGREE), constant(0, 2 * DEGREE)
     odds = {a: blueprint.odds(a, alive) for a in alive}
     rates = {a: zero.plus(Polynomial.through(step.rates[a]), step.length) for a in alive & set(step.rates)}

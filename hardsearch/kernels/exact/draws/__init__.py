@@ -34,7 +34,8 @@ class OverDraws(ExactKernel[DrawnOrders]):
         """
         if instance.vertices > MAX_VERTICES:
             raise too_large(f"a function's draws are listed on at most {MAX_VERTICES} vertices")
-        graph, budget = instance.expand(), Budget(steps)
+        graph = instance.expand()
+        budget = Budget(steps)
         plans = chances_of_plans(cast(ListedFunction, self.rule.function), graph, budget)
         certain = [(Fraction(1), np.ones(2 * graph.edges, np.bool_))]
         return mean_size(plans, graph, list(realisations(graph)) if graph.stochastic else certain, budget)

@@ -139,10 +139,13 @@ class _Draws:
         shuffle: bool = True,
     ) -> Any:
         self.real.choice(a, size, replace, p, axis, shuffle)
-        items, shape = np.asarray(a), () if size is None else np.empty(size, np.bool_).shape
-        count, length = items.shape[axis] if items.ndim else int(items), math.prod(shape)
+        items = np.asarray(a)
+        shape = () if size is None else np.empty(size, np.bool_).shape
+        count = items.shape[axis] if items.ndim else int(items)
+        length = math.prod(shape)
         if p is not None:
-            weights, places = [self._fraction(chance, "choice") for chance in p], []
+            weights = [self._fraction(chance, "choice") for chance in p]
+            places = []
             for _ in range(length):
                 places.append(self.call.choose_by(weights))
                 if not replace:

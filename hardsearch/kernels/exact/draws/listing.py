@@ -46,7 +46,8 @@ class ListedFunction(Protocol):
 def chances_of_plans(function: ListedFunction, graph: Graph, budget: Budget) -> dict[Plan, Fraction]:
     if budget.steps < 2 * FEWEST_REPEATS * CALL_STEPS:
         raise too_large("it has too many cases")
-    listing, before = _Listing(function, graph, budget), function.other_generators()
+    listing = _Listing(function, graph, budget)
+    before = function.other_generators()
 
     def check_generators() -> None:
         if used := [name for name, state in function.other_generators().items() if state != before.get(name)]:

@@ -61,7 +61,8 @@ def _prepared(rule: ByDegrees, most: int) -> DegreeTable | own_degree.Odds:
 def _sampler(
     arrays: Arrays, rule: ByDegrees, table: DegreeTable | own_degree.Odds, log: Table = groups.NO_LOG
 ) -> Sampler:
-    plan, vertices = groups.layout(arrays), arrays.vertices
+    plan = groups.layout(arrays)
+    vertices = arrays.vertices
 
     def run(seed: U, first: int, sizes: Values, mates: Mates) -> None:
         assert not len(mates)
@@ -92,7 +93,8 @@ def _highest_degree(arrays: Arrays) -> int:
 
 @kernel
 def _cost_of_own(plan: groups.Layout, shifted: bool, always_announced: int) -> float:
-    depth, cost = np.log2(len(plan.groups)), 200.0 + 10 * len(plan.groups)
+    depth = np.log2(len(plan.groups))
+    cost = 200.0 + 10 * len(plan.groups)
     for own in plan.types:
         cost += own.blocks * own.width * (20 + (5 + own.pairs) * depth + 4 * (own.end_arc - own.first_arc))
         for arc in plan.arcs[own.first_arc + own.pairs : own.end_arc]:

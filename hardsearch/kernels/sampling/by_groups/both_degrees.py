@@ -111,7 +111,8 @@ def _offer(free: Free, census: Census, rule: DegreeTable, degree: int, other: in
 
 @lean_inlined
 def _weigh_pairs(plan: Layout, free: Free, census: Census, rule: DegreeTable, t: int, arc: int) -> None:
-    own, degrees = plan.types[t], census.degrees
+    own = plan.types[t]
+    degrees = census.degrees
     for group in range(own.first_group, own.first_group + own.blocks * (own.pairs + 1)):
         other = partner(plan, free, group, arc) if degrees[U(group)] else -1
         if other >= 0:
@@ -143,7 +144,8 @@ def _tally(plan: Layout, free: Free, census: Census, end: int, arc: int, block: 
     """Count the far end of this block of a join by degree. Returns the number of degrees."""
     (start, stop), distinct = groups_seen(plan, arc, block), 0
     for group in range(U(start), U(stop)):
-        size, degree = free.in_group[group], U(census.degrees[group])
+        size = free.in_group[group]
+        degree = U(census.degrees[group])
         census.seen[end, U(distinct)] = degree
         distinct += (size > 0) & (census.counts[end, degree] == 0)
         census.counts[end, degree] += size
@@ -154,7 +156,8 @@ def _tally(plan: Layout, free: Free, census: Census, end: int, arc: int, block: 
 def _take(plan: Layout, free: Free, census: Census) -> None:
     """Remove the ends of a uniform edge of the chosen class."""
     choice = census.choice[0]
-    back, far = plan.arcs[choice.arc].back, plan.types[plan.arcs[choice.arc].target]
+    back = plan.arcs[choice.arc].back
+    far = plan.types[plan.arcs[choice.arc].target]
     if back < far.first_arc + far.pairs:
         v, u = choice.place, partner(plan, free, choice.place, choice.arc) - 1  # its group once v has gone
     else:

@@ -63,7 +63,9 @@ class Free(NamedTuple):
 @kernel
 def layout(arrays: Arrays) -> Layout:
     offsets, (starts, links) = arrays
-    types, arcs, pools = np.zeros(len(starts) - 1, TYPE), np.zeros(len(links), ARC), 0
+    types = np.zeros(len(starts) - 1, TYPE)
+    arcs = np.zeros(len(links), ARC)
+    pools = 0
     for t in range(len(types)):
         own = types[t]
         own.blocks, own.first_arc, own.end_arc = 1, starts[t], starts[t]
@@ -180,7 +182,8 @@ def degree_of(plan: Layout, free: Free, group: int) -> int:
 def partner(plan: Layout, free: Free, group: int, arc: int) -> int:
     """The group of a member's neighbour by this pair link, or -1 if that is matched."""
     far, own = plan.types[U(plan.arcs[U(arc)].target)], plan.groups[U(group)]
-    first, found = far.first_group + own.block * (far.pairs + 1), -1
+    first = far.first_group + own.block * (far.pairs + 1)
+    found = -1
     for pairs in range(1, far.pairs + 1):
         found = first + pairs if free.in_group[U(first + pairs)] else found
     return found if own.pairs else -1
@@ -189,10 +192,12 @@ def partner(plan: Layout, free: Free, group: int, arc: int) -> int:
 @lean_inlined
 def any_in_pool(plan: Layout, free: Free, arc: int, block: int, place: int) -> int:
     """The group of a uniform vertex at the far end of this block of a join, given a uniform `place` there."""
-    far, span = plan.types[U(plan.arcs[U(arc)].target)], plan.arcs[U(plan.arcs[U(arc)].back)].span
+    far = plan.types[U(plan.arcs[U(arc)].target)]
+    span = plan.arcs[U(plan.arcs[U(arc)].back)].span
     start, end = groups_seen(plan, arc, block)
     while span > 4 and pool_seen(plan, free, arc, block) > 2 * far.width:  # quicker than to count them off
-        group, place = start + next_below(free, span) * (far.pairs + 1), next_below(free, far.width)
+        group = start + next_below(free, span) * (far.pairs + 1)
+        place = next_below(free, far.width)
         for pairs in range(far.pairs + 1):
             place -= free.in_group[U(group + pairs)]
             if place < 0:

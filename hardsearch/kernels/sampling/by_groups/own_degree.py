@@ -58,11 +58,13 @@ class Tree(NamedTuple):
 
 
 def odds_of(table: DegreeTable) -> Odds:
-    priorities, true = table.priorities[:, 0].copy(), np.arange(len(table.chances)) * table.chances[:, 0]
+    priorities = table.priorities[:, 0].copy()
+    true = np.arange(len(table.chances)) * table.chances[:, 0]
     for direction in (1, -1):
         if true[1:].all() and (np.diff(direction * priorities[1:]) > 0).all():
             return Odds(priorities, true, true, direction, len(true) + 1)
-    highest, least = _highest_nearby(true), -_highest_nearby(-true)
+    highest = _highest_nearby(true)
+    least = -_highest_nearby(-true)
     steady = 1 + int(
         np.flatnonzero((priorities != priorities[-1]) | (highest > GENTLE * least)).max(initial=0)
     )
@@ -72,7 +74,8 @@ def odds_of(table: DegreeTable) -> Odds:
 
 def _highest_nearby(values: Values) -> Values:
     """For each degree d > 0, the highest value at the degrees from about 3d / 4 up to d."""
-    highest, start = values.copy(), 1
+    highest = values.copy()
+    start = 1
     while start < len(values):
         degrees = np.arange(start, min(len(values), start + 1 + start // 3))
         below = np.r_[np.maximum.accumulate(values[start - 1 : 0 : -1])[::-1], values[start]]
@@ -108,7 +111,8 @@ def run(plan: Layout, free: Free, tree: Tree, rule: Odds, seed: U, first: int, s
             while group >= 0:  # the vertex, and then that neighbour
                 if degree:
                     note_matched(plan, free, group)
-                group, place = _leave(plan, free, tree, rule, group, place), -1
+                group = _leave(plan, free, tree, rule, group, place)
+                place = -1
         sizes[sample] = size
         for group in range(len(tree.degrees)):
             if free.in_group[group] and tree.degrees[group] > 0:
@@ -131,11 +135,14 @@ def _plant(plan: Layout, free: Free, tree: Tree, rule: Odds) -> None:
 @lean_inlined
 def _leave(plan: Layout, free: Free, tree: Tree, rule: Odds, group: int, place: int) -> int:
     """Remove a member of the group. Returns the group of its neighbour at this place, or -1 for place -1."""
-    own, block, chosen = plan.types[plan.groups[U(group)].type], plan.groups[U(group)].block, -1
+    own = plan.types[plan.groups[U(group)].type]
+    block = plan.groups[U(group)].block
+    chosen = -1
     for arc in range(own.first_arc, own.first_arc + own.pairs):
         other = partner(plan, free, group, arc)
         if other >= 0:
-            chosen, place = other - 1 if place == 0 else chosen, place - 1
+            chosen = other - 1 if place == 0 else chosen
+            place = place - 1
     remove(plan, free, group)
     _renew(free, tree, rule, group, group + 1)
     for arc in range(own.first_arc, own.first_arc + own.pairs if plan.groups[U(group)].pairs else 0):
@@ -166,7 +173,9 @@ def _lower_degrees(free: Free, tree: Tree, rule: Odds, start: int, end: int, fal
         _renew(free, tree, rule, start, end)
         return
     left, right = U(len(tree.odds) // 2 + start), U(len(tree.odds) // 2 + end)
-    first, last, shift = left, right - ONE, float(rule.direction * fall)
+    first = left
+    last = right - ONE
+    shift = float(rule.direction * fall)
     while left < right:  # through the few nodes that cover these groups exactly
         if left & ONE:
             tree.shifts[left] -= shift
@@ -187,7 +196,8 @@ def _renew(free: Free, tree: Tree, rule: Odds, start: int, end: int) -> None:
     """Bring these groups' leaves up to date, and all the nodes above them."""
     leaves = U(len(tree.odds) // 2)
     for group in range(U(start), U(end)):
-        size, degree = free.in_group[group], U(max(0, tree.degrees[group]))
+        size = free.in_group[group]
+        degree = U(max(0, tree.degrees[group]))
         priority = tree.shifts[leaves + group] if rule.direction else rule.priorities[degree]
         tree.lowest[leaves + group] = priority if size else np.inf
         tree.odds[leaves + group] = size * (1.0 if rule.direction else rule.highest[degree])
@@ -216,7 +226,9 @@ def _combine(tree: Tree, node: U) -> None:
 
 @lean_inlined
 def _draw(tree: Tree, share: float) -> int:
-    node, rest, leaves = ONE, share * tree.odds[1], U(len(tree.odds) // 2)
+    node = ONE
+    rest = share * tree.odds[1]
+    leaves = U(len(tree.odds) // 2)
     while node < leaves:
         left, right = tree.lowest[node + node], tree.lowest[node + node + ONE]
         odds = tree.odds[node + node] if left <= right else 0.0

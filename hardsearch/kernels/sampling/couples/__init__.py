@@ -37,7 +37,9 @@ class OnCounts(BlueprintKernel[VertexIterative]):
 
 
 def _sampler(arrays: Arrays, pairs: Table) -> Sampler:
-    rows, counts, n = arrays.table.rows(), arrays.counts, arrays.vertices
+    rows = arrays.table.rows()
+    counts = arrays.counts
+    n = arrays.vertices
     joins = np.array([sum(1 << b for b in row["target"][~row["by_index"]].tolist()) for row in rows], U)
     if len(rows) <= FEW_TYPES:
         kernel, group = samples_in_lanes.sample_all, samples_in_lanes.LANES

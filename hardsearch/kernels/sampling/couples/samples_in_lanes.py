@@ -16,7 +16,8 @@ W = np.uint32
 
 @kernel
 def sample_all(by_type: Table, pairs: Table, joins: Words, seed: U, first: int, sizes: Values) -> None:
-    types, lanes = len(by_type), max(8, min(LANES, 8 * ((len(sizes) + 7) // 8)))
+    types = len(by_type)
+    lanes = max(8, min(LANES, 8 * ((len(sizes) + 7) // 8)))
     free, joined = np.empty((types, lanes), W), np.empty((types, lanes), W)
     coupled = np.empty((types, lanes), W)  # both types of a couple use the row of the first
     homes = np.array([min(a, pairs[a]) if pairs[a] >= 0 else a for a in range(types)])
@@ -54,14 +55,17 @@ def sample_all(by_type: Table, pairs: Table, joins: Words, seed: U, first: int, 
                 rest[s] = W(place - in_couple[s])  # wraps round if it takes its pair
                 reach[s] = 0
             for a in range(types):
-                home, pair, mask = U(homes[a]), W(pairs[a]), joins[a]
+                home = U(homes[a])
+                pair = W(pairs[a])
+                mask = joins[a]
                 for s in range(lanes):
                     hit = W(decider[s] == W(a))
                     free[a, s] -= hit | W((decider[s] == pair) & (rest[s] == W(-1)))
                     coupled[home, s] -= hit & in_couple[s]
                     reach[s] |= mask & -U(hit)
             for b in range(types):
-                home, bit = U(homes[b]), ONE << U(b)
+                home = U(homes[b])
+                bit = ONE << U(b)
                 for s in range(lanes):
                     place, left, couples = rest[s], free[b, s], coupled[home, s]
                     seen = W(-W(reach[s] & bit != 0))
@@ -81,11 +85,13 @@ def _count_deciders(free: Ids, coupled: Ids, homes: Table, joins: Words, joined:
 
     Returns whether some sample still has a join with free vertices at both ends.
     """
-    lanes, any_open = len(total), W(0)
+    lanes = len(total)
+    any_open = W(0)
     for s in range(lanes):
         total[s] = 0
     for a in range(len(joins)):
-        mask, home = joins[a], U(homes[a])
+        mask = joins[a]
+        home = U(homes[a])
         itself = W((mask >> U(a)) & ONE)
         for s in range(lanes):
             joined[a, s] = W(-W(itself & W(free[a, s] > 0)))

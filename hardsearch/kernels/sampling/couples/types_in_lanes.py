@@ -49,7 +49,8 @@ class _Counts(NamedTuple):
 
 @kernel
 def sample_all(by_type: Table, pairs: Table, joins: Words, seed: U, first: int, sizes: Values) -> None:
-    types, width = np.zeros(len(pairs), TYPE), U(WIDTH * -(-len(pairs) // WIDTH))
+    types = np.zeros(len(pairs), TYPE)
+    width = U(WIDTH * -(-len(pairs) // WIDTH))
     for a in range(len(types)):
         types[a].count, types[a].partner, types[a].joins = (
             by_type[a],
@@ -96,7 +97,8 @@ def _walk(
 
 @lean_inlined
 def _sum(sums: Ids, yes: Ids, no: Ids, row: U, width: U, mask: U) -> U:
-    total, passed = sum_chosen(sums, yes, no, row, mask, U(0)), U(WIDTH)
+    total = sum_chosen(sums, yes, no, row, mask, U(0))
+    passed = U(WIDTH)
     while passed < width:
         total = sum_chosen(sums, yes, no, row + passed, mask >> passed, total)
         passed += U(WIDTH)
@@ -105,7 +107,8 @@ def _sum(sums: Ids, yes: Ids, no: Ids, row: U, width: U, mask: U) -> U:
 
 @lean_inlined
 def _remove_decider(types: Records, width: U, counts: _Counts, sample: np.record) -> None:
-    place, row = high_product(word(sample.stream, U(2) * sample.matches), sample.total), sample.row
+    place = high_product(word(sample.stream, U(2) * sample.matches), sample.total)
+    row = sample.row
     a = item_at(counts.sums, row, width, place)
     in_couple = U(place - counts.sums[row + a - ONE] < counts.coupled[row + a])
     counts.free[row + a] -= ONE
@@ -117,9 +120,11 @@ def _remove_decider(types: Records, width: U, counts: _Counts, sample: np.record
 @lean_inlined
 def _remove_choice(types: Records, width: U, counts: _Counts, sample: np.record) -> bool:
     """Returns whether a type is down to its last vertex or none, so that a join may have closed."""
-    row, options = sample.row, sample.total + sample.in_couple
+    row = sample.row
+    options = sample.total + sample.in_couple
     place = high_product(word(sample.stream, U(2) * sample.matches + ONE), options)
-    takes_pair, place = place < sample.in_couple, place - sample.in_couple
+    takes_pair = place < sample.in_couple
+    place = place - sample.in_couple
     b = choose(takes_pair, types[sample.decider].partner, item_at(counts.sums, row, width, place))
     in_couple = U(place - counts.sums[row + b - ONE] < counts.coupled[row + b]) & U(not takes_pair)
     counts.free[row + b] -= ONE
