@@ -168,7 +168,7 @@ def test_the_table_of_other_g(row):
 
 @pytest.mark.parametrize("page", ["README.md", "docs/results.md"])
 def test_every_entry_that_is_named_exists(page):
-    assert set(re.findall(r"`([0-9a-f]{12})`", (ROOT / page).read_text())) <= {entry.id for entry in ENTRIES}
+    assert set(re.findall(r"`([0-9a-f]{12})`", (ROOT / page).read_text())) <= {entry.id for entry in CURATED}
 
 
 @pytest.mark.parametrize(

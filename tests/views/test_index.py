@@ -31,7 +31,7 @@ def test_the_index_is_what_the_curated_entries_give():
     for entry in ENTRIES:
         expected = set(NAMES) if entry.instance.has_arrivals else set(NAMES) - set(ONLINE)
         measured = {other.name for other in SURVEYS[entry.id].others}
-        assert measured | {entry.result.algorithm} == expected, MEND
+        assert measured | {one.algorithm for one in (entry.result, entry.versus) if one} == expected, MEND
     files = index_files(ENTRIES, SURVEYS)
     assert [name for name, text in files.items() if (FOLDER / name).read_text("utf-8") != text] == [], MEND
     assert {f"index/{path.name}" for path in (FOLDER / "index").iterdir()} < files.keys()
