@@ -127,7 +127,7 @@ def test_shrinking_says_each_stage_and_checks_for_a_share_of_its_time(monkeypatc
 
     heard, seconds = [], []
     monkeypatch.setattr("hardsearch.zoo.confirming.SECONDS", 3.0)
-    monkeypatch.setattr("hardsearch.api.shrinking.fresh_result", fresh_result)
+    monkeypatch.setattr("hardsearch.zoo.confirming.fresh_result", fresh_result)
     with stages.following(heard.append):
         hardsearch.shrink("double-bomb", params={"n1": 10_000, "n2": 15_000}, time=1)
     assert set(seconds) == {0.25}

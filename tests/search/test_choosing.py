@@ -12,7 +12,7 @@ from hardsearch.evaluation.limit import falling
 from hardsearch.evaluation.limit.lattices import VARIANTS
 from hardsearch.evaluation.seeds import CHOOSING
 from hardsearch.kernels.values import Sampler
-from hardsearch.zoo import admission
+from hardsearch.zoo import confirming
 
 BOMB = {"params": {"n1": 20, "n2": 30}}
 
@@ -66,7 +66,7 @@ def test_the_pilot_of_an_addition_is_not_its_evidence(drawn):
 )
 def test_a_search_archives_other_samples_than_its_trials_and_its_harvest_saw(drawn, monkeypatch, what):
     """Each trial is run here too, where its seeds can be seen."""
-    submit, results, fresh_result = Workers.submit, [], admission.fresh_result
+    submit, results, fresh_result = Workers.submit, [], confirming.fresh_result
 
     def here_too(workers, tag, key, task, _, left):
         task.run(0.1, math.inf)
@@ -74,7 +74,7 @@ def test_a_search_archives_other_samples_than_its_trials_and_its_harvest_saw(dra
 
     monkeypatch.setattr(Workers, "submit", here_too)
     monkeypatch.setattr(
-        "hardsearch.zoo.admission.fresh_result", lambda *a: results.append(fresh_result(*a)) or results[-1]
+        "hardsearch.zoo.confirming.fresh_result", lambda *a: results.append(fresh_result(*a)) or results[-1]
     )
     with connected(None, 1):
         best = hardsearch.run_search(**what, trials=3, seed=0, zoo="z").best

@@ -26,6 +26,7 @@ from hardsearch.search.scorers.exact import ON_GENOMES
 from hardsearch.search.scoring import Effort
 from hardsearch.search.space import Question, at_random
 from hardsearch.search.spaces import SPACES
+from hardsearch.zoo.aims import aim_for
 from tests.search.genomes import random_genome
 from tests.search.toys import ToyScorer, ToySpace, clique_with_leaves
 from tests.search.wiring import objective_of, scoring_of, spaces_of
@@ -82,6 +83,7 @@ def test_a_scorers_state_scores_a_genome_as_what_it_builds_and_a_walk_on_it_desc
 
 
 QUESTIONS = {
+    "SmallGraphSpace": ("rdo", {"max_vertices": 6, "aim": aim_for(None, lambda graph: -graph.edges)}, {}),
     "FamilySpace": ("rdo", {}, {"family": FAMILIES["double-bomb"]}),
     "ChancesSpace": ("best-informed", {"max_vertices": 4}, {}),
     "HiddenSpace": ("best-oblivious", {"max_vertices": 6, "mixtures": True}, {}),

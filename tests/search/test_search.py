@@ -67,15 +67,13 @@ def test_the_readmes_commands_leave_a_clone_with_just_the_users_finds(cli, monke
     monkeypatch.setattr("tempfile.tempdir", str(Path.cwd()))
     monkeypatch.setattr(webbrowser, "open", (opened := []).append)
     before = {path: path.read_bytes() for path in clone.rglob("*.*") if not path.name.startswith(".")}
-    code = "".join(re.findall(r"```sh\n(.*?)```", (root / "README.md").read_text("utf-8"), re.S))
-    lines = re.findall(r"^hardsearch (.*?) *(?:#.*)?$", code, re.M)
-    assert {"eval", "sweep", "search", "zoo", "prove"} <= {line.split()[0] for line in lines}
+    shown = re.findall(r"^\$ hardsearch (.*?) *(?:#.*)?$", (root / "README.md").read_text("utf-8"), re.M)
+    lines = [line for line in shown if "--address" not in line]
+    assert {"search", "zoo", "rerun", "prove"} <= {line.split()[0] for line in lines}
     for line in ["zoo add planted --param pairs=3", *lines]:  # the search may only find what is curated
-        line, _, script = line.partition(" && python ")
         done = cli(re.sub(r"--time \d+", "--trials 2 --seed 1", line))
         assert done.status == 0, (line, done.err)
-        if script:
-            assert b"PROVED" in subprocess.check_output([sys.executable, script])
+    assert b"PROVED" in subprocess.check_output([sys.executable, "proof.py"])
     assert {path: path.read_bytes() for path in before} == before
     finds = {path.stem for path in clone.glob("*.json")} - ids
     assert finds and finds == store.finds_among(store.Zoo().entries())

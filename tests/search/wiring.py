@@ -16,9 +16,9 @@ def scoring_of(algorithm, within=ANY):
     return Scoring(get_algorithm(algorithm), tuple(SCORERS), within)
 
 
-def objective_of(algorithm, seed=0, **fields):
+def objective_of(algorithm, seed=0, aim=None, **fields):
     options = SearchOptions(algorithm=algorithm, seed=seed, **fields)
-    return objective_for(options, Subject(get_algorithm(algorithm), options.within), SCORERS)
+    return objective_for(options, Subject(get_algorithm(algorithm), options.within, aim=aim), SCORERS)
 
 
 def spaces_of(algorithm, start=None, family=None, **fields):

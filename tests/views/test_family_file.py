@@ -72,7 +72,11 @@ def test_every_curated_entry_makes_a_short_and_clean_family(tmp_path):
         assert family() == own, entry.id
         assert (n.name, n.default) == ("n", own.vertices) and n.about
         assert n.low <= n.default <= n.high and n.low < n.high
-        assert text.count("\n") <= (80 if (entry.types or 0) > 100 else 220), entry.id
+        if (entry.types or 0) > 100:  # its types are made by a loop
+            assert text.count("\n") <= 80, entry.id
+        else:  # each link is written out, and the densest entries have hundreds
+            links = sum(len(one.links) for one in own.types) if entry.types else 0
+            assert text.count("\n") <= max(220, 80 + links), entry.id
         assert family(n=1).edges
         for size in n.low, 3 * n.low, (n.low + n.default) // 2, 2 * n.default + 1, n.high:
             member = family(n=size)
