@@ -159,4 +159,6 @@ def _standing(status: Status | Tally) -> str:
     if status.best is None:
         return f"nothing found yet{published}"
     best = "best" if status.minimised == "ratio" else f"lowest {status.minimised}"
-    return f"{best} so far {score_text(status.best)} ({status.best_space}, unconfirmed){published}"
+    return (
+        f"{best} so far {score_text(status.best)} ({status.best_space}, not yet evaluated afresh){published}"
+    )

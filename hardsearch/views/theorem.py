@@ -63,7 +63,9 @@ def theorem(
 
 def _of_a_limit(name: str, blueprint: Blueprint, bound: float, shuffled: bool) -> list[str]:
     graphs = "general graphs" if lasting_side(blueprint) is None else "bipartite graphs"
-    reading = ", where each vertex reads a join in its own random order," if shuffled else ""
+    reading = (
+        ", where each vertex takes the neighbours of each link in its own random order," if shuffled else ""
+    )
     return [
         r"\begin{theorem}",
         f"The {graphs} $G_n$ below have a perfect matching, and the expected ratio $\\rho$ of",
@@ -167,7 +169,7 @@ def _blueprint_table(blueprint: Blueprint, algorithm: Algorithm, growing: bool) 
 
 _KEYS = {
     "pair": "A link $X[i]$ joins vertex $i$ to vertex $i$ of type $X$.",
-    "join": "A link $X$ joins every vertex to all other vertices of type $X$.",
+    "join": "A link $X$ joins each vertex to every vertex of type $X$, other than itself.",
     "block join": "A link $X/k$ cuts both types into $k$ equal parts, and joins part $j$ to part $j$.",
     "staircase": r"A link $X[\ge i]$ or $X[\le i]$ joins vertex $i$ to those vertices of type $X$.",
 }

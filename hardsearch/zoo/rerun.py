@@ -17,6 +17,11 @@ from hardsearch.zoo.entry import Entry
 
 Check = Literal["exact", "replay", "statistical", "proof", "other version", "other algorithm", "skipped"]
 
+_UNSEEN_EDIT = (
+    "the function may have been edited: its version comes from graphs of up to 6 vertices, "
+    "and does not show a change that only larger ones meet"
+)
+
 
 @dataclass(frozen=True)
 class Rerun:
@@ -83,6 +88,8 @@ def rerun_entry(
     if stored_version and aim.version and not answers_alike(stored_version, aim.version):
         note = f"the function has changed: the entry is for {entry.sought.label}, and this is {sought.label}"
         return replace(rerun, check="other version", note=note)
+    if entry.value is not None and rerun.faults and sought != entry.sought:
+        return replace(rerun, note=_UNSEEN_EDIT)
     if rerun.check == "exact" and any(one.samples for one in sought.results):
         return replace(rerun, check="replay" if (samples, seed) == (None, None) else "statistical")
     return rerun

@@ -106,14 +106,14 @@ def test_optuna_closes_in_on_the_highest_ratio_and_repeats_nothing(tmp_path):
 
 def test_the_notes_say_when_another_candidate_is_ahead_of_the_winner():
     winner = Tried({"a": 1}, 0.68, 1e-4, "fresh")
-    assert len(caveats_on([winner, Tried({"a": 2}, 0.6805, 1e-4, "pool")], False)) == 1
-    first, second = caveats_on([winner, Tried({"a": 2}, 0.69, 1e-4, "pool")], False)
-    assert "no guarantee" in first and "behind 1 candidate" in second
+    assert len(caveats_on("r", [winner, Tried({"a": 2}, 0.6805, 1e-4, "pool")], False)) == 1
+    first, second = caveats_on("r", [winner, Tried({"a": 2}, 0.69, 1e-4, "pool")], False)
+    assert "no guarantee" in first and "behind 1 candidate" in second and "resume r --time 600" in second
 
 
 def test_the_notes_say_when_the_winner_had_no_rival():
     winner, failed = Tried({"a": 1}, 0.68, 1e-4, "fresh"), Tried({"a": 2}, None, None, "failed")
-    assert "nothing was compared" in caveats_on([winner, failed], False)[1]
+    assert "nothing was compared" in caveats_on("r", [winner, failed], False)[1]
 
 
 @pytest.mark.slow

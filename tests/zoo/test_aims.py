@@ -119,6 +119,14 @@ def test_the_users_code_must_be_given_again_and_an_edit_is_seen(cli, added, tmp_
     assert edited.status == 1 and "the function has changed" in edited.out
 
 
+def test_an_edit_that_the_version_cannot_show_is_suggested_as_the_cause(cli, tmp_path):
+    (tmp_path / "late.py").write_text("def edges(graph):\n    return graph.edges\n")
+    id = cli("zoo add planted --param pairs=4 --minimise late.py:edges --zoo z --json").json["id"]
+    (tmp_path / "late.py").write_text("def edges(graph):\n    return graph.edges + (graph.vertices > 6)\n")
+    edited = cli(f"rerun {id} --minimise late.py:edges --zoo z")
+    assert edited.status == 1 and "may have been edited" in edited.out
+
+
 def test_a_function_with_unseeded_noise_is_refused(tmp_path):
     calls = iter(range(10**6))
     with pytest.raises(hardsearch.InputError, match="seed its random numbers"):

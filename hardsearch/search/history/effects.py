@@ -97,7 +97,7 @@ def _details(effect: Effect) -> str:
         )
     is_flat_there = any(point.reach == 0 for point in effect.points)
     if effect.end and effect.verdict == "matters" and not is_flat_there:
-        parts.append(f"the find is at the {effect.end} end of its range")
+        parts.append(f"the find is at the {effect.end} end of its range, which `resume --param` can widen")
     if skipped := len(effect.skipped):
         parts.append(f"{skipped} of {skipped + len(effect.points)} other values not evaluated")
     return "; ".join(parts) or "it has no other value"

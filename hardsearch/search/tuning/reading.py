@@ -85,7 +85,7 @@ class StoredTuning(StoredRun[TuningSettings]):
     def tables(self) -> list[Table]:
         tried = self._standing.tried()
         table = table_of(tried, list(self.options.ranges))
-        caveats = caveats_on(tried, self.status != "finished")
+        caveats = caveats_on(self.folder.name, tried, self.status != "finished")
         return [*[table._replace(after=["", *caveats])] * bool(tried), *super().tables()]
 
     @cached_property
@@ -108,20 +108,19 @@ def table_of(tried: Sequence[Tried], names: Sequence[str]) -> Table:
     return Table([*names, "lowest ratio seen", "how"], rows, before)
 
 
-def caveats_on(tried: Sequence[Tried], unfinished: bool) -> list[str]:
-    """How far to trust the winner."""
+def caveats_on(run: str, tried: Sequence[Tried], unfinished: bool) -> list[str]:
+    """How far to trust the winner of the `run` of this name."""
     lines = [NO_GUARANTEE]
+    going_on = f"`hardsearch resume {run} --time 600` goes on for ten more minutes"
     if winner := next((one for one in tried if one.evidence == "fresh"), None):
         if unfinished:
             lines.append("the run was stopped, so this is only the last candidate that was searched")
         if sum(one.ratio is not None for one in tried) == 1:
-            lines.append(
-                "no other candidate was judged, so nothing was compared; `hardsearch resume --time` plays on"
-            )
+            lines.append(f"no other candidate was judged, so nothing was compared; {going_on}")
         if ahead := sum(_is_ahead(one, winner) for one in tried):
             lines.append(
-                f"the winner is behind {counted(ahead, 'candidate')} that had a weaker adversary; "
-                "`hardsearch resume --time` plays on"
+                f"beyond the noise, the winner is behind {counted(ahead, 'candidate')}, on which less time "
+                f"was spent in looking for hard instances; {going_on}"
             )
     if failed := [one for one in tried if one.error]:
         first = f"at {setting_text(failed[0].parameters)} because {failed[0].error}"

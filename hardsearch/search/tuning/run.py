@@ -202,7 +202,8 @@ class Tuning(BudgetedJob[TuningSettings, TuningResult]):
     def _result(self, standing: Standing, best: Winner | None) -> TuningResult:
         tried = standing.tried()
         interrupted = self.stop.is_set()
-        return TuningResult(self.folder.name, best, tried, interrupted, tuple(caveats_on(tried, interrupted)))
+        caveats = tuple(caveats_on(self.folder.name, tried, interrupted))
+        return TuningResult(self.folder.name, best, tried, interrupted, caveats)
 
 
 def _shape_of(source: Source) -> tuple[object, ...]:
