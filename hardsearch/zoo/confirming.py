@@ -105,15 +105,21 @@ def fresh_results(
     if aim is None:
         return fresh_result(instance, algorithm, method, samples, seed, threads, seconds), None
     check_size(instance.vertices)
-    if refusal := aim.together_with(algorithm).refusal(instance):
+    together = aim.together_with(algorithm)
+    if refusal := together.refusal(instance):
         raise InputError(refusal)
     if seconds and seconds > SECONDS:
-        seconds = max(SECONDS, seconds / len(aim.together_with(algorithm).parts))
-    other_seed = None if seed is None else (seed + 1) % 2**64
+        seconds = max(SECONDS, seconds / len(together.parts))
+    other_seed = seed_of_other(seed)
     sought = aim.measured(
         instance, lambda other: fresh_result(instance, other, method, samples, other_seed, threads, seconds)
     )
     return fresh_result(instance, algorithm, method, samples, seed, threads, seconds), sought
+
+
+def seed_of_other(seed: int | None) -> int | None:
+    """The seed of a gap's second algorithm, given the first's. None leaves the choice open for both."""
+    return None if seed is None else (seed + 1) % 2**64
 
 
 def replayed(stored: Result, instance: Instance, algorithm: Algorithm, threads: int | None) -> Result:

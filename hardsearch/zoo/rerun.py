@@ -13,6 +13,7 @@ from hardsearch.usercode.identity import answers_alike, is_by_answers
 from hardsearch.usercode.parameters import set_flags
 from hardsearch.zoo import agreement
 from hardsearch.zoo.aims import Aim
+from hardsearch.zoo.confirming import seed_of_other
 from hardsearch.zoo.entry import Entry
 
 Check = Literal["exact", "replay", "statistical", "proof", "other version", "other algorithm", "skipped"]
@@ -71,7 +72,7 @@ def rerun_entry(
 
     def again(other: Algorithm) -> Result:
         assert entry.versus
-        other_seed = None if seed is None else (seed + 1) % 2**64
+        other_seed = seed_of_other(seed)
         theirs = Entry(entry.instance, entry.versus, entry.origin)
         if (second := _rerun_result(theirs, other, samples, other_seed, threads)).result is None:
             raise CheckError("; ".join(second.faults))
