@@ -37,6 +37,11 @@ QUIET = {
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # or `uv run` uploads the folder and reinstalls for each worker
 }
 LOOPBACK = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
+# A worker whose reply gets nowhere for 20 s closes its connection. If the network is cut, the driver is not
+# told, and Ray keeps that worker's CPU for the task until the driver's next ping, by default after five
+# minutes. Ray's servers end the calls of a client that pings more often than once a minute, so the time
+# cannot be much shorter than this.
+PINGS = {"RAY_grpc_client_keepalive_time_ms": "65000"}
 TRIED_RAY = "2.61"
 FINDING_SECONDS = 6  # that Ray gets to find its node here, where those that run seem to be another cluster's
 # A variable that was set for another cluster, and names a server, a store or a port: RAY_REDIS_ADDRESS, say.
@@ -145,7 +150,7 @@ def _join(stack: ExitStack, address: str) -> None:
         services = import_module("ray._private.services")
         briefly = partial(find, timeout_seconds=FINDING_SECONDS)
         stack.enter_context(_replaced(services, find.__name__, briefly))
-    with _environment(QUIET):
+    with _environment({**PINGS, **os.environ, **QUIET}):  # the user's own time between pings stands
         try:
             _init(stack, f"cannot join the Ray cluster at {address}", address=head)
         except InputError as error:

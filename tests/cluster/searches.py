@@ -20,6 +20,10 @@ def where(x):
     if (halt := pathlib.Path.home() / f"halt-{host}").exists():
         halt.unlink()
         os.kill(os.getpid(), signal.SIGSTOP)
+    if (hold := pathlib.Path.home() / f"hold-{host}").exists():
+        hold.write_text(str(os.getpid()))
+        while hold.exists():
+            time.sleep(0.05)
     seconds = pathlib.Path.home() / "seconds"
     time.sleep(float(seconds.read_text()) if seconds.exists() else 0.05)
     return {v: [v ^ 1] for v in range(2 * len(host))}

@@ -2,6 +2,7 @@
 
 import signal
 import sys
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -11,6 +12,7 @@ import hardsearch
 from hardsearch.sweeps.generating import find_geng
 from tests.cluster.hosts import network, why_unavailable
 from tests.cluster.searches import Driver, accounts, trials_on
+from tests.search.processes import until
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(bool(why_unavailable()), reason=why_unavailable())]
 
@@ -91,6 +93,32 @@ def test_a_node_that_freezes_is_cut_off_or_dies_is_named_and_gets_work_when_it_i
     assert nodes["ailing"]["absences"] >= 3 and not nodes["ailing"]["dropped"]
     assert nodes["ailing"]["given_up"] >= 2
     assert trials["note"].str.contains("lost on node ailing").sum() >= nodes["ailing"]["given_up"]
+
+
+@pytest.mark.parametrize("patience", [PATIENCE, 200], ids=["left out", "not left out"])
+def test_a_node_gets_work_again_although_a_reply_was_lost_while_it_was_cut_off(cluster, patience):
+    """The worker gives up its connection to the driver, which is not told, and goes on waiting for the
+    reply."""
+    sick = cluster.sick
+    driver = Driver(cluster.head, f"{cluster.search} --time 9999", patience)
+    driver.await_trials_on(sick)
+    (hold := sick.home / "hold-ailing").touch()
+    try:
+        worker = f"pid={until(hold.read_text)},"
+        to_the_driver = f"ss -Htnp state established dst {cluster.head.ip} and dport != 6379"
+        assert worker in sick.shell(to_the_driver)
+        time.sleep(3)  # gRPC pings soon after any traffic, and a ping during the cut would reveal the loss
+        sick.cut()
+        hold.unlink()
+        until(lambda: worker not in sick.shell(to_the_driver))
+        sick.shell("ip neighbour flush all")  # or a copy of the reply, which waits there, may still arrive
+    finally:
+        hold.unlink(missing_ok=True)
+        sick.heal()
+    driver.await_trials_on(sick)
+    driver.terminate()
+    assert driver.ended()["best"] and ("is left out" in driver.said) == (patience == PATIENCE)
+    assert hardsearch.open_run("r").trials()["note"].str.contains("lost on node ailing").any()
 
 
 def test_the_other_nodes_do_not_wait_for_a_frozen_one_and_sigterm_still_stops_the_search(cluster):
