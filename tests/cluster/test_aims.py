@@ -1,0 +1,62 @@
+"""Searches for a gap and for the lowest value of a function, on two nodes and across `resume`."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import hardsearch
+from tests.cluster.hosts import HARDSEARCH, network, why_unavailable
+from tests.cluster.searches import Driver, accounts
+
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(bool(why_unavailable()), reason=why_unavailable())]
+
+MINE = """
+import hardsearch
+
+@hardsearch.adaptive
+def crowded(degree, other):
+    return -degree, 1
+
+def distance(instance):
+    return abs(instance.edges - 11) + abs(instance.vertices - 6) - 3
+"""
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with network("h", "one", "two") as hosts:
+        address = hosts["h"].start_ray(cpus=0)
+        for name in "one", "two":
+            hosts[name].start_ray(1, address)
+        yield hosts["h"], address
+
+
+def both_nodes_have_done(tasks):
+    done = [node["done"] for node in accounts().values()] if Path("runs/r/nodes.json").exists() else []
+    return len(done) == 2 and min(done) >= tasks
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "aim", "figure"),
+    [
+        ("mrg", {"versus": "mine.py:crowded"}, "gap"),
+        ("rdo", {"minimise": "mine.py:distance"}, "value"),
+    ],
+    ids=["gap", "function"],
+)
+def test_two_nodes_reach_the_lowest_of_a_sweep_and_the_run_resumes(cli, cluster, algorithm, aim, figure):
+    head, address = cluster
+    Path("mine.py").write_text(MINE)
+    swept = min(hardsearch.sweep(n, algorithm, **aim, zoo="swept").best.score for n in (4, 5, 6))
+    [(flag, given)] = aim.items()
+    line = f"search --algorithm {algorithm} --{flag} {given} --max-vertices 6 --address {address}"
+    driver = Driver(head, f"{line} --time 9999 --seed 1")
+    driver.wait_for(lambda: both_nodes_have_done(3))
+    driver.terminate()
+    first = driver.ended()
+    resumed = head.run([*HARDSEARCH, "resume", "r", "--trials=4", f"--address={address}", "--json"])
+    assert resumed.returncode == 0, resumed.stderr
+    second = json.loads(resumed.stdout)
+    assert second["trials"] == first["trials"] + 4 and second["best"][figure] == swept
+    assert hardsearch.open_run("r").summary()["failed"] == 0
