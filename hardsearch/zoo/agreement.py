@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from hardsearch.algorithms.algorithm import Algorithm
 from hardsearch.evaluation.confidence import all_equal, holds, mcdiarmid_applies, mcdiarmid_margin
 from hardsearch.evaluation.result import Result
-from hardsearch.evaluation.sought import Gap, Sought, Value, are_alike
+from hardsearch.evaluation.sought import Sought
 from hardsearch.instances import Instance
 from hardsearch.instances.optimum import optimum
-from hardsearch.zoo.aims import Aim, Versus
+from hardsearch.zoo.aims import Aim
 from hardsearch.zoo.confirming import limit_of
 from hardsearch.zoo.contradictions import ROUNDING, lowest_bound
 from hardsearch.zoo.entry import Entry, Limit
@@ -39,12 +39,13 @@ def faults(entry: Entry, fresh: Result, algorithm: Algorithm) -> tuple[str, ...]
 
 def aim_faults(entry: Entry, fresh: Sought | None, aim: Aim | None) -> tuple[str, ...]:
     """A line for each disagreement between an entry's stored gap or value and the `fresh` one."""
-    if entry.versus and isinstance(fresh, Gap) and isinstance(aim, Versus):
-        others = Entry(entry.instance, entry.versus, entry.origin)
-        return tuple(f"{aim.name}: {line}" for line in faults(others, fresh.versus, aim.other))
-    if entry.value is not None and isinstance(fresh, Value) and not are_alike(entry.value, fresh.value):
-        return (_differs("value", entry.value, fresh.value),)
-    return ()
+    if not (entry.sought and fresh and aim):
+        return ()
+
+    def compare(stored: Result, found: Result, algorithm: Algorithm) -> tuple[str, ...]:
+        return faults(Entry(entry.instance, stored, entry.origin), found, algorithm)
+
+    return tuple(aim.faults(entry.sought, fresh, compare))
 
 
 def tolerance(instance: Instance, algorithm: Algorithm, first: Result, second: Result) -> float:

@@ -1,6 +1,7 @@
 """Evaluating an entry again, and saying whether its stored evidence holds."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Literal
 
 from hardsearch.algorithms.algorithm import Algorithm
@@ -9,6 +10,7 @@ from hardsearch.evaluation.evaluate import evaluate_instance
 from hardsearch.evaluation.result import Result
 from hardsearch.evaluation.sought import Sought
 from hardsearch.evidence.proof import certify
+from hardsearch.instances import Instance
 from hardsearch.usercode.identity import answers_alike, is_by_answers
 from hardsearch.usercode.parameters import set_flags
 from hardsearch.zoo import agreement
@@ -17,11 +19,6 @@ from hardsearch.zoo.confirming import seed_of_other
 from hardsearch.zoo.entry import Entry
 
 Check = Literal["exact", "replay", "statistical", "proof", "other version", "other algorithm", "skipped"]
-
-_UNSEEN_EDIT = (
-    "the function may have been edited: its version comes from graphs of up to 6 vertices, "
-    "and does not show a change that only larger ones meet"
-)
 
 
 @dataclass(frozen=True)
@@ -72,11 +69,8 @@ def rerun_entry(
 
     def again(other: Algorithm) -> Result:
         assert entry.versus
-        other_seed = seed_of_other(seed)
         theirs = Entry(entry.instance, entry.versus, entry.origin)
-        if (second := _rerun_result(theirs, other, samples, other_seed, threads)).result is None:
-            raise CheckError("; ".join(second.faults))
-        return second.result
+        return _plan(theirs, other, samples, seed_of_other(seed)).evaluated(threads)
 
     try:
         sought = aim.measured(entry.instance, again)
@@ -84,65 +78,88 @@ def rerun_entry(
         return replace(rerun, faults=(*rerun.faults, str(error)))
     if not aim.is_named_in(entry.sought):
         return replace(rerun, check="other algorithm", sought=sought, note=None)
-    rerun = replace(rerun, faults=rerun.faults + agreement.aim_faults(entry, sought, aim), sought=sought)
-    stored_version = entry.sought.code
-    if stored_version and aim.version and not answers_alike(stored_version, aim.version):
-        note = f"the function has changed: the entry is for {entry.sought.label}, and this is {sought.label}"
-        return replace(rerun, check="other version", note=note)
-    if entry.value is not None and rerun.faults and sought != entry.sought:
-        return replace(rerun, note=_UNSEEN_EDIT)
+    faults = agreement.aim_faults(entry, sought, aim)
+    rerun = replace(rerun, faults=rerun.faults + faults, sought=sought)
+    if _has_changed(entry.sought.code, aim.version):
+        return replace(rerun, check="other version", note=_change_note(entry.sought.label, sought.label))
+    if faults and aim.doubt:
+        return replace(rerun, note=aim.doubt)
     if rerun.check == "exact" and any(one.samples for one in sought.results):
         return replace(rerun, check="replay" if (samples, seed) == (None, None) else "statistical")
     return rerun
 
 
+@dataclass(frozen=True)
+class _Plan:
+    """How an entry's instance is to be evaluated again, and what kind of `check` that makes."""
+
+    instance: Instance
+    algorithm: Algorithm
+    check: Check
+    samples: int | None
+    seed: int | None
+    how: dict[str, Any]  # further keywords of `evaluate_instance`
+
+    def evaluated(self, threads: int | None) -> Result:
+        return evaluate_instance(
+            self.instance, self.algorithm, samples=self.samples, seed=self.seed, threads=threads, **self.how
+        )
+
+
+def _plan(entry: Entry, algorithm: Algorithm, samples: int | None, seed: int | None) -> _Plan:
+    """An entry is replayed bit for bit or, given another seed or number of samples, tested statistically."""
+    stored, instance = entry.result, entry.instance
+    samples = samples if algorithm.streams else None  # `--all --samples N` must go on past one that has none
+    planned = partial(_Plan, instance, algorithm)
+    if not entry.is_named_for(algorithm):
+        _check_arrivals(entry, algorithm)
+        return planned(
+            "other algorithm", samples, seed, {"method": "limit" if stored.method == "limit" else None}
+        )
+    if stored.method == "limit":
+        return planned("proof", samples, seed or 0, {"method": "limit"})
+    if stored.method == "exact" and samples is None:
+        return planned("exact", None, seed or 0, {"method": "exact"})
+    samples = stored.samples if samples is None else samples
+    seed = (stored.seed or 0) if seed is None else seed
+    how = {"method": "sampled", "sampler": stored.sampler}
+    if (samples, seed) == (stored.samples, stored.seed):
+        return planned("replay", samples, seed, how | {"inequality": stored.inequality})
+    return planned("statistical", samples, seed, how)
+
+
+def _check_arrivals(entry: Entry, algorithm: Algorithm) -> None:
+    instance = entry.instance
+    if algorithm.uses.online and instance.bipartite and not (instance.has_arrivals or instance.stochastic):
+        raise InputError(
+            f"{algorithm.name} is an online rule, and entry {entry.id} does not say which side arrives. "
+            f"Choose one, as in `hardsearch eval {entry.id} --param arriving=first` with this --algorithm"
+        )
+
+
 def _rerun_result(
     entry: Entry, algorithm: Algorithm, samples: int | None, seed: int | None, threads: int | None
 ) -> Rerun:
-    """Replay an entry bit for bit or, given another seed or number of samples, test it statistically.
+    """Evaluate the entry's algorithm again, and compare. A proof is found again and checked.
 
-    A proof is found again and checked. Under another algorithm there is a result and no verdict. Under
-    another version of the user's own, it can fail but never pass.
+    Under another algorithm there is a result and no verdict. Under another version of the user's own, it can
+    fail but never pass.
     """
     stored, instance = entry.result, entry.instance
-    samples = samples if algorithm.streams else None  # `--all --samples N` must go on past one that has none
-    how: dict[str, Any] = {"method": "limit" if stored.method == "limit" else None, "threads": threads}
-    if not entry.is_named_for(algorithm):
-        if (
-            algorithm.uses.online
-            and instance.bipartite
-            and not (instance.has_arrivals or instance.stochastic)
-        ):
-            raise InputError(
-                f"{algorithm.name} is an online rule, and entry {entry.id} does not say which side arrives. "
-                f"Choose one, as in `hardsearch eval {entry.id} --param arriving=first` with this --algorithm"
-            )
-        result = evaluate_instance(instance, algorithm, samples=samples, seed=seed, **how)
-        return Rerun(entry, "other algorithm", result)
-    check: Check
-    if stored.method == "limit":
-        check = "proof"
-    elif stored.method == "exact" and samples is None:
-        check, how["method"] = "exact", "exact"
-    else:
-        samples = stored.samples if samples is None else samples
-        seed = (stored.seed or 0) if seed is None else seed
-        check = "replay" if (samples, seed) == (stored.samples, stored.seed) else "statistical"
-        how |= {"method": "sampled", "inequality": stored.inequality if check == "replay" else None}
-        how["sampler"] = stored.sampler
+    plan = _plan(entry, algorithm, samples, seed)
+    check = plan.check
+    if check == "other algorithm":
+        return Rerun(entry, check, plan.evaluated(threads))
     doubt = _doubt(entry, algorithm)  # before the evaluation, which may fill a memo
     try:
-        result = evaluate_instance(instance, algorithm, samples=samples, seed=seed or 0, **how)
+        result = plan.evaluated(threads)
     except CheckError as error:
         return Rerun(entry, check, None, (str(error),))
     if is_other_version(entry, result.code):
-        note = (
-            f"the function has changed: the entry is for {stored.algorithm_label}, and this is "
-            f"{result.algorithm_label}"
-        )
+        note = _change_note(stored.algorithm_label, result.algorithm_label)
         return Rerun(entry, "other version", result, agreement.faults(entry, result, algorithm), note)
     notes = [doubt] if doubt else []
-    if check == "proof" and (samples, seed) != (None, None):
+    if check == "proof" and (plan.samples, seed) != (None, None):
         notes.append("it is too large to sample, so --samples and --seed do nothing")
     if check == "statistical":
         allowed = agreement.tolerance(instance, algorithm, stored, result)
@@ -168,8 +185,15 @@ def _rerun_result(
 
 def is_other_version(entry: Entry, version: str | None) -> bool:
     """Whether the entry's function is known to answer otherwise. Formats 1 and 2 cannot tell."""
-    stored = entry.result.code
+    return _has_changed(entry.result.code, version)
+
+
+def _has_changed(stored: str | None, version: str | None) -> bool:
     return bool(stored and version and is_by_answers(stored) and not answers_alike(stored, version))
+
+
+def _change_note(stored_label: str, label: str) -> str:
+    return f"the function has changed: the entry is for {stored_label}, and this is {label}"
 
 
 def _doubt(entry: Entry, algorithm: Algorithm) -> str | None:

@@ -1,7 +1,7 @@
 """The interface of an *aim*: what is minimised in place of an algorithm's ratio."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import ClassVar
 
 from hardsearch.algorithms.algorithm import Algorithm
@@ -11,6 +11,9 @@ from hardsearch.instances import Instance
 
 Evaluate = Callable[[Algorithm], Result]
 """Gives an algorithm's fresh result on the instance in hand."""
+
+Compare = Callable[[Result, Result, Algorithm], Iterable[str]]
+"""Gives a line for each disagreement between a stored and a fresh result of an algorithm on that instance."""
 
 
 class Aim(ABC):
@@ -23,6 +26,9 @@ class Aim(ABC):
     unit: ClassVar[float] = 1.0
     """The factor on every temperature and tolerance that was chosen for ratios. It is 0 where the scale of
     the values is not known, and then only their order counts."""
+
+    doubt: ClassVar[str | None] = None
+    """Why its stored figures may differ from fresh ones although they were right when they were stored."""
 
     @property
     @abstractmethod
@@ -45,6 +51,10 @@ class Aim(ABC):
     @abstractmethod
     def measured(self, instance: Instance, evaluate: Evaluate) -> Sought:
         """The aim's gap or value on this instance, computed afresh."""
+
+    @abstractmethod
+    def faults(self, stored: Sought, fresh: Sought, compare: Compare) -> list[str]:
+        """A line for each way in which this aim's fresh figures contradict its stored ones."""
 
     @abstractmethod
     def is_named_in(self, stored: Sought | None) -> bool:

@@ -22,7 +22,7 @@ from hardsearch.time_limit.calls import place_of
 from hardsearch.usercode.identity import answers_to, digest, identify, rounded
 from hardsearch.usercode.loading import is_reference, load_reference
 from hardsearch.usercode.spelling import spelling_of
-from hardsearch.zoo.aims.aim import Aim, Evaluate
+from hardsearch.zoo.aims.aim import Aim, Compare, Evaluate
 
 OfInstance = Callable[[Graph], float]
 
@@ -42,6 +42,10 @@ class Minimise(Aim):
 
     setting = "minimise"
     unit = 0.0
+    doubt = (
+        "the function may have been edited: its version comes from graphs of up to 6 vertices, "
+        "and does not show a change that only larger ones meet"
+    )
 
     @classmethod
     def loaded(cls, given: str | OfInstance) -> Self:
@@ -104,6 +108,12 @@ class Minimise(Aim):
                 instance.expand(),
             )
         return Value(self.name, self.version, first)
+
+    def faults(self, stored: Sought, fresh: Sought, compare: Compare) -> list[str]:
+        assert isinstance(stored, Value) and isinstance(fresh, Value)
+        if are_alike(stored.value, fresh.value):
+            return []
+        return [f"value: stored {stored.value}, found {fresh.value}"]
 
     def is_named_in(self, stored: Sought | None) -> bool:
         return isinstance(stored, Value) and stored.function == self.name

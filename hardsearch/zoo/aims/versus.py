@@ -7,7 +7,7 @@ from hardsearch.algorithms.pair import Pair
 from hardsearch.errors import InputError
 from hardsearch.evaluation.sought import Gap, Sought
 from hardsearch.instances import Instance
-from hardsearch.zoo.aims.aim import Aim, Evaluate
+from hardsearch.zoo.aims.aim import Aim, Compare, Evaluate
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,10 @@ class Versus(Aim):
 
     def measured(self, instance: Instance, evaluate: Evaluate) -> Gap:
         return Gap(evaluate(self.other))
+
+    def faults(self, stored: Sought, fresh: Sought, compare: Compare) -> list[str]:
+        assert isinstance(stored, Gap) and isinstance(fresh, Gap)
+        return [f"{self.name}: {line}" for line in compare(stored.versus, fresh.versus, self.other)]
 
     def is_named_in(self, stored: Sought | None) -> bool:
         return isinstance(stored, Gap) and (stored.versus.algorithm, stored.versus.algorithm_parameters) == (
