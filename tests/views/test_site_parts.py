@@ -15,7 +15,8 @@ from hardsearch.views.site.frontiers import by_size, by_types
 from hardsearch.views.site.records import records_of
 from hardsearch.zoo.classes import GraphClass
 from hardsearch.zoo.entry import Origin
-from hardsearch.zoo.standings import beaten
+from hardsearch.zoo.standings import beaten, records
+from hardsearch.zoo.store import Zoo, curated_folder
 from tests.views.kinds import curated
 
 OWN_G = {"algorithm": "perturbed-greedy", "g": ((0, 0.5), (1, 0.5))}
@@ -41,6 +42,15 @@ def test_only_an_upper_bound_counts_against_a_published_instance(entries):
     assert not beaten(replace(entries["paw"], origin=lucky.origin))
     held = holders(entries["paw"], lucky, sound, claiming(large, 0.6, **OWN_G))
     assert held == {("rdo", "general"): [sound], ("rdo", "bipartite"): [sound]}
+
+
+def test_the_site_counts_the_sampled_bounds_behind_a_record_as_the_list_does():
+    entries = Zoo(curated_folder()).entries()
+    listed = {(r.entry.id, r.graphs): r.among for r in records(entries) if r.among}
+    rows = (row for each in records_of(entries, ()).values() for row in each)
+    shown = {(r.entry.id, row.graphs): r.among for row in rows for r in row.held if r.among}
+    assert len(both := listed.keys() & shown.keys()) > 10
+    assert all(listed[key] == shown[key] for key in both)
 
 
 def test_a_narrow_class_leads_only_by_beating_something_and_a_find_stands_beside_ours(entries):

@@ -40,14 +40,16 @@ class Row(NamedTuple):
 def records_of(entries: Iterable[Entry], finds: Collection[str]) -> dict[str, list[Row]]:
     """The rows of records for every built-in algorithm, and then for the user's.
 
-    Instances from the literature hold no record.
+    Instances from the literature hold no record. Their sampled bounds still count among those of which a
+    record is the lowest, as they do in `zoo list`.
     """
+    entries = list(entries)
     counted = sorted(
         (e for e in entries if not e.origin.published), key=lambda e: e.id in finds
     )  # a tie is ours
     overall = records(counted)
     curated = records(entry for entry in counted if entry.id not in finds) if finds else overall
-    among = {(r.entry.algorithm_label, r.graphs): r.among for r in overall if r.among}
+    among = {(r.entry.algorithm_label, r.graphs): r.among for r in [*overall, *records(entries)] if r.among}
     held: dict[tuple[str, str], dict[tuple[bool, str], Record]] = {}
     for record in sorted([*curated, *overall], key=lambda record: record.evidence != "proved"):
         row = record.entry.algorithm_label, record.graphs
