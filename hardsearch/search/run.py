@@ -22,7 +22,7 @@ from hardsearch.runs.findings import Findings
 from hardsearch.runs.folder import FINDS, START, read_json
 from hardsearch.runs.stuck import keeping_instances
 from hardsearch.search.finishing import archive, findings_of
-from hardsearch.search.history.effects import change_text, value_text
+from hardsearch.search.history.effects import change_text, on_the_ranges, value_text
 from hardsearch.search.history.rechecking import check_finds
 from hardsearch.search.history.writer import History
 from hardsearch.search.known_starts import hardest_known, start_at
@@ -211,6 +211,8 @@ class Search(BudgetedJob[SearchOptions, SearchResult]):
         effects = measured.parameters if measured else []
         harder = [(effect.name, point) for effect in effects for point in effect.that_are("harder")]
         if not (measured and harder):
+            if hint := on_the_ranges(effects):
+                self.progress(hint)
             return False
         name, point = min(harder, key=lambda pair: pair[1].change)
         line = f"the best find is harder still with {name}={value_text(point.value)} ({change_text(point)})"

@@ -182,12 +182,14 @@ def test_a_harder_neighbour_of_the_best_takes_its_place(cli, monkeypatch):
     line = "search --family mine.py:whiskers --algorithm mrg --zoo z --json"
     done = cli(line, "--time", 5)
     assert (done.json["trials"], done.json["best"]["vertices"]) == (2, 8) and "takes its place" in done.err
+    assert "at the end of a range, which `resume --param` can widen: n=4 (upper end)" in done.err
     assert cli("runs list --json").json[0]["best_ratio"] == done.json["best"]["ratio"]
     done = cli(line, "--trials", 1)
     assert (done.json["trials"], done.json["best"]["vertices"]) == (
         1,
         4,
     ) and "harder still with n=4" in done.err
+    assert "end of a range" not in done.err
 
 
 def test_a_range_that_was_only_widened_resumes_and_an_edit_does_not(cli):

@@ -54,6 +54,18 @@ def caveats(sensitivity: Sensitivity, improved_in: int | None) -> list[str]:
     return lines
 
 
+def on_the_ranges(effects: Sequence[Effect]) -> str | None:
+    """A line that names the parameters whose ranges may be too narrow, if there are any."""
+    ends = [
+        f"{effect.name}={value_text(effect.best)} ({effect.end} end)"
+        for effect in effects
+        if effect.may_gain_from_a_wider_range
+    ]
+    if not ends:
+        return None
+    return f"the best find is at the end of a range, which `resume --param` can widen: {', '.join(ends)}"
+
+
 def value_text(value: Value) -> str:
     return f"{value:.6g}" if isinstance(value, float) else str(value)
 
@@ -95,8 +107,7 @@ def _details(effect: Effect) -> str:
             if easier[1:]
             else f"easier at {most}"
         )
-    is_flat_there = any(point.reach == 0 for point in effect.points)
-    if effect.end and effect.verdict == "matters" and not is_flat_there:
+    if effect.may_gain_from_a_wider_range:
         parts.append(f"the find is at the {effect.end} end of its range, which `resume --param` can widen")
     if skipped := len(effect.skipped):
         parts.append(f"{skipped} of {skipped + len(effect.points)} other values not evaluated")

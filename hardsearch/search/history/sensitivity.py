@@ -63,6 +63,12 @@ class Effect(BaseModel):
             return "matters"
         return "unclear" if "unclear" in comparisons else "does not matter" if comparisons else "not measured"
 
+    @property
+    def may_gain_from_a_wider_range(self) -> bool:
+        """Whether the find is at an end of the range, and the ratio has not levelled off there."""
+        is_flat_there = any(point.reach == 0 for point in self.points)
+        return self.end is not None and self.verdict == "matters" and not is_flat_there
+
     def that_are(self, comparison: Comparison) -> list[Point]:
         return [point for point in self.points if point.comparison == comparison]
 
