@@ -28,6 +28,7 @@ from hardsearch.instances.links import BLOCK_JOIN
 from hardsearch.instances.online_parts import offline_weights, online_names
 from hardsearch.instances.optimum import optimum
 from hardsearch.instances.resizing import miniature
+from hardsearch.usercode.parameters import Setting
 
 SECONDS = 0.5
 MOST_SAMPLES = 100_000
@@ -62,7 +63,8 @@ class Explanation:
     was computed on a smaller copy. `measured_on` is the number of vertices that were sampled.
     A best algorithm is not sampled, and has its `strategy` in place of all that. `online` is set for an
     online rule. With no `samples`, the rates are those of the limit. `ratio` is what they come to, unless
-    the edges are uncertain, and the `timeline` is there if it was asked for.
+    the edges are uncertain, and the `timeline` is there if it was asked for. `algorithm_parameters` are the
+    values of a user's rule that has any.
     """
 
     algorithm: str
@@ -79,6 +81,7 @@ class Explanation:
     online: OnlineSide | None = None
     ratio: float | None = None
     timeline: Timeline | None = None
+    algorithm_parameters: Setting | None = None
 
     def to_dict(self) -> dict[str, object]:
         return asdict(self)
@@ -136,6 +139,7 @@ def explain_instance(
         online=_online_side(instance, algorithm),
         ratio=ratio,
         timeline=followed.timeline if followed and with_timeline else None,
+        algorithm_parameters=algorithm.parameters,
     )
 
 

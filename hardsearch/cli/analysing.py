@@ -36,6 +36,7 @@ from hardsearch.errors import CheckError
 from hardsearch.formats.escaping import whole_text
 from hardsearch.formats.options import ReadOptions
 from hardsearch.rounding import at_least, at_most, rounded_up
+from hardsearch.usercode.parameters import setting_text
 from hardsearch.zoo.listing import g_text
 
 if TYPE_CHECKING:
@@ -319,7 +320,8 @@ def _print_unmatched(found: Explanation) -> None:
     size = f"{whole_text(found.vertices)} vertices{_on_copy(found.measured_on, found.vertices)}"
     how = f"{found.samples:,} samples" if found.samples else "in the limit"
     ratio = "" if found.ratio is None else f"; the ratio is about {found.ratio:.4f}"
-    say(f"Left unmatched by {found.algorithm} ({size}, {how}){ratio}")
+    setting = f" with {setting_text(found.algorithm_parameters)}" if found.algorithm_parameters else ""
+    say(f"Left unmatched by {found.algorithm}{setting} ({size}, {how}){ratio}")
     ranked = sorted(found.unmatched.items(), key=lambda item: -item[1])
     rows = [[name, found.counts and whole_text(found.counts[name]), f"{rate:.4f}"] for name, rate in ranked]
     _print_some(["type" if found.counts else "vertex", "count", "unmatched"], rows)

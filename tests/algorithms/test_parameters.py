@@ -163,6 +163,8 @@ def test_runs_keep_the_values(rules, quick_archiving):
     assert rules(f"sweep --vertices 4 --zoo z {own}").json["best"]["fraction"] == "3/4"
     assert rules(f"scan bomb --param n=2,3 {own}").json[0]["algorithm_parameters"]["cap"] == 1
     assert rules(f"explain paw --samples 2000 {own}").json["unmatched"]["d"] > 0.4
+    explained = rules("explain paw --samples 100 --algorithm rules.py:capped --set cap=1").out
+    assert "Left unmatched by user-capped with cap=1, prefers=" in explained
     search = "search --max-vertices 6 --trials 1 --zoo z --name s"
     assert rules(f"{search} {own}").json["best"]["algorithm_parameters"]["cap"] == 1
     assert rules("resume s --trials 1 --json").json["best"]["algorithm_parameters"]["cap"] == 1
