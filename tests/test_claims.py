@@ -254,6 +254,12 @@ def test_a_verdict_says_why_a_lower_figure_is_not_below_a_rounded_one():
     assert BOUNDS["ranking"][0].hardest.verdict(0.72357).endswith("as low as 0.7235")
 
 
+def test_a_verdict_says_that_a_bound_equals_an_exact_one():
+    paper = BOUNDS["rdo"][1].hardest
+    assert paper.verdict(5 / 8).startswith("this equals the bound of 0.625 in Tang")
+    assert paper.verdict(0.6250001).startswith("this is not shown to be below")
+
+
 def test_prove_gives_that_reason(cli):
     assert "a rounded experiment: before rounding" in cli("prove 21d7aaa552fd").out
 

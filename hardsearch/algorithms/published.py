@@ -55,6 +55,8 @@ class Bound:
         named = f"below the bound of {self.figure} in {self.citation}"
         if self.beaten_by(upper_bound):
             return f"this is {named}"
+        if not self.rounding and abs(upper_bound - self.value) < 1e-12:
+            return f"this equals the bound of {self.figure} in {self.citation}"
         if self.rounding and upper_bound < self.value:
             least = trimmed(at_least(round(self.value - self.rounding, 12)))
             return f"this is not shown to be {named}: before rounding, that may have been as low as {least}"

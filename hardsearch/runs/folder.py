@@ -109,9 +109,7 @@ def sole_driver(folder: Path, say: Callable[[str], object] = lambda _: None) -> 
             try:
                 stack.enter_context(sole_writer(folder / LOCK, 1, say, appended))  # a reader holds it briefly
             except BusyError as busy:
-                raise InputError(
-                    f"run {folder.name!r} is being searched by another process{busy.which}"
-                ) from None
+                raise InputError(f"run {folder.name!r} is in use by another process{busy.which}") from None
         drop_drafts(folder)
         drop_drafts(folder / FINDS)
         yield

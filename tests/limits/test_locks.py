@@ -265,7 +265,7 @@ def test_a_search_is_refused_taken_over_and_finished_without_locks(start, tmp_pa
     while len(list(each_line(journal))) < 3:
         assert first.poll() is None, first.stderr.read()
         time.sleep(0.1)
-    assert "being searched by another process" in start(COMMAND, "resume", "r").communicate()[1]
+    assert "in use by another process" in start(COMMAND, "resume", "r").communicate()[1]
     first.send_signal(signal.SIGSTOP)
     second = start(COMMAND, "resume", "r", "--trials", 0, "--json", host="far", silence=1)
     found, lines = json.loads(second.communicate()[0]), list(each_line(journal))

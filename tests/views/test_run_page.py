@@ -72,7 +72,7 @@ def test_ids_have_ratios_and_finds_have_ids_which_link_to_the_entries(trials):
     source = source_of(out="pages/deep")
     text = text_of(source)
     assert "Status Finished" in text and f"Found 0.625000 (exact), as entry {entry.id}" in text
-    assert "This is not shown to be below the bound of 0.625 in Tang" in text
+    assert "This equals the bound of 0.625 in Tang" in text
     assert f"Entry {entry.id} : 0.625000" in text and ("Trial 3:" in text) == (trials is None)
     assert f"zoo show {entry.id} --zoo '{Path('my #zoo').absolute()}'" in text
     assert f'href="#entry-{entry.id}"' in source and f'id="entry-{entry.id}"' in source
