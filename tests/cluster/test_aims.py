@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import hardsearch
-from tests.cluster.hosts import HARDSEARCH, network, why_unavailable
+from tests.cluster.hosts import HARDSEARCH, why_unavailable
 from tests.cluster.searches import Driver, accounts
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(bool(why_unavailable()), reason=why_unavailable())]
@@ -23,15 +23,6 @@ def distance(instance):
 """
 
 
-@pytest.fixture(scope="module")
-def cluster():
-    with network("h", "one", "two") as hosts:
-        address = hosts["h"].start_ray(cpus=0)
-        for name in "one", "two":
-            hosts[name].start_ray(1, address)
-        yield hosts["h"], address
-
-
 def both_nodes_have_done(tasks):
     done = [node["done"] for node in accounts().values()] if Path("runs/r/nodes.json").exists() else []
     return len(done) == 2 and min(done) >= tasks
@@ -45,8 +36,8 @@ def both_nodes_have_done(tasks):
     ],
     ids=["gap", "function"],
 )
-def test_two_nodes_reach_the_lowest_of_a_sweep_and_the_run_resumes(cli, cluster, algorithm, aim, figure):
-    head, address = cluster
+def test_two_nodes_reach_the_lowest_of_a_sweep_and_the_run_resumes(cli, two_nodes, algorithm, aim, figure):
+    head, address = two_nodes
     Path("mine.py").write_text(MINE)
     swept = min(hardsearch.sweep(n, algorithm, **aim, zoo="swept").best.score for n in (4, 5, 6))
     [(flag, given)] = aim.items()

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import hardsearch
-from tests.cluster.hosts import network, why_unavailable
+from tests.cluster.hosts import why_unavailable
 from tests.cluster.searches import Driver, accounts
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(bool(why_unavailable()), reason=why_unavailable())]
@@ -48,18 +48,9 @@ def test(graph):
 """
 
 
-@pytest.fixture(scope="module")
-def cluster():
-    with network("h", "one", "two") as hosts:
-        address = hosts["h"].start_ray(cpus=0)
-        for name in "one", "two":
-            hosts[name].start_ray(1, address)
-        yield hosts["h"], address
-
-
 @pytest.fixture
-def drive(cli, cluster):
-    head, address = cluster
+def drive(cli, two_nodes):
+    head, address = two_nodes
     Path("mine.py").write_text(CODE)
     return lambda line, patience: Driver(head, f"{line} --address {address}", patience)
 
@@ -86,17 +77,17 @@ def test_code_that_cannot_be_interrupted_costs_one_trial_though_warming_up_meets
     assert driver.said.count(note) >= 2  # for the warm-up, and for the trial
 
 
-def test_sigterm_is_heeded_and_names_the_code_that_still_runs(drive, cluster):
+def test_sigterm_is_heeded_and_names_the_code_that_still_runs(drive, two_nodes):
     driver = drive("search --family mine.py:endless --trials 2", patience=200)
-    driver.wait_for((cluster[0].home / "looping").exists)
+    driver.wait_for((two_nodes[0].home / "looping").exists)
     driver.terminate()
     driver.ended()
     assert "is abandoned: family endless" in driver.said and "at n=6" in driver.said
 
 
-def test_a_search_ends_by_its_time_however_great_the_patience(drive, cluster):
+def test_a_search_ends_by_its_time_however_great_the_patience(drive, two_nodes):
     """The trial at n=6 waits for its kernels. If those take all the time, it needs a longer search."""
-    looping = cluster[0].home / "looping"
+    looping = two_nodes[0].home / "looping"
     for seconds in 10, 30, 60:
         looping.unlink(missing_ok=True)
         shutil.rmtree("runs", ignore_errors=True)
