@@ -120,8 +120,9 @@ def test_a_function_is_minimised_over_a_family(mine):
         return 1e-13 * abs(instance.vertices - 14.5)
 
     found = hardsearch.run_search(
-        family="bipartite-bomb", params={"n": (1, 9)}, minimise=near_fourteen, trials=9, zoo="z"
+        family="bipartite-bomb", params={"n": (1, 9)}, minimise=near_fourteen, trials=50, zoo="z"
     )
+    assert found.trials == 9 * 2  # each size under each value of `prefers`, so no member is left to luck
     assert found.best.instance.vertices == 16
 
 
