@@ -176,6 +176,13 @@ def test_a_search_for_the_limit_archives_a_proof_for_each_number_of_types(cli):
     assert "proved" in cli(f"resume {found['run']} --trials 0").out
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("wanted", ["--max-types 4", "--limit"])
+def test_a_search_for_blueprints_has_one_after_a_single_trial(cli, wanted):
+    found = cli(f"search --algorithm mrg {wanted} --trials 1 --seed 0 --zoo z --json").json
+    assert found["trials"] == 1 and found["best"]["types"] >= 2
+
+
 @pytest.mark.parametrize(("name", "lowest"), [("rdo", 31 / 48), ("mrg", 2 / 3)])
 def test_a_family_is_searched_for_its_limit_and_that_is_proved(cli, name, lowest):
     flags = f"--algorithm {name} --limit --trials 30 --seed 0 --zoo z --json"

@@ -205,7 +205,11 @@ class StructureSpace(GenomeSpace):
 
 
 def _forms(objective: Objective, given: Genome | None, has_small_members: bool) -> list[Form]:
-    """The forms that the sizes, the class and the starting genome leave room for."""
+    """The forms that the sizes, the class and the starting genome leave room for.
+
+    They get their first trials in this order. Where only blueprints are archived, those come first, so that
+    even the shortest search has a result.
+    """
     options, within, algorithm = objective.options, objective.within, objective.algorithm
     most = options.sizes[-1]
     types = options.max_types or 10**9
@@ -220,4 +224,5 @@ def _forms(objective: Objective, given: Genome | None, has_small_members: bool) 
         forms.CHAIN: joins and chains and not given and most >= CHAINS_FROM and types >= 16,
         forms.GADGET: joins,
     }
-    return [form for form, used in wanted.items() if used]
+    chosen = [form for form, used in wanted.items() if used]
+    return sorted(chosen, key=lambda form: form.explicit and options.wants_blueprints)
