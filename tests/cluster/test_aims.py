@@ -1,4 +1,4 @@
-"""Searches for a gap and for the lowest value of a function, on two nodes and across `resume`."""
+"""Searches and sweeps for a gap and for the lowest value of a function, on a cluster and across `resume`."""
 
 import json
 from pathlib import Path
@@ -28,7 +28,7 @@ def both_nodes_have_done(tasks):
     return len(done) == 2 and min(done) >= tasks
 
 
-@pytest.mark.parametrize(
+EACH_AIM = pytest.mark.parametrize(
     ("algorithm", "aim", "figure"),
     [
         ("mrg", {"versus": "mine.py:crowded"}, "gap"),
@@ -36,6 +36,9 @@ def both_nodes_have_done(tasks):
     ],
     ids=["gap", "function"],
 )
+
+
+@EACH_AIM
 def test_two_nodes_reach_the_lowest_of_a_sweep_and_the_run_resumes(cli, two_nodes, algorithm, aim, figure):
     head, address = two_nodes
     Path("mine.py").write_text(MINE)
@@ -51,3 +54,16 @@ def test_two_nodes_reach_the_lowest_of_a_sweep_and_the_run_resumes(cli, two_node
     second = json.loads(resumed.stdout)
     assert second["trials"] == first["trials"] + 4 and second["best"][figure] == swept
     assert hardsearch.open_run("r").summary()["failed"] == 0
+
+
+@EACH_AIM
+def test_a_sweep_on_the_nodes_finds_what_one_in_this_process_does(cli, two_nodes, algorithm, aim, figure):
+    head, address = two_nodes
+    Path("mine.py").write_text(MINE)
+    here = hardsearch.sweep(7, algorithm, **aim, zoo="swept")
+    [(flag, given)] = aim.items()
+    line = f"sweep --vertices 7 --algorithm {algorithm} --{flag} {given} --address {address}"
+    there = Driver(head, line).ended()
+    assert there["graphs"] == here.graphs == 853
+    assert (there["best"]["id"], there["best"][figure]) == (here.best.id, here.best.score)
+    assert any(node["done"] for node in accounts().values())
