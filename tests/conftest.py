@@ -1,6 +1,8 @@
 import gc
 import json
 import os
+import random
+import secrets
 import signal
 from collections import Counter
 from dataclasses import dataclass
@@ -37,6 +39,13 @@ def pytest_collection_modifyitems(items):
         seen[path.parent] += 1
         places[path] = FIRST.index(path.stem) if path.stem in FIRST else len(FIRST) + seen[path.parent]
     items.sort(key=lambda item: places[item.path])
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    """A search or a confirmation that is given no seed draws one. In this process the seeds that are drawn
+    depend on the test alone, so that it does not pass or fail by their luck. The long form draws new ones."""
+    secrets.randbits = cases(random.Random(item.nodeid), random.SystemRandom()).getrandbits
 
 
 @dataclass
