@@ -2,6 +2,9 @@
 
 On an empty cache the kernels of a search take most of a minute to compile. Each kind of task needs only some
 of them, so the workers compile side by side, and a kind's tasks begin as soon as its own kernels are there.
+
+Warming up runs the user's code on an instance that need not be the task's own, such as a family's default
+member. If it fails there, that kind's tasks do without it, so that one bad instance does not fail them all.
 """
 
 from collections import Counter, deque
@@ -28,6 +31,19 @@ class WarmUp:
         return Preparation.WARMED
 
 
+@dataclass(frozen=True)
+class WithoutWarmUp:
+    """A task that compiles its kernels as it comes to need them."""
+
+    task: Task
+
+    def warm_up(self) -> None:
+        """Nothing is done."""
+
+    def run(self, stretch: float, deadline: float) -> object:
+        return self.task.run(stretch, deadline)
+
+
 class Sent(NamedTuple, Generic[Tag]):
     assignment: Assignment[Tag]
     is_warm_up: bool
@@ -43,7 +59,9 @@ class WarmedFirst(Work[Sent[Tag]]):
         self._work = work
         self.clock = work.clock
         self.pace = work.pace
-        self._warm: set[str] = set()
+        self._warm: set[str] = set()  # the kinds for which a warm-up has ended, in whatever way
+        self._succeeded: set[str] = set()
+        self._failed: set[str] = set()
         self._warming = Counter[str]()  # the warm-ups in flight, of each kind that is not yet warm
         self._ready = deque[Assignment[Tag]]()
         self._reading = self.clock.elapsed
@@ -60,14 +78,19 @@ class WarmedFirst(Work[Sent[Tag]]):
         return self._sent(assignment, is_cold)
 
     def record(self, tag: Sent[Tag], report: Report, workers: int) -> None:
-        """A warm-up's failure is not recorded: its task will meet the same fault, and report it."""
+        """A warm-up's failure is not recorded. If its task meets the same fault, that reports it."""
         self._hold_the_clock()
         if not tag.is_warm_up:
             return self._work.record(tag.assignment.tag, report, workers)
-        if report.stuck and tag.assignment.kind not in self._warm:
+        kind = tag.assignment.kind
+        if report.stuck and kind not in self._warm:
             self._count_as_spent(report.seconds or PATIENCE)
-        self._warm.add(tag.assignment.kind)
-        self._warming.pop(tag.assignment.kind, None)
+        if report.outcome is not None:
+            self._succeeded.add(kind)
+        elif not (report.given_up or report.fatal):  # a fatal error must come again, to end the run
+            self._failed.add(kind)
+        self._warm.add(kind)
+        self._warming.pop(kind, None)
         return self._ready.append(tag.assignment)
 
     def status(self, load: Load | None) -> object:
@@ -81,8 +104,13 @@ class WarmedFirst(Work[Sent[Tag]]):
         self._work.flush(last)
 
     def _sent(self, assignment: Assignment[Tag], is_warm_up: bool) -> Assignment[Sent[Tag]]:
-        task = WarmUp(assignment.task) if is_warm_up else assignment.task
-        return Assignment(Sent(assignment, is_warm_up), assignment.kind, task)
+        _, kind, task = assignment
+        if is_warm_up:
+            task = WarmUp(task)
+        elif kind in self._failed - self._succeeded:
+            task = WithoutWarmUp(task)
+            kind = f"{kind}, without a warm-up"  # so that it waits for no worker that is still stuck in one
+        return Assignment(Sent(assignment, is_warm_up), kind, task)
 
     def _count_as_spent(self, seconds: float) -> None:
         """The user's code was stuck for so long, which was no compiling. The run keeps half of its time."""

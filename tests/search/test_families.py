@@ -122,6 +122,14 @@ def test_the_opening_trial_needs_no_worker_and_its_failure_is_a_trials(cli, monk
     assert "all 1 trials failed" in cli("search --family mine.py:paths --trials 1 --zoo z").err
 
 
+def test_a_family_that_fails_at_its_defaults_loses_only_that_trial(cli):
+    Path("mine.py").write_text(WHISKERS.replace('{"n": n}', '{"n": n + 0 // (n - 2)}'))
+    found = cli("search --family mine.py:whiskers --algorithm mrg --trials 3 --name r --zoo z --json").json
+    trials = hardsearch.open_run("r").trials()
+    assert trials[trials["state"] == "failed"]["params_n"].tolist() == [2]
+    assert found["best"]["vertices"] == 8
+
+
 def test_few_members_are_each_tried_once_and_choices_that_cannot_matter_never():
     params = {"n1": 3, "n2": "2..4", "b": "ECA,CEA", "join": None}
     (for_rdo,), (for_mrg,) = (spaces_of(name, family="double-bomb", params=params) for name in ("rdo", "mrg"))

@@ -1,6 +1,7 @@
 """Compiling on the workers takes nothing from a run's time, and changes none of its tasks."""
 
 import time
+from contextlib import nullcontext
 from dataclasses import dataclass
 from threading import Event
 
@@ -18,10 +19,12 @@ class Numbered:
     number: int
 
     def warm_up(self):
-        if self.number == 2:
-            raise ValueError("no such kernel")
+        if self.number in (2, 4):
+            raise ValueError("the instance for warming up is at fault")
 
     def run(self, stretch, deadline):
+        if self.number == 4:
+            raise ValueError("no such kernel")
         return self.number
 
 
@@ -73,6 +76,27 @@ def test_the_time_of_a_warm_up_in_which_the_user_s_code_was_stuck_counts_once(no
     assert work.clock.left == 85
 
 
+@pytest.mark.parametrize(
+    ("reports", "still_warms_up"),
+    [
+        ([Report(None, error="it raised")] * 2, False),
+        ([Report(None, error="its worker was ended", lost=True, stuck=True)] * 2, False),
+        ([Report(None, lost=True, given_up=True), Report(None, error="it was stopped", stuck=True)], False),
+        ([Report(None, lost=True, given_up=True)] * 2, True),
+        ([Report(None, error="it returned NaN", fatal=True)] * 2, True),
+        ([Report(None, error="its worker was lost", lost=True), Report(True)], True),
+    ],
+)
+def test_tasks_do_without_a_warm_up_that_fails_by_its_own_fault_and_never_went_well(reports, still_warms_up):
+    work = WarmedFirst(Listed("graph", "graph", "graph", "chain"))
+    for sent, report in zip([work.next_task(0), work.next_task(1)], reports, strict=True):
+        work.record(sent.tag, report, 2)
+    *graphs, chain = (work.next_task(0).task for _ in range(4))
+    assert [task.run(1, 0) for task in graphs] == [0, 1, 2] and isinstance(chain, WarmUp)
+    with pytest.raises(ValueError, match="warming up") if still_warms_up else nullcontext():
+        graphs[2].warm_up()
+
+
 def test_the_clock_does_not_stand_for_ever_or_run_backwards(now):
     work = WarmedFirst(Listed("graph"))
     work.next_task(0)
@@ -87,8 +111,8 @@ def test_the_clock_does_not_stand_for_ever_or_run_backwards(now):
 
 
 @pytest.mark.slow
-def test_each_task_is_recorded_once_and_a_fault_in_compiling_is_its_own():
-    work = Listed("graph", "graph", "chain", "graph")
+def test_each_task_is_recorded_once_and_fails_only_by_a_fault_of_its_own():
+    work = Listed("graph", "graph", "chain", "graph", "gadget")
     with started_workers(None, 1, [Numbered]) as workers:
         dispatch(WarmedFirst(work), workers, Event(), lambda _: None)
-    assert work.reports == {0: 0, 1: 1, 2: "ValueError: no such kernel", 3: 3}
+    assert work.reports == {0: 0, 1: 1, 2: 2, 3: 3, 4: "ValueError: no such kernel"}
