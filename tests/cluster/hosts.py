@@ -135,9 +135,16 @@ class _Namespaces:
                 process.send_signal(number)
 
     def close(self) -> None:
-        """When a namespace's first process ends, the system kills the others."""
-        self.signal(signal.SIGCONT, self._started)
-        self._keeper.communicate()
+        """When a namespace's first process ends, the system kills the others, and waits until they are
+        reaped.
+
+        `nsenter` stops itself when it sees its program stopped, which may be after both were thawed. It then
+        reaps nothing, so it is woken again and again.
+        """
+        while self._keeper.returncode is None:
+            self.signal(signal.SIGCONT, self._started)
+            with suppress(subprocess.TimeoutExpired):
+                self._keeper.communicate(timeout=0.5)
         for process in self._started:
             process.wait()
             for stream in filter(None, (process.stdin, process.stdout, process.stderr)):

@@ -2,10 +2,11 @@
 
 import sys
 
+import psutil
 import pytest
 
 from tests.cluster.hosts import SUBNET, inside, network, why_unavailable
-from tests.search.processes import running
+from tests.search.processes import running, until
 
 pytestmark = pytest.mark.skipif(bool(why_unavailable()), reason=why_unavailable())
 
@@ -27,4 +28,16 @@ def test_hosts_reach_each_other_unless_they_are_cut_off_and_have_no_route_out():
         assert two.run([sys.executable, "-c", CALL, 60]).returncode == 0
         program = inside(server)
         one.freeze()
+    assert not running([program])
+
+
+def test_a_frozen_host_ends_although_the_first_signal_to_go_on_has_no_effect(monkeypatch):
+    with network("one") as hosts:
+        one = hosts["one"]
+        server = one.start([sys.executable, "-c", LISTEN])
+        server.stdout.readline()
+        program = inside(server)
+        one.freeze()
+        until(lambda: server.status() == psutil.STATUS_STOPPED)
+        monkeypatch.setattr(one, "signal", lambda *_: monkeypatch.undo())
     assert not running([program])
